@@ -1,0 +1,264 @@
+//! From text to tree, through serde_yaml.
+//!
+//! serde_yaml hands out numbers, not the text that was typed, and tells a line only in an error.
+//! So one walk takes the shape, a second takes each scalar as text, and a line is found by a
+//! third that stops with an error at the wanted item.
+
+use std::cell::Cell;
+use std::collections::HashSet;
+use std::fmt;
+
+use serde::Deserialize;
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
+use super::{Item, Origin, Value};
+use crate::text::shorten;
+
+const MAX_ITEMS: usize = 500_000;
+const MAX_EXPANDED_BYTES: usize = 16 << 20;
+const MAX_BRACKETS: usize = 128;
+
+pub struct Fault {
+    pub line: Option<usize>,
+    pub message: String,
+}
+
+/// Parses `text`. With `origin`, every item gets that in place of its own.
+pub fn tree(text: &str, origin: Option<Origin>) -> Result<Item, Fault> {
+    check_brackets(text)?;
+    let walk = Walk { origin, ..Walk::default() };
+    let explain = |error| explain(text, &walk, &error);
+    let mut root = walk.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)?;
+    Fill(&mut root, &walk).deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)?;
+    merge(&mut root).map_err(|(origin, message)| {
+        let line = match origin {
+            Origin::File(ordinal) => line_of(text, ordinal),
+            Origin::Override(_) => None,
+        };
+        Fault { line, message }
+    })?;
+    Ok(root)
+}
+
+pub fn line_of(text: &str, ordinal: usize) -> Option<usize> {
+    let walk = Walk { stop_at: Some(ordinal), ..Walk::default() };
+    let error = walk.deserialize(serde_yaml::Deserializer::from_str(text)).err()?;
+    Some(error.location()?.line())
+}
+
+/// The scanner takes time quadratic in the depth of brackets, before any limit of its own applies.
+fn check_brackets(text: &str) -> Result<(), Fault> {
+    let mut depth = 0_usize;
+    for (index, line) in text.lines().enumerate().filter(|(_, line)| !line.trim_start().starts_with('#')) {
+        for byte in line.bytes() {
+            depth = match byte {
+                b'[' | b'{' => depth + 1,
+                b']' | b'}' => depth.saturating_sub(1),
+                _ => depth,
+            };
+            if depth > MAX_BRACKETS {
+                let message = format!("brackets are nested deeper than the limit of {MAX_BRACKETS}");
+                return Err(Fault { line: Some(index + 1), message });
+            }
+        }
+    }
+    Ok(())
+}
+
+fn explain(text: &str, walk: &Walk, error: &serde_yaml::Error) -> Fault {
+    let mut line = error.location().map(|location| location.line());
+    let said = error.to_string();
+    let indented_by_tab = |line: &str| {
+        let content = line.trim_start();
+        !content.is_empty() && line[..line.len() - content.len()].contains('\t')
+    };
+    let near = line.unwrap_or(0);
+    let tab = text
+        .lines()
+        .enumerate()
+        .take(near + 1)
+        .skip(near.saturating_sub(1))
+        .find(|(_, line)| indented_by_tab(line));
+    let message = if walk.is_over_limit() || said.contains("repetition limit") {
+        format!("with its aliases expanded, the file is past the limit of {MAX_ITEMS} values or 16 MB")
+    } else if let Some((index, _)) = tab {
+        line = Some(index + 1);
+        "this line is indented with a tab; YAML takes spaces only".to_owned()
+    } else if said.contains("mapping values are not allowed") {
+        "a `: ` is out of place: check the indentation, or put the text in quotes".to_owned()
+    } else {
+        format!("this is not valid YAML: {}", crate::text::truncate(&said, 240))
+    };
+    Fault { line, message }
+}
+
+/// Takes the shape of the document, counting its items.
+#[derive(Default)]
+struct Walk {
+    origin: Option<Origin>,
+    stop_at: Option<usize>,
+    items: Cell<usize>,
+    bytes: Cell<usize>,
+}
+
+impl Walk {
+    fn is_over_limit(&self) -> bool {
+        self.items.get() > MAX_ITEMS || self.bytes.get() > MAX_EXPANDED_BYTES
+    }
+
+    fn spend<E: de::Error>(&self, bytes: usize) -> Result<(), E> {
+        self.bytes.set(self.bytes.get() + bytes);
+        if self.is_over_limit() { Err(E::custom("too large")) } else { Ok(()) }
+    }
+}
+
+/// Refuses whatever it meets, which makes serde_yaml say where that is.
+struct Stop;
+
+impl Visitor<'_> for Stop {
+    type Value = Item;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("nothing")
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for &Walk {
+    type Value = Item;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Item, D::Error> {
+        let ordinal = self.items.replace(self.items.get() + 1);
+        if self.stop_at == Some(ordinal) {
+            return deserializer.deserialize_any(Stop);
+        }
+        self.spend(0)?;
+        let origin = self.origin.unwrap_or(Origin::File(ordinal));
+        Ok(Item { origin, value: deserializer.deserialize_any(self)? })
+    }
+}
+
+macro_rules! scalars {
+    ($($method:ident($kind:ty)),*) => {$(
+        fn $method<E: de::Error>(self, _: $kind) -> Result<Value, E> {
+            Ok(Value::Text(String::new()))
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for &Walk {
+    type Value = Value;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a value, a list or keys, without a `!` tag")
+    }
+
+    scalars!(
+        visit_bool(bool),
+        visit_i64(i64),
+        visit_u64(u64),
+        visit_i128(i128),
+        visit_u128(u128),
+        visit_f64(f64)
+    );
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Value, E> {
+        self.spend(text.len()).map(|()| Value::Text(String::new()))
+    }
+
+    fn visit_unit<E: de::Error>(self) -> Result<Value, E> {
+        Ok(Value::Empty)
+    }
+
+    fn visit_none<E: de::Error>(self) -> Result<Value, E> {
+        Ok(Value::Empty)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
+        let items = std::iter::from_fn(|| access.next_element_seed(self).transpose());
+        items.collect::<Result<_, _>>().map(Value::List)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
+        let entries = std::iter::from_fn(|| access.next_entry_seed(self, self).transpose());
+        entries.collect::<Result<_, _>>().map(Value::Map)
+    }
+}
+
+/// Fills the scalars of a known shape with their text.
+struct Fill<'a>(&'a mut Item, &'a Walk);
+
+impl<'de> DeserializeSeed<'de> for Fill<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        match &mut self.0.value {
+            Value::Empty => IgnoredAny::deserialize(deserializer).map(drop),
+            Value::Text(text) => {
+                *text = String::deserialize(deserializer)?;
+                self.1.spend(text.len())
+            }
+            Value::List(_) | Value::Map(_) => deserializer.deserialize_any(self),
+        }
+    }
+}
+
+impl<'de> Visitor<'de> for Fill<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a list or keys")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
+        if let Value::List(items) = &mut self.0.value {
+            for item in items {
+                access.next_element_seed(Fill(item, self.1))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
+        if let Value::Map(entries) = &mut self.0.value {
+            for (key, value) in entries {
+                access.next_entry_seed(Fill(key, self.1), Fill(value, self.1))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Refuses repeated keys, and resolves `<<`: a map's own keys win, then the earlier merged ones.
+fn merge(item: &mut Item) -> Result<(), (Origin, String)> {
+    let entries = match &mut item.value {
+        Value::List(items) => return items.iter_mut().try_for_each(merge),
+        Value::Map(entries) => entries,
+        _ => return Ok(()),
+    };
+    let (mut typed, mut taken, mut merged) = (HashSet::new(), HashSet::new(), Vec::new());
+    for (key, mut value) in std::mem::take(entries) {
+        merge(&mut value)?;
+        let name = key.text().ok_or((key.origin, "a key must be a plain name".to_owned()))?;
+        if !typed.insert(name.to_owned()) {
+            return Err((key.origin, format!("the key `{}` is repeated; keep one", shorten(name))));
+        }
+        match (name, value.value) {
+            ("<<", Value::List(sources)) => merged.extend(sources),
+            ("<<", content) => merged.push(Item { origin: key.origin, value: content }),
+            (_, content) => {
+                taken.insert(super::canonical(name));
+                entries.push((key, Item { origin: value.origin, value: content }));
+            }
+        }
+    }
+    for source in merged {
+        let Value::Map(more) = source.value else {
+            return Err((source.origin, "`<<` merges keys, as in `<<: *anchor`".to_owned()));
+        };
+        let name = |key: &Item| super::canonical(key.text().unwrap_or_default());
+        let first_new = entries.len();
+        entries.extend(more.into_iter().filter(|(key, _)| !taken.contains(&name(key))));
+        taken.extend(entries[first_new..].iter().map(|(key, _)| name(key)));
+    }
+    Ok(())
+}

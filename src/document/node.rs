@@ -1,0 +1,258 @@
+//! Reads one value of a document, and words the error if it is not what is needed.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use super::{Document, Item, Origin, Value};
+use crate::error::{Error, Result};
+use crate::formula::{self, Formula};
+use crate::text::{exact, shorten, suggestion};
+use crate::units;
+
+const SPLIT_FORMULA: &str =
+    "inside [ ] or { }, YAML splits a formula at its comma: put the formula in quotes";
+const DECIMAL_COMMA: &str = "YAML splits a number at a decimal comma: write 0.5, not 0,5";
+
+/// A value, with the keys that lead to it.
+#[derive(Clone)]
+pub struct Node<'a> {
+    document: &'a Document,
+    item: &'a Item,
+    /// Where errors point: a map or an empty value is shown by its key.
+    origin: Origin,
+    path: String,
+}
+
+/// One spelling for a key or a keyword: `KN`, `φ`, `α₀` and `half-space` are `kn`, `phi`, `alpha0`
+/// and `half_space`.
+pub fn canonical(word: &str) -> String {
+    let mut plain = String::new();
+    for letter in word.trim().to_lowercase().chars() {
+        match letter {
+            'φ' | 'ϕ' => plain += "phi",
+            'η' => plain += "eta",
+            'ω' => plain += "omega",
+            'α' => plain += "alpha",
+            '₀' => plain.push('0'),
+            '-' | ' ' => plain.push('_'),
+            _ => plain.push(letter),
+        }
+    }
+    match plain.as_str() {
+        "alpha_0" => "alpha0".to_owned(),
+        "gray" => "grey".to_owned(),
+        _ => plain,
+    }
+}
+
+fn is_integer(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+impl<'a> Node<'a> {
+    pub(super) fn root(document: &'a Document) -> Self {
+        let item = &document.root;
+        Self { document, item, origin: item.origin, path: String::new() }
+    }
+
+    fn child(&self, item: &'a Item, origin: Origin, step: impl Display) -> Self {
+        let path = format!("{}{step}", self.path).trim_start_matches('.').to_owned();
+        Self { document: self.document, item, origin, path }
+    }
+
+    pub fn document(&self) -> &'a Document {
+        self.document
+    }
+
+    /// An error that names the file, the line, the key and the value.
+    pub fn error(&self, message: impl Display) -> Error {
+        let subject = match (self.path.as_str(), self.item.text()) {
+            ("", _) => String::new(),
+            (path, Some(text)) => format!("{path} = `{}`: ", shorten(text)),
+            (path, None) => format!("{path}: "),
+        };
+        self.document.error(self.origin, &format!("{subject}{message}"))
+    }
+
+    /// The error for a key that this map must have.
+    pub fn missing(&self, key: &str) -> Error {
+        self.error(format!("`{key}` is missing"))
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.item.value, Value::List(_))
+    }
+
+    pub fn is_map(&self) -> bool {
+        matches!(self.item.value, Value::Map(_))
+    }
+
+    pub fn text(&self) -> Result<&'a str> {
+        match &self.item.value {
+            Value::Text(text) => Ok(text.trim()),
+            Value::Empty => Err(self.error("it has no value")),
+            _ => Err(self.error("one value is needed here, not a list or keys; put text in quotes")),
+        }
+    }
+
+    pub fn number(&self) -> Result<f64> {
+        formula::number(self.text()?).map_err(|error| self.error(error))
+    }
+
+    pub fn number_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
+        self.within(self.number()?, range)
+    }
+
+    pub(super) fn within(&self, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+        let (low, high) = (exact(*range.start()), exact(*range.end()));
+        match value {
+            _ if range.contains(&value) => Ok(value),
+            ..=0.0 if *range.start() > 0.0 => Err(self.error("it must be positive")),
+            ..0.0 if *range.start() == 0.0 => Err(self.error("it must not be negative")),
+            _ => Err(self.error(format!("it is outside the limits, {low} to {high}"))),
+        }
+    }
+
+    pub fn count(&self, range: RangeInclusive<usize>) -> Result<usize> {
+        let value = self.number_in(*range.start() as f64..=*range.end() as f64)?;
+        if value.fract() == 0.0 { Ok(value as usize) } else { Err(self.error("it must be a whole number")) }
+    }
+
+    /// Metres, from a number with or without a unit.
+    pub fn length(&self, range: RangeInclusive<f64>) -> Result<f64> {
+        let text = self.text()?;
+        let (amount, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+        if unit.is_empty() || formula::number(text).is_ok() {
+            return self.number_in(range);
+        }
+        let factor = units::factor(units::LENGTH, unit).ok_or_else(|| {
+            let hint = suggestion(unit, &["nm", "um", "mm", "cm", "m", "angstrom"]);
+            self.error(format!("unknown unit `{}`; {hint}", shorten(unit)))
+        })?;
+        let amount = formula::number(amount).map_err(|error| self.error(error))?;
+        self.within(units::scale(amount, factor), range)
+    }
+
+    pub fn formula(&self, variables: &[&str]) -> Result<Formula> {
+        Formula::parse(self.text()?, variables).map_err(|error| self.error(error))
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        self.choice(&[
+            ("true", true),
+            ("false", false),
+            ("yes", true),
+            ("no", false),
+            ("on", true),
+            ("off", false),
+        ])
+    }
+
+    pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
+        let word = canonical(self.text()?);
+        let found = choices.iter().find(|(name, _)| *name == word);
+        found.map(|(_, choice)| *choice).ok_or_else(|| {
+            let names: Vec<&str> = choices.iter().map(|(name, _)| *name).collect();
+            self.error(format!("unknown choice; {}", suggestion(&word, &names)))
+        })
+    }
+
+    /// The entries of a list, or else the value itself.
+    pub fn items(&self) -> Result<Vec<Self>> {
+        let Value::List(items) = &self.item.value else {
+            return Ok(vec![self.clone()]);
+        };
+        let entry = |(index, item): (usize, &'a Item)| self.child(item, item.origin, format!("[{index}]"));
+        let nodes: Vec<Self> = items.iter().enumerate().map(entry).collect();
+        let texts: Vec<&str> = items.iter().map(|item| item.text().unwrap_or_default()).collect();
+        let opens = |text: &str| text.matches('(').count() > text.matches(')').count();
+        if let Some(first) = texts.iter().position(|text| opens(text))
+            && texts[first + 1..].iter().any(|text| text.matches(')').count() > text.matches('(').count())
+        {
+            return Err(nodes[first].error(SPLIT_FORMULA));
+        }
+        match texts.len() {
+            0 => Err(self.error("the list is empty")),
+            _ if self.has_decimal_commas(&texts) => Err(self.error(DECIMAL_COMMA)),
+            _ => Ok(nodes),
+        }
+    }
+
+    /// `[0,5, 1,5]` and `[0,05]` are not lists of whole numbers; `[0,1]` and `[0, 5]` are.
+    fn has_decimal_commas(&self, texts: &[&str]) -> bool {
+        let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+        let pairs = texts.windows(2).filter(|pair| is_integer(pair[0]) && starts_with_digit(pair[1]));
+        let pairs: Vec<&[&str]> = pairs.take(100).collect();
+        let line = (!pairs.is_empty()).then(|| self.document.line_of(self.item.origin)).flatten();
+        let Some(line) = line.and_then(|line| self.document.text.lines().nth(line - 1)) else {
+            return false;
+        };
+        let typed = |pair: &[&str], gap: &str| line.contains(&pair.join(gap));
+        let spaced = texts.windows(2).take(100).any(|pair| typed(pair, ", "));
+        pairs.iter().any(|pair| {
+            let fraction = pair[1].len() > 1 && pair[1].starts_with('0') && is_integer(pair[1]);
+            typed(pair, ",") && !typed(pair, ", ") && !pair[1].contains(['.', '/']) && (spaced || fraction)
+        })
+    }
+
+    /// Whether this is a list typed as `[0,5]`, which may have been meant as one number.
+    pub(super) fn decimal_comma_hint(&self) -> Option<&'static str> {
+        let Value::List(items) = &self.item.value else { return None };
+        let line = self.document.text.lines().nth(self.document.line_of(self.item.origin)? - 1)?;
+        let pair = [items.first()?.text()?, items.get(1)?.text()?];
+        (pair.into_iter().all(is_integer) && line.contains(&pair.join(","))).then_some(DECIMAL_COMMA)
+    }
+
+    /// The keys of a map, as typed, with their values.
+    pub fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
+        let entries = match &self.item.value {
+            Value::Map(entries) => entries,
+            Value::Empty => return Ok(Vec::new()),
+            _ => {
+                return Err(
+                    self.error("keys are needed here, as in `key: value`, with a space after the colon")
+                );
+            }
+        };
+        let entry = |(key, value): &'a (Item, Item)| {
+            let name = key.text().unwrap_or_default();
+            let own_place = value.text().is_some() || matches!(value.origin, Origin::Override(_));
+            let origin = if own_place { value.origin } else { key.origin };
+            (name, self.child(value, origin, format!(".{}", shorten(name))))
+        };
+        Ok(entries.iter().map(entry).collect())
+    }
+
+    /// The values of `keys`, in their order. Any other key is refused, but for `x-…`, which can hold anchors.
+    pub fn fields(&self, keys: &[&str]) -> Result<Vec<Option<Self>>> {
+        let mut found = vec![None; keys.len()];
+        for (name, node) in self.entries()? {
+            let key = canonical(name);
+            let stray = matches!(node.item.value, Value::Empty);
+            match keys.iter().position(|known| *known == key) {
+                Some(index) if found[index].is_some() => {
+                    return Err(
+                        node.error(format!("the key `{key}` is repeated in another spelling; keep one"))
+                    );
+                }
+                Some(index) => found[index] = Some(node),
+                None if name.starts_with("x-") => {}
+                None if stray && name.contains(')') => return Err(node.error(SPLIT_FORMULA)),
+                None if stray && name.starts_with(|c: char| c.is_ascii_digit()) => {
+                    return Err(node.error(DECIMAL_COMMA));
+                }
+                None if stray && name.contains(':') => {
+                    return Err(node.error("a space is needed after the colon"));
+                }
+                None => {
+                    return Err(node.error(format!(
+                        "unknown key `{}`; {}",
+                        shorten(name),
+                        suggestion(&key, keys)
+                    )));
+                }
+            }
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,66 @@
+//! The one error type that leaves the library.
+
+use std::fmt::Display;
+use std::io;
+use std::path::Path;
+
+/// What went wrong, in a message that names the file, the place and the value.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// Whose move it is after an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A study, a material, a formula or an argument was refused. No result was written.
+    Input,
+    /// A solver could not reach its answer.
+    Solver,
+    /// The disk, the scheduler or another part of the system failed.
+    System,
+}
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    /// The kind of failure.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        let message = message.to_string();
+        Self { kind, message }
+    }
+
+    pub(crate) fn input(message: impl Display) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn system(message: impl Display) -> Self {
+        Self::new(ErrorKind::System, message)
+    }
+
+    pub(crate) fn in_file(path: &Path, message: impl Display) -> Self {
+        Self::input(format!("{}: {message}", path.display()))
+    }
+
+    pub(crate) fn at_line(path: &Path, line: usize, message: impl Display) -> Self {
+        Self::input(format!("{}:{line}: {message}", path.display()))
+    }
+
+    /// For `map_err` on an operation on our own output files.
+    pub(crate) fn io<'a>(action: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Self + 'a {
+        move |error| Self::system(format!("cannot {action} {}: {error}", path.display()))
+    }
+}
+
+impl From<polars::error::PolarsError> for Error {
+    fn from(error: polars::error::PolarsError) -> Self {
+        Self::system(format!("cannot write a table: {error}"))
+    }
+}

@@ -1,0 +1,106 @@
+//! Splits a formula into tokens, giving typographic forms their plain meaning.
+
+use super::FormulaError;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Token {
+    Number(f64),
+    Name(String),
+    Symbol(&'static str),
+}
+
+/// Longer spellings come first.
+const SYMBOLS: &[(&str, &str)] = &[
+    ("**", "^"),
+    ("<=", "<="),
+    (">=", ">="),
+    ("≤", "<="),
+    ("≥", ">="),
+    ("<", "<"),
+    (">", ">"),
+    ("+", "+"),
+    ("-", "-"),
+    ("−", "-"),
+    ("–", "-"),
+    ("*", "*"),
+    ("×", "*"),
+    ("·", "*"),
+    ("⋅", "*"),
+    ("/", "/"),
+    ("÷", "/"),
+    ("^", "^"),
+    ("(", "("),
+    (")", ")"),
+    (",", ","),
+];
+const LETTERS: &[(char, &str)] = &[('ω', "omega"), ('π', "pi"), ('ħ', "hbar"), ('ℏ', "hbar"), ('√', "sqrt")];
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+
+/// Each token, with the position of its first character, counted from 1.
+pub fn tokens(text: &str) -> Result<Vec<(Token, usize)>, FormulaError> {
+    let mut found = Vec::new();
+    let mut rest = text.trim_start();
+    while let Some(first) = rest.chars().next() {
+        let at = text[..text.len() - rest.len()].chars().count() + 1;
+        let (token, length) = if first.is_ascii_digit() || first == '.' {
+            number(rest)?
+        } else if SUPERSCRIPTS.contains(first) {
+            found.push((Token::Symbol("^"), at));
+            superscript(rest)?
+        } else if let Some((typed, symbol)) = SYMBOLS.iter().find(|(typed, _)| rest.starts_with(typed)) {
+            (Token::Symbol(symbol), typed.len())
+        } else if let Some(spelt) = spelt_out(first) {
+            // A Greek letter is a whole name, as in `2πω`, but for an index, as in `ω0`.
+            let after = &rest[first.len_utf8()..];
+            let indexed = after.starts_with(|c: char| c.is_ascii_digit() || c == '_');
+            let index = if indexed { span(after, continues_name) } else { 0 };
+            (Token::Name(format!("{spelt}{}", &after[..index])), first.len_utf8() + index)
+        } else if first.is_alphabetic() {
+            let length = span(rest, continues_name);
+            (Token::Name(rest[..length].to_owned()), length)
+        } else {
+            return Err(FormulaError::Unexpected { found: first.to_string(), at });
+        };
+        found.push((token, at));
+        rest = rest[length..].trim_start();
+    }
+    Ok(found)
+}
+
+fn spelt_out(letter: char) -> Option<&'static str> {
+    LETTERS.iter().find(|(c, _)| *c == letter).map(|(_, name)| *name)
+}
+
+fn continues_name(c: char) -> bool {
+    c.is_ascii_digit() || c == '_' || (c.is_alphabetic() && spelt_out(c).is_none())
+}
+
+fn span(text: &str, belongs: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !belongs(c)).unwrap_or(text.len())
+}
+
+fn number(text: &str) -> Result<(Token, usize), FormulaError> {
+    let mut length = span(text, |c| c.is_ascii_digit() || c == '.');
+    if let Some(exponent) = text[length..].strip_prefix(['e', 'E', 'd', 'D']) {
+        let digits = exponent.strip_prefix(['+', '-', '−', '–']).unwrap_or(exponent);
+        let count = span(digits, |c| c.is_ascii_digit());
+        if count > 0 {
+            length = text.len() - digits.len() + count;
+        }
+    }
+    let typed = &text[..length];
+    match typed.replace(['d', 'D'], "e").replace(['−', '–'], "-").parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok((Token::Number(value), length)),
+        _ => Err(FormulaError::BadNumber(typed.to_owned())),
+    }
+}
+
+fn superscript(text: &str) -> Result<(Token, usize), FormulaError> {
+    let typed = &text[..span(text, |c| SUPERSCRIPTS.contains(c))];
+    let lowered = |c| SUPERSCRIPTS.chars().zip("0123456789-".chars()).find(|pair| pair.0 == c);
+    let plain: String = typed.chars().filter_map(lowered).map(|pair| pair.1).collect();
+    match plain.parse::<i32>() {
+        Ok(power) => Ok((Token::Number(power.into()), typed.len())),
+        Err(_) => Err(FormulaError::BadNumber(typed.to_owned())),
+    }
+}

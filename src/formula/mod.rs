@@ -1,0 +1,103 @@
+//! Formulas as they are written in mathematics: `-v^2`, `2v`, `1/2 + tanh(ω)/4`.
+
+mod expression;
+mod lexer;
+mod parser;
+mod wide;
+
+pub use expression::{Expression, Function, Operator};
+
+use crate::text::shorten;
+
+const MAX_LENGTH: usize = 4096;
+const MAX_DEPTH: usize = 100;
+
+/// Why a formula was refused.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum FormulaError {
+    #[error("the formula is empty")]
+    Empty,
+    #[error("the formula is longer than the limit of {MAX_LENGTH} characters")]
+    TooLong,
+    #[error("the formula is nested deeper than the limit of {MAX_DEPTH} levels")]
+    TooDeep,
+    #[error("the formula ends too soon")]
+    EndsTooSoon,
+    #[error("a `(` is never closed")]
+    Unclosed,
+    #[error("`{}` is not expected at character {at}", shorten(found))]
+    Unexpected { found: String, at: usize },
+    #[error("the comma at character {0} is not a decimal point: write 0.5, and put a list in [brackets]")]
+    Comma(usize),
+    #[error("`{}` is not a number", shorten(.0))]
+    BadNumber(String),
+    #[error("unknown {kind} `{}`; {hint}", shorten(name))]
+    Unknown { kind: &'static str, name: String, hint: String },
+    #[error("`{name}` takes {count} in parentheses")]
+    Arguments { name: &'static str, count: &'static str },
+    #[error(
+        "the product at character {0} is ambiguous: 1/2v may be (1/2)*v or 1/(2*v); add `*` or parentheses"
+    )]
+    AmbiguousProduct(usize),
+    #[error("comparisons do not chain: write (a < v)*(v < b)")]
+    ChainedComparison,
+    #[error("it is not a finite number")]
+    NotFinite,
+}
+
+/// A parsed formula, with the text that it was typed as.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    text: String,
+    expression: Expression,
+}
+
+impl Formula {
+    /// Parses `text`. [`Formula::value`] takes the values of `variables` in the same order.
+    pub fn parse(text: &str, variables: &[&str]) -> Result<Self, FormulaError> {
+        if text.chars().nth(MAX_LENGTH).is_some() {
+            return Err(FormulaError::TooLong);
+        }
+        let expression = parser::parse(&lexer::tokens(text)?, variables)?;
+        let text = text.trim().to_owned();
+        Ok(Self { text, expression })
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn expression(&self) -> &Expression {
+        &self.expression
+    }
+
+    /// NaN or infinite where the formula has no finite value.
+    pub fn value(&self, variables: &[f64]) -> f64 {
+        self.expression.value(variables)
+    }
+
+    pub fn uses(&self, variable: usize) -> bool {
+        self.expression.uses(variable)
+    }
+}
+
+/// The value of a formula without variables, such as `1/16` or `2^-4`.
+pub fn number(text: &str) -> Result<f64, FormulaError> {
+    let value = match text.trim().parse::<f64>() {
+        Ok(value) => value,
+        Err(_) => Formula::parse(text, &[])?.value(&[]),
+    };
+    // Adding zero turns −0 into 0.
+    value.is_finite().then_some(value + 0.0).ok_or(FormulaError::NotFinite)
+}
+
+/// The name under which a formula knows `text`, if `text` is a single name.
+pub fn variable_name(text: &str) -> Option<String> {
+    match lexer::tokens(text).ok()?.as_slice() {
+        [(lexer::Token::Name(name), _)] => Some(name.clone()),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,179 @@
+//! The header of a material table: which column is what, and in which unit.
+
+use std::f64::consts::TAU;
+
+use super::rows::Separator;
+use crate::text::{shorten, suggestion};
+use crate::units::{self, Units};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quantity {
+    HeatCapacity,
+    Speed,
+    Velocity(usize),
+    Lifetime,
+    Rate,
+    Path,
+    Omega,
+    Frequency,
+}
+
+/// The first name of each is the one that messages use.
+const NAMES: &[(Quantity, Units, &[&str])] = &[
+    (
+        Quantity::HeatCapacity,
+        units::HEAT_CAPACITY,
+        &["heat_capacity", "c", "cv", "capacity", "specific_heat"],
+    ),
+    (Quantity::Speed, units::SPEED, &["group_velocity", "v", "vg", "velocity", "speed", "vel"]),
+    (Quantity::Velocity(0), units::SPEED, &["vx"]),
+    (Quantity::Velocity(1), units::SPEED, &["vy"]),
+    (Quantity::Velocity(2), units::SPEED, &["vz"]),
+    (Quantity::Lifetime, units::TIME, &["relaxation_time", "tau", "τ", "lifetime"]),
+    (Quantity::Rate, units::RATE, &["scattering_rate", "rate", "1/tau", "1/τ"]),
+    (Quantity::Path, units::LENGTH, &["mean_free_path", "mfp", "lambda", "λ"]),
+    (Quantity::Omega, units::FREQUENCY, &["omega", "ω", "angular_frequency"]),
+    (Quantity::Frequency, units::FREQUENCY, &["frequency", "freq", "f", "nu", "ν"]),
+];
+
+fn squeezed(name: &str) -> String {
+    name.to_lowercase().replace(['_', ' ', '-'], "")
+}
+
+fn recognise(name: &str) -> Option<(Quantity, Units)> {
+    let name = squeezed(name);
+    let entry = NAMES.iter().find(|(_, _, names)| names.iter().any(|known| squeezed(known) == name));
+    entry.map(|(quantity, units, _)| (*quantity, *units))
+}
+
+pub struct Column {
+    pub title: String,
+    pub quantity: Option<(Quantity, Units)>,
+    pub unit: String,
+}
+
+impl Column {
+    /// From `tau`, `tau (ps)`, `tau[ps]`, `tau_ps` or `tau / ps`.
+    fn new(title: &str) -> Self {
+        let bracketed = title.find(['(', '[']).filter(|_| title.ends_with([')', ']']));
+        let bracketed = bracketed.map(|open| (&title[..open], &title[open + 1..title.len() - 1]));
+        let suffixed =
+            title.match_indices(['_', '/', ' ']).take(8).map(|(at, _)| (&title[..at], &title[at + 1..]));
+        let suffixed = suffixed.filter(|(name, unit)| {
+            recognise(name).is_some_and(|(_, units)| units::factor(units, unit).is_some())
+        });
+        let readings = [(title, "")].into_iter().chain(bracketed).chain(suffixed);
+        let found = readings.filter_map(|(name, unit)| Some((recognise(name)?, unit))).next();
+        let unit = found.map_or("", |(_, unit)| unit.trim()).to_owned();
+        Self { title: shorten(title), quantity: found.map(|(quantity, _)| quantity), unit }
+    }
+
+    /// The factor to SI, and to rad/s.
+    pub fn factor(&self) -> Result<f64, String> {
+        match (self.quantity, self.unit.as_str()) {
+            (Some((Quantity::Frequency, _)), "") => Ok(TAU),
+            (None, _) | (_, "") => Ok(1.0),
+            (Some((Quantity::Omega, _)), unit) if units::normalise(unit) == "1/s" => Ok(1.0),
+            (Some((_, units)), unit) => units::factor(units, unit).ok_or_else(|| {
+                let known: Vec<&str> = units.iter().map(|(name, _)| *name).collect();
+                format!(
+                    "column `{}`: unknown unit `{}`; known here: {}",
+                    self.title,
+                    shorten(unit),
+                    known.join(", ")
+                )
+            }),
+        }
+    }
+
+    /// Where a hertz may or may not carry a 2π, says how it was read.
+    pub fn doubt(&self) -> Option<String> {
+        let reading = match self.quantity?.0 {
+            Quantity::Omega => "cycles, so ω is 2π times it; write rad/ps if it is angular",
+            Quantity::Rate => "1/τ, with no 2π; write 1/ps to say so",
+            _ => return None,
+        };
+        let in_hertz = units::normalise(&self.unit).ends_with("hz");
+        in_hertz.then(|| format!("the unit of `{}` is ambiguous, and is read as {reading}", self.title))
+    }
+}
+
+pub struct Header {
+    pub separator: Separator,
+    pub columns: Vec<Column>,
+}
+
+impl Header {
+    pub fn new(line: &str) -> Self {
+        let line = line.trim_start_matches(['#', '%', '!', ' ']);
+        let separator = Separator::of(line);
+        let titles = match separator {
+            Separator::Spaces => join_words(line),
+            _ => separator.split(line).into_iter().map(String::from).collect(),
+        };
+        Self { separator, columns: titles.iter().take(1000).map(|title| Column::new(title)).collect() }
+    }
+
+    pub fn find(&self, quantity: Quantity) -> Option<usize> {
+        self.columns.iter().position(|column| column.quantity.is_some_and(|(own, _)| own == quantity))
+    }
+
+    pub fn recognised(&self) -> usize {
+        self.columns.iter().filter(|column| column.quantity.is_some()).count()
+    }
+
+    pub fn is_almabte(&self) -> bool {
+        self.columns.iter().map(|column| column.title.as_str()).take(2).eq(["nq", "nbranch"])
+    }
+
+    /// The message for a header that lacks `what`, with the likely cause.
+    pub fn lacks(&self, what: &str) -> String {
+        let known: Vec<&str> = NAMES
+            .iter()
+            .flat_map(|(_, _, names)| names.iter().copied())
+            .filter(|name| name.len() > 2)
+            .collect();
+        let hint = self.columns.iter().filter(|column| column.quantity.is_none()).find_map(|column| {
+            let name = column.title.split(['(', '[']).next().unwrap_or_default().trim();
+            if matches!(squeezed(name).as_str(), "gamma" | "γ" | "linewidth") {
+                return Some(format!(
+                    ". `{name}` is ambiguous, a rate or a linewidth: name it scattering_rate if it is 1/τ"
+                ));
+            }
+            let hint = suggestion(name, &known);
+            hint.starts_with("did").then(|| format!(". For `{name}`, {hint}"))
+        });
+        format!("the header has no column for {what}{}", hint.unwrap_or_default())
+    }
+}
+
+/// Titles from a header split by spaces: `heat capacity (J/m3 K)` is one.
+fn join_words(line: &str) -> Vec<String> {
+    let words: Vec<&str> = line.split_whitespace().take(1000).map(|word| word.trim_matches('"')).collect();
+    let (mut titles, mut rest) = (Vec::<String>::new(), words.as_slice());
+    while let Some(word) = rest.first() {
+        let is_open = |title: &str| title.matches(['(', '[']).count() > title.matches([')', ']']).count();
+        let names = |count: &usize| {
+            recognise(rest[..*count].join(" ").split(['(', '[']).next().unwrap_or_default()).is_some()
+        };
+        let is_plain = |count: &usize| {
+            !rest[..count - 1].iter().any(|word| word.contains(['(', '[']))
+                && !rest[count - 1].starts_with(['(', '['])
+        };
+        // `C v` is two columns, although `cv` is a name.
+        let taken = (2..=rest.len().min(3))
+            .rev()
+            .filter(|_| word.len() > 2)
+            .filter(is_plain)
+            .find(names)
+            .unwrap_or(1);
+        match titles.last_mut() {
+            Some(title) if is_open(title) || word.starts_with(['(', '[']) => {
+                *title += &format!(" {}", rest[..taken].join(" "))
+            }
+            _ => titles.push(rest[..taken].join(" ")),
+        }
+        rest = &rest[taken..];
+    }
+    titles
+}

@@ -1,0 +1,227 @@
+//! Models given by formulas and lists, in one or several branches.
+
+use super::collect::{Collector, Fault, MAX_GROUPS, Scattering};
+use super::model::Model;
+use super::{Material, Source};
+use crate::document::shape::{Number, section};
+use crate::document::{Node, Spacing};
+use crate::error::Result;
+use crate::formula::{self, Formula};
+use crate::text::exact;
+
+const MAX_DEFINITIONS: usize = 200;
+
+section! {
+    /// Equal bins from 0 to `max`.
+    Wavenumber {
+        /// The edge of the zone.
+        max: "Number",
+        /// How many bins.
+        bins: "Number",
+    }
+}
+
+pub fn build(node: &Node, model: &Model, temperature: Option<f64>) -> Result<Material> {
+    let mut collector = Collector::new(Source { temperature, ..Source::new("formulas") });
+    let branches = match &model.branches {
+        Some(branches) if branches.is_list() => branches.items()?,
+        Some(branches) => branches.entries()?.into_iter().map(|(_, branch)| branch).collect(),
+        None => vec![node.clone()],
+    };
+    let mut frequencies = None;
+    for node in &branches {
+        let keys = Model::read(node)?;
+        let misplaced = [&keys.file, &keys.temperature, &keys.branches].into_iter().flatten().next();
+        if let Some(key) = misplaced.filter(|_| model.branches.is_some()) {
+            return Err(key.error("this key belongs to the model, not to a branch"));
+        }
+        let branch = Branch::new(node, &keys, model, temperature)?;
+        if *frequencies.get_or_insert(branch.omega.is_some()) != branch.omega.is_some() {
+            return Err(node.error("give `omega` in every branch, or in none"));
+        }
+        branch.add_to(&mut collector)?;
+    }
+    collector.finish().map_err(|fault| node.error(fault))
+}
+
+enum Values {
+    Formula(Formula),
+    List(Vec<f64>),
+    Constant(f64),
+}
+
+/// A named quantity, which later ones may use.
+struct Variable<'a> {
+    node: Node<'a>,
+    values: Values,
+}
+
+struct Branch<'a> {
+    variables: Vec<Variable<'a>>,
+    /// The variables, each after those that it uses.
+    order: Vec<usize>,
+    count: usize,
+    omega: Option<usize>,
+    wavenumber: Option<usize>,
+    degeneracy: f64,
+    scattering: fn(f64) -> Scattering,
+}
+
+impl<'a> Branch<'a> {
+    fn new(node: &Node<'a>, own: &Model<'a>, model: &Model<'a>, temperature: Option<f64>) -> Result<Self> {
+        let inherit = |key: for<'m> fn(&'m Model<'a>) -> &'m Option<Node<'a>>| {
+            key(own).clone().or_else(|| key(model).clone())
+        };
+        let required = |name: &str, key| inherit(key).ok_or_else(|| node.missing(name));
+        let scattering = scattering_key(own)?.or(scattering_key(model)?);
+        let (scattering_node, scattering) = scattering
+            .ok_or_else(|| node.error("give one of relaxation_time, scattering_rate and mean_free_path"))?;
+
+        // `None` marks what is parsed once all the names are known.
+        let mut named: Vec<(String, Node<'a>, Option<Values>)> = Vec::new();
+        let wavenumber = inherit(|keys| &keys.wavenumber);
+        if let Some(node) = &wavenumber {
+            let keys = Wavenumber::read(node)?;
+            let bins = keys.bins.ok_or_else(|| node.missing("bins"))?.count(1..=MAX_GROUPS)?;
+            let width = keys.max.ok_or_else(|| node.missing("max"))?.number_in(1e-100..=1e100)? / bins as f64;
+            let middles = (0..bins).map(|bin| (bin as f64 + 0.5) * width).collect();
+            named.push(("k".into(), node.clone(), Some(Values::List(middles))));
+            named.push(("dk".into(), node.clone(), Some(Values::Constant(width))));
+        }
+        let omega = inherit(|keys| &keys.omega).map(|node| {
+            let listed = wavenumber
+                .is_none()
+                .then(|| node.axis(Spacing::Linear, |value| value.number_in(0.0..=1e100)));
+            named.push(("omega".into(), node, listed.transpose()?.map(Values::List)));
+            Ok::<_, crate::Error>(named.len() - 1)
+        });
+        let omega = omega.transpose()?;
+        named.extend(temperature.map(|kelvin| ("T".into(), node.clone(), Some(Values::Constant(kelvin)))));
+        let built_in = named.len();
+        for definitions in [&model.define, &own.define].into_iter().flatten() {
+            for (typed, node) in definitions.entries()? {
+                let name = formula::variable_name(typed)
+                    .ok_or_else(|| node.error("a name is letters, digits and `_`"))?;
+                match named.iter().position(|(known, ..)| *known == name) {
+                    Some(index) if index < built_in => return Err(node.error("this name is already taken")),
+                    Some(index) => named[index].1 = node,
+                    None if named.len() > MAX_DEFINITIONS => {
+                        return Err(node.error(format!("the limit is {MAX_DEFINITIONS} definitions")));
+                    }
+                    None => named.push((name, node, None)),
+                }
+            }
+        }
+        named.push(("heat_capacity".into(), required("heat_capacity", |keys| &keys.heat_capacity)?, None));
+        named.push(("group_velocity".into(), required("group_velocity", |keys| &keys.group_velocity)?, None));
+        let names: Vec<String> = named.iter().map(|(name, ..)| name.clone()).collect();
+        named.push((String::new(), scattering_node, None));
+
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
+        let parse = |(_, node, known): (String, Node<'a>, Option<Values>)| {
+            let values = match known {
+                Some(values) => values,
+                None if node.is_list() || node.is_map() => {
+                    Values::List(node.axis(Spacing::Linear, Node::number)?)
+                }
+                None => Values::Formula(node.formula(&names)?),
+            };
+            Ok(Variable { node, values })
+        };
+        let variables = named.into_iter().map(parse).collect::<Result<Vec<Variable>>>()?;
+        let degeneracy =
+            inherit(|keys| &keys.degeneracy).map_or(Ok(1.0), |node| node.number_in(1e-100..=1e100))?;
+        let (order, count) = (dependency_order(&variables)?, common_length(&variables)?);
+        Ok(Self { variables, order, count, omega, wavenumber: wavenumber.map(|_| 0), degeneracy, scattering })
+    }
+
+    fn add_to(&self, collector: &mut Collector) -> Result<()> {
+        let mut values = vec![f64::NAN; self.variables.len()];
+        let [capacity, speed, scattering] = [3, 2, 1].map(|from_end| values.len() - from_end);
+        for group in 0..self.count {
+            let place = |values: &[f64]| match (self.wavenumber, self.omega) {
+                (Some(k), _) => format!("at k = {}", exact(values[k])),
+                (None, Some(omega)) => format!("at omega = {}", exact(values[omega])),
+                (None, None) => format!("in group {}", group + 1),
+            };
+            for index in &self.order {
+                let Variable { node, values: source } = &self.variables[*index];
+                values[*index] = match source {
+                    Values::Formula(formula) => formula.value(&values),
+                    Values::List(list) => list[group],
+                    Values::Constant(value) => *value,
+                };
+                if !values[*index].is_finite() {
+                    let hint = if *index == capacity {
+                        "; einstein(x) is x^2 e^x/(e^x - 1)^2, and holds at 0 too"
+                    } else {
+                        ""
+                    };
+                    return Err(node.error(format!("it has no finite value {}{hint}", place(&values))));
+                }
+            }
+            let omega = self.omega.map(|index| values[index]);
+            let added = collector.add(
+                omega,
+                self.degeneracy * values[capacity],
+                values[speed],
+                (self.scattering)(values[scattering]),
+            );
+            added.map_err(|fault: Fault| {
+                let culprit =
+                    [capacity, speed].into_iter().find(|index| values[*index] < 0.0).unwrap_or(scattering);
+                self.variables[culprit].node.error(format!("{}, {fault}", place(&values)))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+type ScatteringKey<'a> = (Node<'a>, fn(f64) -> Scattering);
+
+fn scattering_key<'a>(keys: &Model<'a>) -> Result<Option<ScatteringKey<'a>>> {
+    let kinds: [(_, fn(f64) -> Scattering); 3] = [
+        (&keys.relaxation_time, Scattering::Lifetime),
+        (&keys.scattering_rate, Scattering::Rate),
+        (&keys.mean_free_path, Scattering::Path),
+    ];
+    let mut given = kinds.into_iter().filter_map(|(node, kind)| Some((node.clone()?, kind)));
+    match (given.next(), given.next()) {
+        (_, Some((second, _))) => {
+            Err(second.error("give only one of relaxation_time, scattering_rate and mean_free_path"))
+        }
+        (first, None) => Ok(first),
+    }
+}
+
+fn dependency_order(variables: &[Variable]) -> Result<Vec<usize>> {
+    let mut waiting: Vec<usize> = (0..variables.len()).collect();
+    let mut order = Vec::new();
+    while let Some(first) = waiting.first() {
+        let is_ready = |index: &usize| match &variables[*index].values {
+            Values::Formula(formula) => !waiting.iter().any(|other| formula.uses(*other)),
+            _ => true,
+        };
+        let next = waiting
+            .iter()
+            .position(is_ready)
+            .ok_or_else(|| variables[*first].node.error("it depends on a formula that depends on itself"))?;
+        order.push(waiting.remove(next));
+    }
+    Ok(order)
+}
+
+fn common_length(variables: &[Variable]) -> Result<usize> {
+    let mut count = None;
+    for variable in variables {
+        if let Values::List(list) = &variable.values
+            && let groups = *count.get_or_insert(list.len())
+            && groups != list.len()
+        {
+            return Err(variable
+                .node
+                .error(format!("the list has {} values, for {groups} groups", list.len())));
+        }
+    }
+    Ok(count.unwrap_or(1))
+}

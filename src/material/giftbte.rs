@@ -1,0 +1,41 @@
+//! GiftBTE band tables. They have no header: v, τ, C, the share of C/τ and the share of C.
+
+use std::path::Path;
+
+use super::collect::{Collector, Scattering};
+use super::rows::numeric_rows;
+use super::{Material, Source};
+use crate::error::{Error, Result};
+use crate::text::{exact, rounded};
+
+pub const COLUMNS: usize = 5;
+
+pub fn read(path: &Path, text: &str, mut source: Source) -> Result<Material> {
+    source.format = "GiftBTE";
+    let mut collector = Collector::new(source);
+    let mut total_share = 0.0;
+    for (line, row) in numeric_rows(path, text, Some(COLUMNS))? {
+        if let Some(share) = row[3..].iter().find(|share| !(0.0..=1.0 + 1e-6).contains(*share)) {
+            let message = format!(
+                "with no header, five columns are read as a GiftBTE band table, but {} is not a share \
+                 between 0 and 1; add a header that names the columns",
+                exact(*share)
+            );
+            return Err(Error::at_line(path, line, message));
+        }
+        total_share += row[4];
+        if row[3..] == [0.0, 0.0] {
+            collector.leave_out("padding row");
+        } else {
+            let added = collector.add(None, row[2], row[0], Scattering::Lifetime(row[1]));
+            added.map_err(|fault| Error::at_line(path, line, fault))?;
+        }
+    }
+    if (total_share - 1.0).abs() > 1e-3 {
+        collector.source.warnings.push(format!(
+            "the shares in column 5 sum to {}, not 1: the file may be cut short, or not be a GiftBTE band table",
+            rounded(total_share, 4)
+        ));
+    }
+    collector.finish_sorted().map_err(|fault| Error::in_file(path, fault))
+}

@@ -1,0 +1,174 @@
+//! The exponential solutions of the discrete equation, from the secular equation (§4).
+//!
+//! With y = 1/k², d = σ² and c = mσ², the rates k solve Σ c_j / (y − d_j) = β.
+
+use multiversion::multiversion;
+
+use super::linear::LANES;
+use super::rule::Rule;
+use super::{Result, SolverError};
+
+/// Convergence is quadratic, so a step this small leaves an error below round-off.
+const LAST_STEP: f64 = 1e-9;
+const MAX_STEPS: usize = 200;
+
+/// M modes for M nodes: M − 1 layers, fastest first, then the slow mode (k = 0 where β = 0).
+#[derive(Clone)]
+pub struct Modes {
+    pub rates: Vec<f64>,
+    /// Row i holds W_j = 1/(1 − k_i²σ_j²).
+    shapes: Vec<f64>,
+}
+
+impl Modes {
+    pub fn new(rule: &Rule, absorption: f64) -> Result<Self> {
+        let (nodes, size) = (&rule.nodes, rule.len());
+        let strengths: Vec<f64> = nodes.iter().zip(&rule.masses).map(|(s, m)| m * s * s).collect();
+        let mut modes = Self { rates: Vec::with_capacity(size), shapes: Vec::with_capacity(size * size) };
+        for first in (0..size - 1).step_by(LANES) {
+            let roots = layer_roots(nodes, &strengths, absorption, first)?;
+            for (origin, offset) in roots.into_iter().take(size - 1 - first) {
+                modes.push(nodes, origin, offset);
+            }
+        }
+        let (top, total) = (nodes[size - 1], strengths.iter().sum::<f64>());
+        if absorption * top * top < 1e-18 * total {
+            modes.rates.push(absorption.sqrt() / total.sqrt());
+            modes.shapes.resize(size * size, 1.0);
+        } else {
+            modes.push(nodes, top, slow_root(nodes, &strengths, absorption, total)?);
+        }
+        Ok(modes)
+    }
+
+    /// Adds the root y = origin² + offset.
+    fn push(&mut self, nodes: &[f64], origin: f64, offset: f64) {
+        let y = origin * origin + offset;
+        self.rates.push(y.sqrt().recip());
+        self.shapes.extend(nodes.iter().map(|node| y / distance(origin, offset, *node)));
+    }
+
+    pub fn shape(&self, mode: usize) -> &[f64] {
+        let size = self.rates.len();
+        &self.shapes[mode * size..][..size]
+    }
+
+    pub fn slow_rate(&self) -> f64 {
+        self.rates[self.rates.len() - 1]
+    }
+}
+
+/// y − σ², to full relative accuracy even where y all but meets σ².
+#[inline(always)]
+fn distance(origin: f64, offset: f64, node: f64) -> f64 {
+    offset + (origin - node) * (origin + node)
+}
+
+type Lanes = [f64; LANES];
+
+/// The secular sum, and minus its derivative over the poles below and above y, for several y.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn secular(nodes: &[f64], strengths: &[f64], origin: &Lanes, offset: &Lanes) -> [Lanes; 3] {
+    let [mut sum, mut below, mut above] = [[0.0; LANES]; 3];
+    for (node, strength) in nodes.iter().zip(strengths) {
+        for lane in 0..LANES {
+            let inverse = distance(origin[lane], offset[lane], *node).recip();
+            let term = strength * inverse;
+            sum[lane] += term;
+            below[lane] += term * if inverse > 0.0 { inverse } else { 0.0 };
+            above[lane] += term * if inverse < 0.0 { inverse } else { 0.0 };
+        }
+    }
+    [sum, below, above]
+}
+
+/// The roots in the gaps from node `first` on, each as its nearer node and an offset in y.
+///
+/// Each step fits a constant and the two poles of the gap to the sum, and solves that quadratic.
+fn layer_roots(
+    nodes: &[f64],
+    strengths: &[f64],
+    absorption: f64,
+    first: usize,
+) -> Result<[(f64, f64); LANES]> {
+    let lower = |lane: usize| (first + lane).min(nodes.len() - 2);
+    let mut origin: Lanes = std::array::from_fn(|lane| nodes[lower(lane)]);
+    // The offset of the gap's other end, and the root as a share of it.
+    let mut gap: Lanes = std::array::from_fn(|lane| distance(nodes[lower(lane) + 1], 0.0, origin[lane]));
+    let (mut share, mut brackets) = ([0.5; LANES], [(0.0, 0.5); LANES]);
+    let mut done = [false; LANES];
+    for step in 0..MAX_STEPS {
+        let offset = std::array::from_fn(|lane| share[lane] * gap[lane]);
+        if done == [true; LANES] {
+            return Ok(std::array::from_fn(|lane| (origin[lane], offset[lane])));
+        }
+        let [sum, below, above] = secular(nodes, strengths, &origin, &offset);
+        for lane in 0..LANES {
+            if step == 0 && sum[lane] > absorption {
+                (origin[lane], gap[lane]) = (nodes[lower(lane) + 1], -gap[lane]);
+            }
+            let (near, far) =
+                if gap[lane] > 0.0 { (below[lane], above[lane]) } else { (above[lane], below[lane]) };
+            let (x, (low, high)) = (share[lane], &mut brackets[lane]);
+            // In x, the residual falls from +∞ at 0, like constant + near/x − far/(1 − x).
+            let residual = (sum[lane] - absorption) / gap[lane];
+            let (near, far) = (near * x * x, far * (1.0 - x) * (1.0 - x));
+            let constant = residual - near / x + far / (1.0 - x);
+            let linear = near + far - constant;
+            let root = (linear * linear + 4.0 * constant * near).max(0.0).sqrt();
+            let next =
+                if linear > 0.0 { 2.0 * near / (linear + root) } else { (root - linear) / (2.0 * constant) };
+            if !done[lane] {
+                if residual > 0.0 {
+                    *low = x
+                } else {
+                    *high = x
+                }
+                done[lane] = (next - x).abs() <= LAST_STEP * x;
+                share[lane] =
+                    if done[lane] || (*low < next && next < *high) { next } else { 0.5 * (*low + *high) };
+            }
+        }
+    }
+    Err(SolverError::RootNotFound(nodes[first]))
+}
+
+/// The offset of the root above the top node. One over the sum is concave there, so Newton's
+/// method on it rises to the root from a lower bound.
+fn slow_root(nodes: &[f64], strengths: &[f64], absorption: f64, total: f64) -> Result<f64> {
+    let top = nodes[nodes.len() - 1];
+    let mut offset = (strengths[nodes.len() - 1] / absorption).max(total / absorption - top * top);
+    for _ in 0..MAX_STEPS {
+        let [sum, slope, _] = secular(nodes, strengths, &[top; LANES], &[offset; LANES]);
+        let step = (sum[0] / absorption - 1.0) * (sum[0] / slope[0]);
+        offset += step;
+        if step <= LAST_STEP * offset {
+            return Ok(offset);
+        }
+    }
+    Err(SolverError::RootNotFound(top))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::rule::Layout;
+    use crate::solver::{Group, Groups};
+    use crate::testing::assert_close;
+
+    #[test]
+    fn every_mode_solves_the_secular_equation() {
+        let group = |weight, ratio| Group { weight, ratio, omega: 1.0 };
+        let groups = Groups::new(vec![group(0.5, 1e-6), group(0.5 - 1e-7, 1.8), group(1e-7, 1e6)]).unwrap();
+        let rule = Rule::new(&groups, &Layout::new(&groups, 12.0, 1e-9), 1.0).unwrap();
+        for absorption in [0.0, 1e-40, 1e-16, 1e-6, 1.0, 1e6, 1e90] {
+            let modes = Modes::new(&rule, absorption).unwrap();
+            assert!(modes.rates.is_sorted_by(|a, b| a > b));
+            for (mode, rate) in modes.rates.iter().enumerate() {
+                let nodes = rule.nodes.iter().zip(&rule.masses).zip(modes.shape(mode));
+                let terms = nodes.map(|((s, m), shape)| m * (rate * s).powi(2) * shape);
+                assert_close(terms.clone().sum(), absorption, 1e-14 * terms.map(f64::abs).sum::<f64>());
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Text as people save it and read it: encodings, spelling hints, short numbers.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// Reads a file of at most `megabytes`.
+pub fn read_bytes(path: &Path, megabytes: u64) -> Result<Vec<u8>> {
+    let unreadable = |error| Error::in_file(path, format!("cannot read it: {error}"));
+    let limit = megabytes << 20;
+    let file = File::open(path).map_err(unreadable)?;
+    let mut bytes = Vec::new();
+    let too_large = file.metadata().map_err(unreadable)?.len() > limit
+        || file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit;
+    if too_large {
+        let message = format!("it is larger than the limit of {megabytes} MB");
+        return Err(Error::in_file(path, message));
+    }
+    Ok(bytes)
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and ends every line with `\n` alone.
+pub fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
+    let zeros = |parity: usize| bytes.iter().skip(parity).step_by(2).filter(|b| **b == 0).count();
+    let (encoding, mark) = match Encoding::for_bom(bytes) {
+        Some(found) => found,
+        None if bytes.contains(&0) && 4 * zeros(1) > bytes.len() => (UTF_16LE, 0),
+        None if bytes.contains(&0) && 4 * zeros(0) > bytes.len() => (UTF_16BE, 0),
+        None if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        None => (WINDOWS_1252, 0),
+    };
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if damaged || text.contains('\0') {
+        let message = "it is not text in UTF-8, UTF-16 or Windows-1252, or it is cut short";
+        return Err(Error::in_file(path, message));
+    }
+    if text.contains('\r') {
+        return Ok(text.replace("\r\n", "\n").replace('\r', "\n"));
+    }
+    Ok(text.into_owned())
+}
+
+/// "did you mean …?" for the nearest of `known`, or else the list of them.
+pub fn suggestion<S: AsRef<str>>(word: &str, known: &[S]) -> String {
+    let word = shorten(word).to_lowercase();
+    let distance = |name: &str| {
+        let name = name.to_lowercase();
+        let edits = strsim::damerau_levenshtein(&word, &name);
+        let related = word.len().min(name.len()) >= 3 && (name.contains(&word) || word.contains(&name));
+        let near = edits <= name.len().div_ceil(3) && edits < name.len().max(word.len());
+        (near || related).then_some(edits)
+    };
+    let names = known.iter().map(AsRef::as_ref);
+    let nearest = names.clone().filter_map(|name| Some((distance(name)?, name)));
+    match nearest.min_by_key(|(edits, _)| *edits) {
+        Some((_, name)) => format!("did you mean `{name}`?"),
+        None => format!("expected one of: {}", names.take(40).collect::<Vec<_>>().join(", ")),
+    }
+}
+
+/// Users' text, cut to fit one line of a message.
+pub fn shorten(text: &str) -> String {
+    truncate(text, 120)
+}
+
+/// At most `length` characters, on one line.
+pub fn truncate(text: &str, length: usize) -> String {
+    let printable = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    if text.chars().nth(length).is_some() {
+        printable.take(length - 1).chain(['…']).collect()
+    } else {
+        printable.collect()
+    }
+}
+
+/// The shortest text that reads back as `value`, with an exponent where that is shorter.
+pub fn exact(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
+/// `value` to at most `digits` significant digits.
+pub fn rounded(value: f64, digits: usize) -> String {
+    exact(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}
+
+/// "1 job", "2 jobs".
+pub fn counted(count: usize, noun: &str) -> String {
+    let plural = if count == 1 || noun.ends_with('s') { "" } else { "s" };
+    format!("{count} {noun}{plural}")
+}
+
+/// Lower-case hexadecimal SHA-256.
+pub fn sha256(bytes: &[u8]) -> String {
+    use sha2::Digest;
+    format!("{:x}", sha2::Sha256::digest(bytes))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "tau (µs)\r\nv²\r\n";
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [
+            text.as_bytes().to_vec(),
+            [b"\xef\xbb\xbf", text.as_bytes()].concat(),
+            [b"\xff\xfe", &little[..]].concat(),
+            [b"\xfe\xff", &big[..]].concat(),
+            little,
+            big,
+            b"tau (\xb5s)\rv\xb2\r".to_vec(),
+        ] {
+            assert_eq!(decode(Path::new("t"), &bytes).unwrap(), "tau (µs)\nv²\n");
+        }
+    }
+
+    #[test]
+    fn suggests_near_words_only() {
+        assert_eq!(suggestion("omgea", &["v", "omega"]), "did you mean `omega`?");
+        assert_eq!(suggestion("x", &["v", "omega"]), "expected one of: v, omega");
+    }
+}
