@@ -1,20 +1,52 @@
 //! Convergence studies of the diffusion limit of the phonon transport equation.
+//!
+//! Heat in a thin film obeys a kinetic equation, which tends to a diffusion equation as the
+//! Knudsen number falls. A [`Problem`] goes through three stages: a [`HalfSpaceSolver`] finds the
+//! boundary condition, a [`DiffusionSolver`] solves the limit equation with it, and a
+//! [`KineticSolver`] gives the truth to compare with. [`run_study`] does so for a whole study file.
+//!
+//! ```
+//! use knudsen::{Condition, DiffusionSolver, HalfSpaceSolver, KineticSolver, Material, Problem};
+//!
+//! let kn = 1.0 / 64.0;
+//! let problem = Problem::new(&Material::grey(), kn)?.with_phi("v")?.with_eta("1/2")?;
+//!
+//! // The jump length of a grey medium is Hopf's constant times Kn.
+//! let b = HalfSpaceSolver::modal().solve(&problem)?;
+//! assert!((b.b2() / kn - 0.710_446_089_598_763).abs() < 1e-10);
+//!
+//! // In the middle of the slab, Robin is far closer to the kinetic temperature than Dirichlet.
+//! let kinetic = KineticSolver::modal(1e-10)?.solve(&problem)?.temperature(0.5)?;
+//! let robin = DiffusionSolver::analytic().solve(&problem, &b, Condition::Robin, 2)?[1];
+//! let dirichlet = DiffusionSolver::analytic().solve(&problem, &b, Condition::Dirichlet, 2)?[1];
+//! assert!((robin - kinetic).abs() < 1e-9 && (dirichlet - kinetic).abs() > 1e-3);
+//! # Ok::<(), knudsen::Error>(())
+//! ```
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+mod analysis;
 mod api;
+mod cli;
 mod document;
 mod error;
 mod formula;
 mod material;
+mod pipeline;
+mod report;
 mod solver;
+mod study;
 #[cfg(test)]
 mod testing;
 mod text;
 mod units;
 
 pub use api::{DiffusionSolver, HalfSpaceSolver, KineticSolution, KineticSolver, Problem};
+/// For this crate's own binary only.
+#[doc(hidden)]
+pub use cli::command;
 pub use error::{Error, ErrorKind};
 pub use material::Material;
+pub use pipeline::{Outcome, run_study};
 pub use solver::diffusion::Condition;
 pub use solver::half_space::Coefficients;

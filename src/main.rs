@@ -1,1 +1,5 @@
-fn main() {}
+//! The `knudsen` command.
+
+fn main() -> std::process::ExitCode {
+    knudsen::command()
+}

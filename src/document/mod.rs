@@ -45,6 +45,17 @@ impl Item {
             _ => None,
         }
     }
+
+    fn to_json(&self) -> serde_json::Value {
+        let entry =
+            |(key, value): &(Item, Item)| (key.text().unwrap_or_default().to_owned(), value.to_json());
+        match &self.value {
+            Value::Empty => serde_json::Value::Null,
+            Value::Text(text) => text.as_str().into(),
+            Value::List(items) => items.iter().map(Item::to_json).collect(),
+            Value::Map(entries) => entries.iter().map(entry).collect(),
+        }
+    }
 }
 
 /// A parsed YAML file.
@@ -68,6 +79,10 @@ impl Document {
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     pub fn root(&self) -> Node<'_> {

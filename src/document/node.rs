@@ -95,6 +95,11 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The value as typed, for the record.
+    pub fn to_json(&self) -> serde_json::Value {
+        self.item.to_json()
+    }
+
     pub fn number(&self) -> Result<f64> {
         formula::number(self.text()?).map_err(|error| self.error(error))
     }

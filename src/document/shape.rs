@@ -8,8 +8,8 @@ use super::range::Range;
 /// names the type that describes its value in the schema.
 macro_rules! section {
     ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $key:ident: $shape:tt,)* }) => {
+        #[derive(Default, schemars::JsonSchema)]
         $(#[$about])*
-        #[derive(schemars::JsonSchema)]
         #[schemars(deny_unknown_fields, extend("patternProperties" = {"^(x-|<<$)": true}))]
         pub struct $name<'a> {
             $($(#[$doc])* #[schemars(with = $shape, default, skip_serializing)] pub $key: Option<$crate::document::Node<'a>>,)*

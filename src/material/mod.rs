@@ -14,7 +14,7 @@ mod table;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use source::Source;
+pub use source::{LeftOut, Source, SourceFile};
 
 use crate::error::{Error, Result};
 use collect::{Collector, Scattering};

@@ -50,6 +50,17 @@ struct Walls {
     far: (f64, f64),
 }
 
+impl Walls {
+    /// A of the closed form, and −ρ′(0).
+    fn amplitude_and_descent(&self, kappa: f64) -> (f64, f64) {
+        let ((p, q), whole) = (self.far, rise(2.0 * kappa, 1.0));
+        let mean = 1.0 - kappa * whole;
+        let (at_wall, descent) = (q * mean + p * whole, q * kappa * kappa * whole + p * mean);
+        let amplitude = self.value / (at_wall + self.jump * descent);
+        (amplitude, amplitude * descent)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(tag = "method", rename_all = "snake_case")]
 pub enum Method {
@@ -92,12 +103,21 @@ impl Equation {
     /// ρ = A e^(−κx) [q + (p − κq) rise(2κ, 1 − x)].
     fn closed_form(&self, walls: &Walls, rho: &mut [f64]) {
         let (kappa, (p, q)) = (self.rate, walls.far);
-        let whole = rise(2.0 * kappa, 1.0);
-        let mean = 1.0 - kappa * whole;
-        let (at_wall, descent) = (q * mean + p * whole, q * kappa * kappa * whole + p * mean);
-        let amplitude = walls.value / (at_wall + walls.jump * descent);
+        let (amplitude, _) = walls.amplitude_and_descent(kappa);
         combine(rho, amplitude * q, &self.decay, amplitude * (p - kappa * q), &self.ramp);
     }
+}
+
+/// The closed form at one point.
+pub fn rho_at(alpha0: f64, diffusivity: f64, condition: Condition, b: &Coefficients, x: f64) -> f64 {
+    let (walls, kappa) = (condition.walls(b), (alpha0 / diffusivity).sqrt());
+    let ((p, q), (amplitude, _)) = (walls.far, walls.amplitude_and_descent(kappa));
+    amplitude * (-kappa * x).exp() * (q + (p - kappa * q) * rise(2.0 * kappa, 1.0 - x))
+}
+
+/// −ρ′(0) under the Robin conditions, to which Fourier's heat flux is proportional.
+pub fn robin_descent(alpha0: f64, diffusivity: f64, b: &Coefficients) -> f64 {
+    Condition::Robin.walls(b).amplitude_and_descent((alpha0 / diffusivity).sqrt()).1
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]

@@ -123,16 +123,6 @@ impl Ladder {
             let estimates: Vec<Estimate> =
                 readings[height].iter().zip(&readings[top]).map(|(a, b)| Estimate::new(a, b)).collect();
             let score = estimates.iter().map(|estimate| self.score(estimate)).fold(0.0, f64::max);
-            if std::env::var_os("DBG").is_some() {
-                eprintln!(
-                    "DBG h={height} M={} sol={:.1e} T={:.1e} coef={:.1e} tol={:e}",
-                    self.rung(height)?.rule.len(),
-                    estimates[0].solution,
-                    estimates[0].beyond(0.0),
-                    estimates[0].coefficients,
-                    self.tolerance
-                );
-            }
             let rank = (estimates.iter().filter(|estimate| estimate.worst() > self.tolerance).count(), score);
             match &best {
                 Some(((_, least), found_at, _)) if *least < 10.0 * NOISE && height > found_at + 1 => break,

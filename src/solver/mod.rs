@@ -19,6 +19,7 @@ pub mod stages;
 
 pub use groups::{Group, Groups, Leak};
 pub use inflow::Inflow;
+pub use linear::LANES;
 pub use mesh::Nodes;
 pub use probe::Reach;
 

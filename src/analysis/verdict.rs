@@ -1,0 +1,110 @@
+//! Whether a slope is to be believed (§9).
+
+use super::slope::{Point, order};
+
+/// No expansion in kn is expected to give an order past this.
+const PLAUSIBLE_ORDER: f64 = 4.0;
+/// Orders agree when they are this close.
+const AGREEMENT: f64 = 0.1;
+/// An order grows when it gains this share for each halving of kn.
+const GROWTH: f64 = 0.1;
+/// Points closer than this factor in kn would turn round-off into noisy orders.
+const LEAST_STEP: f64 = 1.2;
+
+/// What a series shows. The first that applies is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// A fitted point's error is mostly the solvers' own.
+    ReferenceLimited,
+    /// The error falls faster than any power of kn.
+    FasterThanPower,
+    /// Fewer than three points were fitted.
+    TooFewPoints,
+    /// The pairwise orders have not settled.
+    PreAsymptotic,
+    /// The pairwise orders have settled on the slope.
+    PowerLaw,
+}
+
+impl Verdict {
+    pub const ALL: [Self; 5] = [
+        Self::ReferenceLimited,
+        Self::FasterThanPower,
+        Self::TooFewPoints,
+        Self::PreAsymptotic,
+        Self::PowerLaw,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ReferenceLimited => "reference_limited",
+            Self::FasterThanPower => "faster_than_power",
+            Self::TooFewPoints => "too_few_points",
+            Self::PreAsymptotic => "pre_asymptotic",
+            Self::PowerLaw => "power_law",
+        }
+    }
+}
+
+/// A pairwise order, and the middle of its two points in halvings of kn.
+struct Step {
+    order: f64,
+    octave: f64,
+}
+
+/// `fitted` is by falling kn. `lost_at` is the next smaller kn, if the error is at the floor there.
+pub fn judge(fitted: &[Point], slope: Option<f64>, lost_at: Option<f64>, floor: f64) -> Verdict {
+    let steps = steps(fitted);
+    let settled = slope.filter(|slope| has_settled(&steps, *slope));
+    let power = settled.map_or(PLAUSIBLE_ORDER, |slope| slope + 1.0);
+    let too_soon = |kn: f64| fitted.iter().any(|p| p.error * (kn / p.kn).powf(power) > 10.0 * floor);
+    if fitted.iter().any(|point| point.own_error > 0.5 * point.error) {
+        Verdict::ReferenceLimited
+    } else if keeps_growing(&steps) || lost_at.is_some_and(too_soon) {
+        Verdict::FasterThanPower
+    } else if fitted.len() < 3 {
+        Verdict::TooFewPoints
+    } else if settled.is_none() {
+        Verdict::PreAsymptotic
+    } else {
+        Verdict::PowerLaw
+    }
+}
+
+fn steps(fitted: &[Point]) -> Vec<Step> {
+    let mut kept: Vec<&Point> = Vec::new();
+    for point in fitted.iter().rev() {
+        if kept.last().is_none_or(|last| point.kn >= LEAST_STEP * last.kn) {
+            kept.push(point);
+        }
+    }
+    if kept.len() < 3 && fitted.len() >= 3 {
+        kept = vec![&fitted[fitted.len() - 1], &fitted[fitted.len() / 2], &fitted[0]];
+    }
+    let step = |pair: &[&Point]| {
+        let octave = -0.5 * (pair[0].kn.log2() + pair[1].kn.log2());
+        Some(Step { order: order(pair[0], pair[1], 0.0)?, octave })
+    };
+    kept.windows(2).rev().filter_map(step).collect()
+}
+
+/// The orders of the smaller half of kn agree with each other, and the last with the slope.
+fn has_settled(steps: &[Step], slope: f64) -> bool {
+    let tail = &steps[(steps.len() / 2).min(steps.len().saturating_sub(2))..];
+    let [first, .., last] = tail else { return false };
+    // Over less than one halving, the orders of any curve differ little: ask for less drift.
+    let allowed = AGREEMENT * (last.octave - first.octave).min(1.0);
+    tail.iter().all(|step| (step.order - last.order).abs() <= allowed)
+        && (slope - last.order).abs() <= AGREEMENT
+}
+
+fn keeps_growing(steps: &[Step]) -> bool {
+    let tail = &steps[steps.len().saturating_sub(3)..];
+    let [_, .., last] = tail else { return false };
+    let grows = |pair: &[Step]| {
+        pair[1].order - pair[0].order
+            > GROWTH * pair[0].order.abs() * (pair[1].octave - pair[0].octave).min(1.0)
+    };
+    last.order > PLAUSIBLE_ORDER && tail.windows(2).all(grows)
+}

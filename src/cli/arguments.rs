@@ -1,0 +1,172 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::study::shard::{MAX_SHARDS, Shard};
+use crate::study::threads::MAX_THREADS;
+
+const EXAMPLES: &str = "\
+Examples:
+  knudsen init && knudsen run paper.yaml       the paper's tables, in results/paper/
+  knudsen coefficients --phi v --eta 0.5       the Robin coefficients of one case
+  knudsen material kappa-m111111.hdf5          a material's jump length
+  knudsen submit sweep.yaml --shards 16        a study on Slurm
+
+Exit status: 0 done; 1 a job failed, an `expect` was missed, or the system failed; 2 bad input.";
+
+/// Convergence studies of the diffusion limit of the phonon transport equation.
+#[derive(Parser)]
+#[command(name = "knudsen", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run studies, or go on with them, and write their tables, figures and reports
+    #[command(after_help = "Examples:\n  knudsen run paper.yaml\n  \
+        knudsen run paper.yaml --set solvers.kinetic.nx=2048 --out finer\n  knudsen run sweep.yaml --shard 0/4")]
+    Run(Run),
+    /// Check a study, and print its axes and how much is done; write nothing
+    #[command(after_help = "Example:\n  knudsen plan paper.yaml --set 'grid.kn=[1/4, 1/8]'")]
+    Plan(OneStudy),
+    /// Join the shards of a study into what a single run writes
+    #[command(after_help = "Example:\n  knudsen merge sweep.yaml --out results")]
+    Merge(OneStudy),
+    /// Submit the unfinished shards of a study to Slurm, and a merge after them
+    #[command(
+        after_help = "Example:\n  knudsen submit sweep.yaml --shards 16 -- --time=1:00:00 --cpus-per-task=8"
+    )]
+    Submit(Submit),
+    /// Print the Robin coefficients of one case
+    #[command(after_help = "Example:\n  knudsen coefficients --phi v^2 --eta 1/2 --kn 1/16 --json")]
+    Coefficients(Coefficients),
+    /// Read a material, and print its jump length and where Robin applies
+    #[command(after_help = "Example:\n  knudsen material kappa-m111111.hdf5 --temperature 300")]
+    Material(Material),
+    /// Write a shipped study into the current folder
+    #[command(after_help = "Example:\n  knudsen init second-order")]
+    Init {
+        /// paper, converged, second-order, reflectivity, silicon or ten-million
+        #[arg(default_value = "paper")]
+        name: String,
+    },
+    /// Print the JSON Schema of a study file, for editors
+    Schema,
+    /// Print completions for a shell
+    #[command(after_help = "Example:\n  source <(knudsen completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// Results go to DIR/NAME/, where NAME is the study's file stem
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    pub out: PathBuf,
+    /// Replace a value of the study; may be repeated
+    #[arg(long, value_name = "KEY.PATH=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Threads {
+    /// The default follows the CPU affinity, the cgroup and SLURM_CPUS_PER_TASK
+    #[arg(long = "threads", value_name = "N", value_parser = count_up_to(MAX_THREADS))]
+    pub count: Option<usize>,
+}
+
+fn count_up_to(most: usize) -> clap::builder::RangedU64ValueParser<usize> {
+    (1..=most as u64).into()
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// Study files
+    #[arg(required = true, value_name = "STUDY")]
+    pub studies: Vec<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+    #[command(flatten)]
+    pub threads: Threads,
+    /// Do part I of N, counted from 0, and leave the tables to `merge`
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// Compute again what is finished
+    #[arg(long)]
+    pub fresh: bool,
+    /// Stop at the first job that fails
+    #[arg(long)]
+    pub fail_fast: bool,
+}
+
+#[derive(Args)]
+pub struct OneStudy {
+    /// A study file
+    pub study: PathBuf,
+    #[command(flatten)]
+    pub common: Common,
+    #[command(flatten)]
+    pub threads: Threads,
+}
+
+#[derive(Args)]
+pub struct Submit {
+    /// A study file
+    pub study: PathBuf,
+    /// How many parts
+    #[arg(long, value_name = "N", value_parser = count_up_to(MAX_SHARDS))]
+    pub shards: usize,
+    #[command(flatten)]
+    pub common: Common,
+    /// Print the scripts and the sbatch commands; write and submit nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Options for sbatch
+    #[arg(last = true, value_name = "SBATCH_ARGS")]
+    pub sbatch: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Selection {
+    /// In kelvin. The default is the source's only temperature, or else 300
+    #[arg(long, value_name = "K", allow_hyphen_values = true)]
+    pub temperature: Option<String>,
+    /// Which model to take from a study that has several
+    #[arg(long, value_name = "NAME")]
+    pub model: Option<String>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Coefficients {
+    /// What enters at x = 0: a formula of v and omega
+    #[arg(long, value_name = "F", default_value = "1", allow_hyphen_values = true)]
+    pub phi: String,
+    /// The share reflected at x = 1: a formula of omega
+    #[arg(long, value_name = "F", default_value = "0", allow_hyphen_values = true)]
+    pub eta: String,
+    /// The mean Knudsen number, to which b2 and b4 are proportional
+    #[arg(long, value_name = "K", default_value = "1", allow_hyphen_values = true)]
+    pub kn: String,
+    /// A material file or folder. The default is grey
+    #[arg(long, value_name = "PATH")]
+    pub material: Option<PathBuf>,
+    #[command(flatten)]
+    pub selection: Selection,
+}
+
+#[derive(Args)]
+pub struct Material {
+    /// phono3py HDF5, a ShengBTE folder, almaBTE, GiftBTE, a table, or a YAML model or study
+    pub path: PathBuf,
+    #[command(flatten)]
+    pub selection: Selection,
+}

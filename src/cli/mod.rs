@@ -1,0 +1,54 @@
+//! Arguments in, calls out: the only place that prints or exits.
+
+mod arguments;
+mod console;
+mod init;
+mod plan;
+mod progress;
+mod run;
+mod signals;
+mod single;
+mod submit;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::{ErrorKind, Result};
+use crate::solver::lapack;
+use arguments::{Arguments, Command};
+
+/// Whether every job finished and every expectation held.
+type Success = bool;
+
+/// The whole of the `knudsen` command. It must be the first thing that a process does.
+pub fn command() -> ExitCode {
+    lapack::forbid_thread_pool();
+    match dispatch(Arguments::parse().command) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            console::tell(format!("error: {error}"));
+            ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Result<Success> {
+    match command {
+        Command::Run(arguments) => return run::run(&arguments),
+        Command::Merge(arguments) => return run::merge(&arguments),
+        Command::Plan(arguments) => plan::plan(&arguments),
+        Command::Submit(arguments) => submit::submit(&arguments),
+        Command::Coefficients(arguments) => single::coefficients(&arguments),
+        Command::Material(arguments) => single::material(&arguments),
+        Command::Init { name } => init::init(&name),
+        Command::Schema => console::print(crate::study::schema()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "knudsen", &mut script);
+            console::print(String::from_utf8_lossy(&script))
+        }
+    }
+    .map(|()| true)
+}

@@ -1,0 +1,71 @@
+//! A bar on a terminal, and plain lines in a log.
+
+use std::io::{IsTerminal, stderr};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::console;
+use crate::study::Event;
+use crate::text::counted;
+
+/// A log gets a line at each tenth of the work, but no more often than this,
+const LEAST_PAUSE: Duration = Duration::from_secs(1);
+/// and no less often than this.
+const MOST_PAUSE: Duration = Duration::from_secs(60);
+
+struct State {
+    bar: Option<ProgressBar>,
+    total: usize,
+    done: usize,
+    /// When the last line was written, and how much was done then.
+    logged: (Instant, usize),
+}
+
+pub struct Progress<'a> {
+    name: &'a str,
+    state: Mutex<State>,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(name: &'a str) -> Self {
+        Self { name, state: Mutex::new(State { bar: None, total: 0, done: 0, logged: (Instant::now(), 0) }) }
+    }
+
+    pub fn observe(&self, event: Event) {
+        let (name, mut state) = (self.name, self.state.lock().unwrap_or_else(PoisonError::into_inner));
+        match event {
+            Event::Started { total, done } => {
+                let threads = counted(rayon::current_num_threads(), "thread");
+                console::tell(format!(
+                    "{name}: {}, {done} already done, on {threads}",
+                    counted(total, "job")
+                ));
+                let style =
+                    ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} jobs, {eta} left");
+                let bar = style
+                    .ok()
+                    .filter(|_| stderr().is_terminal() && done < total)
+                    .map(|style| ProgressBar::new(total as u64).with_style(style).with_position(done as u64));
+                bar.iter().for_each(ProgressBar::reset_eta);
+                *state = State { bar, total, done, logged: (Instant::now(), done) };
+            }
+            Event::Advanced(jobs) => {
+                state.done += jobs;
+                let State { total, done, logged: (when, done_then), .. } = *state;
+                let is_due = (when.elapsed() > LEAST_PAUSE && done - done_then >= total / 10)
+                    || when.elapsed() > MOST_PAUSE;
+                if let Some(bar) = &state.bar {
+                    bar.inc(jobs as u64);
+                } else if is_due || done == total {
+                    console::tell(format!("{name}: {done}/{total} jobs ({}%)", 100 * done / total));
+                    state.logged = (Instant::now(), done);
+                }
+            }
+            Event::Computed => state.bar.take().iter().for_each(ProgressBar::finish_and_clear),
+            Event::Note(note) => console::tell(format!("{name}: {note}")),
+            Event::Warning(warning) => console::warn(format!("{name}: {warning}")),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! `coefficients` and `material`, which need no study file.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use serde_json::json;
+
+use super::arguments::{self, Selection};
+use super::console;
+use crate::api::{HalfSpaceSolver, Problem};
+use crate::error::{Error, ErrorKind, Result};
+use crate::formula;
+use crate::material::{Material, model};
+use crate::report::material::Description;
+use crate::solver::limits;
+use crate::text::{exact, rounded, shorten};
+
+fn number(flag: &str, text: &str, range: RangeInclusive<f64>) -> Result<f64> {
+    let refuse = |reason: String| Error::input(format!("{flag} {}: {reason}", shorten(text)));
+    match formula::number(text).map_err(|error| refuse(error.to_string()))? {
+        value if range.contains(&value) => Ok(value),
+        _ => {
+            Err(refuse(format!("it must lie between {} and {}", exact(*range.start()), exact(*range.end()))))
+        }
+    }
+}
+
+fn read(path: &Path, selection: &Selection) -> Result<Material> {
+    let kelvin = |text: &String| number("--temperature", text.trim_end_matches('K'), 0.0..=1e6);
+    let temperature = selection.temperature.as_ref().map(kelvin).transpose()?;
+    model::read_file(path, model::Selection { temperature, name: selection.model.as_deref() }, 0)
+}
+
+pub fn coefficients(arguments: &arguments::Coefficients) -> Result<()> {
+    let arguments::Coefficients { phi, eta, kn, material, selection } = arguments;
+    let kn = number("--kn", kn, limits::KN)?;
+    let material = match material {
+        Some(path) => read(path, selection)?,
+        None if selection.temperature.is_none() && selection.model.is_none() => Material::grey(),
+        None => return Err(Error::input("--temperature and --model need --material")),
+    };
+    material.source().warnings.iter().for_each(console::warn);
+    let b = HalfSpaceSolver::modal().solve(&Problem::new(&material, kn)?.with_phi(phi)?.with_eta(eta)?)?;
+    if selection.json {
+        let [b0, b1, b2, b3, b4] = b.0;
+        let all = json!({"format_version": 1, "phi": phi, "eta": eta, "kn": kn, "b0": b0, "b1": b1, "b2": b2, "b3": b3, "b4": b4});
+        return console::print(format!("{all:#}\n"));
+    }
+    let lines: String =
+        b.0.iter()
+            .enumerate()
+            .map(|(index, value)| format!("b{index} = {}\n", rounded(*value, 12)))
+            .collect();
+    let far = if b.is_insulating() { " (the wall is insulating)" } else { "" };
+    console::print(format!(
+        "{lines}at kn = {}: b1 ρ − b2 ρ′ = b0 at x = 0, and b3 ρ + b4 ρ′ = 0 at x = 1{far}\n",
+        exact(kn)
+    ))
+}
+
+pub fn material(arguments: &arguments::Material) -> Result<()> {
+    let material = read(&arguments.path, &arguments.selection)?;
+    let description = Description::of(&material).map_err(|error| match error.kind() {
+        ErrorKind::Input => Error::in_file(&arguments.path, error),
+        _ => error,
+    })?;
+    console::print(if arguments.selection.json {
+        format!("{:#}\n", json!(description))
+    } else {
+        description.text()
+    })?;
+    description.warnings.iter().for_each(console::warn);
+    Ok(())
+}

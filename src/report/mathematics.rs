@@ -1,0 +1,140 @@
+//! Formulas set as mathematics.
+
+use super::latex::escape;
+use super::phrase::power_of_ten;
+use crate::formula::{Expression, Formula, Function, Operator};
+use crate::text::{exact, superscript, truncate};
+
+/// Past this length a formula fits no page, and is cut.
+const LONGEST: usize = 300;
+
+/// How tightly a piece holds together.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Comparison,
+    Sum,
+    Product,
+    Power,
+    Atom,
+}
+
+/// LaTeX for math mode.
+pub fn latex(formula: &Formula, variables: &[&str]) -> String {
+    if formula.text().len() > LONGEST {
+        return format!("\\mbox{{{}}}", escape(&truncate(formula.text(), 60)));
+    }
+    set(formula.expression(), variables).0
+}
+
+fn symbol(name: &str) -> String {
+    match name {
+        "omega" | "pi" | "hbar" => format!("\\{name} "),
+        "kB" => "k_{\\mathrm{B}}".to_owned(),
+        _ => name.to_owned(),
+    }
+}
+
+fn set(expression: &Expression, variables: &[&str]) -> (String, Binding) {
+    let within = |inner: &Expression, least: Binding| match set(inner, variables) {
+        (text, binding) if binding < least => format!("({text})"),
+        (text, _) => text,
+    };
+    let bare = |inner: &Expression| within(inner, Binding::Comparison);
+    match expression {
+        Expression::Number(value) => {
+            let text = power_of_ten(&exact(*value));
+            let binding = if *value < 0.0 {
+                Binding::Sum
+            } else if text.contains('^') {
+                Binding::Product
+            } else {
+                Binding::Atom
+            };
+            (text, binding)
+        }
+        Expression::Constant(index) => (symbol(Expression::constant_name(*index)), Binding::Atom),
+        Expression::Variable(index) => (symbol(variables[*index]), Binding::Atom),
+        Expression::Call(Function::Negate, inner) => {
+            (format!("-{}", within(inner, Binding::Product)), Binding::Sum)
+        }
+        Expression::Call(Function::Abs, inner) => (format!("|{}|", bare(inner)), Binding::Atom),
+        Expression::Call(Function::Sqrt, inner) => (format!("\\sqrt{{{}}}", bare(inner)), Binding::Atom),
+        Expression::Call(function, inner) => {
+            (format!("\\mathop{{\\mathrm{{{}}}}}\\nolimits({})", function.name(), bare(inner)), Binding::Atom)
+        }
+        Expression::If(parts) => {
+            (format!("\\mathrm{{if}}({})", parts.each_ref().map(bare).join(",\\,")), Binding::Atom)
+        }
+        Expression::Binary(operator, parts) => {
+            let [a, b] = &**parts;
+            let infix = |sign: &str, left: Binding, right: Binding, own: Binding| {
+                (format!("{}{sign}{}", within(a, left), within(b, right)), own)
+            };
+            let comparison = |sign: &str| infix(sign, Binding::Sum, Binding::Sum, Binding::Comparison);
+            match operator {
+                Operator::Add => infix("+", Binding::Sum, Binding::Product, Binding::Sum),
+                Operator::Subtract => infix("-", Binding::Sum, Binding::Product, Binding::Sum),
+                Operator::Multiply => {
+                    // (1/2)v keeps its parentheses, and 2·3 its dot.
+                    let is_quotient = matches!(a, Expression::Binary(Operator::Divide, _));
+                    let digit_follows = within(b, Binding::Power).starts_with(|c: char| c.is_ascii_digit());
+                    let left = if is_quotient { Binding::Power } else { Binding::Product };
+                    infix(if digit_follows { "\\cdot " } else { "" }, left, Binding::Power, Binding::Product)
+                }
+                Operator::Divide => infix("/", Binding::Product, Binding::Power, Binding::Product),
+                Operator::Power => match (within(a, Binding::Atom), bare(b)) {
+                    (base, power) if power.len() == 1 => (format!("{base}^{power}"), Binding::Power),
+                    (base, power) => (format!("{base}^{{{power}}}"), Binding::Power),
+                },
+                Operator::Min => (format!("\\min({},{})", bare(a), bare(b)), Binding::Atom),
+                Operator::Max => (format!("\\max({},{})", bare(a), bare(b)), Binding::Atom),
+                Operator::Less => comparison("<"),
+                Operator::LessOrEqual => comparison("\\le "),
+                Operator::Greater => comparison(">"),
+                Operator::GreaterOrEqual => comparison("\\ge "),
+            }
+        }
+    }
+}
+
+/// The typed text with ω, a true minus and raised whole powers, for figures.
+pub fn unicode(text: &str) -> String {
+    let text = text.replace("**", "^").replace("omega", "ω").replace('*', "·");
+    let mut parts = text.split('^');
+    let mut pretty = parts.next().unwrap_or_default().to_owned();
+    let is_tower = text.matches('^').count() > 1
+        && text.split('^').skip(1).any(|part| part.trim().parse::<f64>().is_ok());
+    for part in parts {
+        let (digits, rest) = part.split_at(part.find(|c: char| !c.is_ascii_digit()).unwrap_or(part.len()));
+        match digits.parse() {
+            Ok(power) if !is_tower && !rest.starts_with(['.', 'e', 'E']) => {
+                pretty += &(superscript(power) + rest)
+            }
+            _ => pretty += &format!("^{part}"),
+        }
+    }
+    pretty.replace('-', "−")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn formulas_keep_their_meaning_as_mathematics() {
+        for (typed, expected) in [
+            ("v^2", "v^2"),
+            ("-v^2", "-v^2"),
+            ("(-v)**12", "(-v)^{12}"),
+            ("1-(v-1)", "1-(v-1)"),
+            ("1/2*v", "(1/2)v"),
+            ("1/(2v)", "1/(2v)"),
+            ("v*2", r"v\cdot 2"),
+            ("(v^2)^3", "(v^2)^3"),
+            ("sqrt(omega)/1e-9", r"\sqrt{\omega }/(10^{-9})"),
+        ] {
+            assert_eq!(latex(&Formula::parse(typed, &["v", "omega"]).unwrap(), &["v", "omega"]), expected);
+        }
+        assert_eq!(unicode("1-v^2+omega^0.5"), "1−v²+ω^0.5");
+    }
+}

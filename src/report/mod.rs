@@ -1,0 +1,112 @@
+//! Tables, figures and pages for people, made from the findings of a finished study.
+
+mod figure;
+mod films;
+mod html;
+pub mod index;
+mod latex;
+mod markdown;
+pub mod material;
+mod mathematics;
+mod names;
+mod phrase;
+mod plots;
+mod sentences;
+mod table;
+mod tabulate;
+
+use rayon::prelude::*;
+
+use crate::study::findings::Findings;
+use crate::text::spread;
+use films::FilmLimits;
+use names::Names;
+use plots::Figure;
+use table::Table;
+
+/// The terminal gets this many convergence tables.
+const PRINTED_TABLES: usize = 8;
+
+pub struct Report<'a> {
+    findings: &'a Findings<'a>,
+    /// What was found, a sentence or two each.
+    summary: Vec<String>,
+    /// Tables over all series.
+    overview: Vec<Table>,
+    convergence: Vec<Table>,
+    coefficients: Table,
+    films: Vec<Table>,
+    figures: Vec<Figure>,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(findings: &'a Findings<'a>) -> Self {
+        let names = Names::new(&findings.shown);
+        let ((limits, mut warnings), (figures, undrawn)) =
+            rayon::join(|| FilmLimits::of_study(findings), || plots::of_series(findings, &names));
+        warnings.extend(undrawn);
+        warnings.extend(sentences::doubts(findings));
+        let wants_figures = findings.spec.settings.output.figures;
+        let film_figures =
+            if wants_figures { plots::of_films(findings, &names, &limits) } else { Vec::new() };
+        Self {
+            findings,
+            summary: sentences::summary(findings, &limits),
+            overview: tabulate::overview(findings)
+                .into_iter()
+                .chain(tabulate::slopes(findings, &names))
+                .collect(),
+            convergence: tabulate::convergence(findings, &names),
+            coefficients: tabulate::coefficients(findings, &names),
+            films: tabulate::films(findings, &names),
+            figures: film_figures.into_iter().chain(figures).collect(),
+            warnings,
+        }
+    }
+
+    fn tables(&self) -> impl Iterator<Item = &Table> {
+        self.films.iter().chain(&self.overview).chain(&self.convergence).chain([&self.coefficients])
+    }
+
+    /// Every file, by its path in the study's folder.
+    pub fn files(&self) -> Vec<(String, Vec<u8>)> {
+        let title = &self.findings.spec.title;
+        let drawn: Vec<(String, Vec<u8>)> = self
+            .figures
+            .par_iter()
+            .map(|figure| (figure.scene.svg(title), figure.scene.pdf(title)))
+            .collect();
+        let svgs: Vec<&str> = drawn.iter().map(|(svg, _)| svg.as_str()).collect();
+        let mut texts = vec![
+            ("tables.md".to_owned(), markdown::document(title, &self.summary, self.tables())),
+            ("tables/all.tex".to_owned(), latex::document(title, self.tables())),
+            ("report.html".to_owned(), html::page(self, &svgs)),
+        ];
+        texts.extend(
+            self.tables().map(|table| (format!("tables/{}.tex", table.name), latex::fragment(table))),
+        );
+        let figure_files = self.figures.iter().zip(drawn).flat_map(|(Figure { name, .. }, (svg, pdf))| {
+            [(format!("figures/{name}.svg"), svg.into_bytes()), (format!("figures/{name}.pdf"), pdf)]
+        });
+        texts.into_iter().map(|(name, text)| (name, text.into_bytes())).chain(figure_files).collect()
+    }
+
+    /// The slopes come last, so that they stay on the screen.
+    pub fn terminal(&self) -> String {
+        let per_series = if self.films.is_empty() { &self.convergence } else { &self.films };
+        let printed = spread(per_series.len(), PRINTED_TABLES).into_iter().map(|index| &per_series[index]);
+        let mut parts = vec![format!("{}\n", self.findings.spec.title)];
+        parts.extend(printed.chain(&self.overview).map(table::plain));
+        if per_series.len() > PRINTED_TABLES {
+            parts.push(format!("{} more tables are in tables.md.\n", per_series.len() - PRINTED_TABLES));
+        }
+        parts.push(self.summary.iter().map(|sentence| crate::text::wrap(sentence, "  ") + "\n").collect());
+        parts.join("\n")
+    }
+
+    /// The failed jobs and the missed expectations.
+    pub fn complaints(&self) -> Vec<String> {
+        sentences::complaints(self.findings)
+    }
+}

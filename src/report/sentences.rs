@@ -1,0 +1,187 @@
+//! What a study found, in words.
+
+use super::films::FilmLimits;
+use super::phrase::Phrase;
+use super::{names, plots};
+use crate::analysis::{Norm, Verdict};
+use crate::solver::stages::Methods;
+use crate::solver::{diffusion, half_space, kinetic};
+use crate::study::findings::{Findings, Tally};
+use crate::study::settings::Target;
+use crate::text::{counted, exact, rounded, shorten};
+use crate::units::length;
+
+pub fn summary(findings: &Findings, limits: &[FilmLimits]) -> Vec<String> {
+    let mut sentences: Vec<String> = limits.iter().flat_map(film).collect();
+    for tally in &findings.tallies {
+        sentences
+            .extend(Verdict::ALL.iter().rev().filter_map(|verdict| judgement(findings, tally, *verdict)));
+    }
+    if findings.failures.count > 0 {
+        sentences
+            .push(format!("{} failed; see the table failures.", counted(findings.failures.count, "job")));
+    }
+    if !findings.spec.settings.expect.targets.is_empty() {
+        sentences.push(match findings.misses.count {
+            0 => "Every series shows what the study expects.".to_owned(),
+            count => format!("The study's expectation is missed by {}.", counted(count, "fit")),
+        });
+    }
+    sentences.push(method(findings));
+    sentences.extend(left_out(findings));
+    sentences
+}
+
+fn film(FilmLimits { model, boundary }: &FilmLimits) -> Vec<String> {
+    let name = shorten(&model.name);
+    let found = format!(
+        "The model {name} has a bulk κ of {} W/(m K) and a jump length of {}, a resistance of {} m² K/W at each \
+         black wall. Between black walls, Robin is within 1% of the kinetic conductivity above {}; in thinner \
+         films it stops applying.",
+        rounded(model.material.kappa_bulk(), 4),
+        length(boundary.jump_length, 3),
+        rounded(boundary.resistance, 3),
+        length(boundary.robin_from, 3),
+    );
+    let cautions = model.material.source().warnings.iter().chain(&boundary.warning);
+    [found].into_iter().chain(cautions.map(|caution| format!("Caution for {name}: {caution}."))).collect()
+}
+
+fn judgement(findings: &Findings, tally: &Tally, verdict: Verdict) -> Option<String> {
+    let ((count, range), total) = (tally.verdicts[verdict as usize], findings.spec.series());
+    let share = match count {
+        0 => return None,
+        _ if total == 1 => String::new(),
+        _ if count == total => format!(" in all {total} series"),
+        _ => format!(" in {count} of {total} series"),
+    };
+    let slopes = match range.map(|range| range.map(|slope| Phrase::fixed(Some(slope), 2).plain)) {
+        Some([least, most]) if least == most => least,
+        Some([least, most]) => format!("{least} to {most}"),
+        None => String::new(),
+    };
+    let meaning = match verdict {
+        Verdict::PowerLaw => format!("The orders have settled, and the slope is {slopes}."),
+        Verdict::PreAsymptotic => format!(
+            "The orders have not settled, so the slope ({slopes}) is not yet an order. Take smaller Kn, and leave \
+             the largest out with fit.kn_max."
+        ),
+        Verdict::FasterThanPower => "The error falls faster than any power of Kn, so a slope means nothing. Without \
+             absorption, ρ is a straight line and only the tails of the layers are left: add absorption (alpha0 \
+             above 0) to see an order."
+            .to_owned(),
+        Verdict::ReferenceLimited => format!(
+            "The error is mostly the solvers' own, so the slope says nothing about the boundary condition. Refine \
+             the reference: {}.",
+            refinement(findings.spec.settings.solvers)
+        ),
+        Verdict::TooFewPoints if tally.exact == count => "Every error is at the round-off floor, so there is no \
+             slope to fit. Take larger Kn, or a problem in which T is not constant or negligible."
+            .to_owned(),
+        Verdict::TooFewPoints => {
+            "Fewer than three errors lie in the fit's range and above the round-off floor. Add values of Kn.".to_owned()
+        }
+    };
+    Some(format!("{} is {}{share}. {meaning}", names::condition(tally.condition), verdict.name()))
+}
+
+fn refinement(solvers: Methods) -> String {
+    let kinetic = match solvers.kinetic {
+        kinetic::Method::Upwind { .. } => "take the modal kinetic solver, or raise its nx and nv",
+        kinetic::Method::Modal { .. } => "lower the kinetic tolerance",
+    };
+    let spectral = (solvers.half_space != half_space::Method::Modal).then_some("raise the spectral order");
+    let differences = (solvers.diffusion != diffusion::Method::Analytic).then_some("raise the diffusion nx");
+    match [spectral, differences].into_iter().flatten().collect::<Vec<_>>().join(" or ") {
+        others if others.is_empty() => kinetic.to_owned(),
+        others => format!("{kinetic}; where limit_error is the larger, {others}"),
+    }
+}
+
+fn method(findings: &Findings) -> String {
+    let (spec, settings) = (findings.spec, &findings.spec.settings);
+    let norm = match settings.error.norm {
+        Norm::Rms => "root mean square",
+        Norm::Max => "largest magnitude",
+        Norm::Paper => "root of the sum of squares",
+    };
+    let kinetic = match settings.solvers.kinetic {
+        kinetic::Method::Modal { tolerance } => format!("modal to {}", exact(tolerance)),
+        kinetic::Method::Upwind { nx, nv } => format!("upwind with nx = {nx} and nv = {nv}"),
+    };
+    let half_space = match settings.solvers.half_space {
+        half_space::Method::Modal => "modal".to_owned(),
+        half_space::Method::Spectral { order, .. } => format!("spectral of order {order}"),
+    };
+    let diffusion = match settings.solvers.diffusion {
+        diffusion::Method::Analytic => "in closed form".to_owned(),
+        diffusion::Method::FiniteDifference { nx } => format!("by finite differences with nx = {nx}"),
+    };
+    let [from, to] = settings.error.window.map(|x| rounded(x, 6));
+    format!(
+        "The study has {} in {}. The error is the {norm} of T − ρ on the {} i/{} from x = {from} to {to}. The \
+         kinetic solver is {kinetic}, the half-space solver is {half_space}, and ρ is {diffusion}.",
+        counted(spec.jobs(), "job"),
+        counted(spec.series(), "series"),
+        counted(settings.error.nodes().len(), "node"),
+        settings.error.nx,
+    )
+}
+
+fn left_out(findings: &Findings) -> Option<String> {
+    let (total, tabled) = (findings.spec.series(), findings.shown.len());
+    let drawn = plots::chosen(findings).len();
+    let figures = if findings.spec.settings.output.figures {
+        format!(" and the figures {drawn}")
+    } else {
+        String::new()
+    };
+    (tabled < total || (drawn < total && !figures.is_empty())).then(|| {
+        format!(
+            "The tables here show {tabled} of the {total} series{figures}, evenly spread over the grid. The rest \
+             are left out here; the Parquet tables hold them all."
+        )
+    })
+}
+
+/// Expected orders that were met by slopes which their verdicts do not back.
+pub fn doubts(findings: &Findings) -> impl Iterator<Item = String> {
+    findings.tallies.iter().filter(|tally| tally.doubtful > 0).map(|tally| {
+        let series = counted(tally.doubtful, "series");
+        format!(
+            "{} has the expected slope in {series} whose verdict is not power_law",
+            tally.condition.name()
+        )
+    })
+}
+
+pub fn complaints(findings: &Findings) -> Vec<String> {
+    let Findings { failures, misses, spec, .. } = findings;
+    let more = |count: usize, listed: usize, what: &str| {
+        (count > listed).then(|| format!("and {} more {what}", count - listed))
+    };
+    let mut complaints = Vec::new();
+    for (label, size, message) in &failures.first {
+        complaints.push(format!(
+            "a job failed ({}, kn = {}): {message}",
+            names::typed(label),
+            Phrase::kn(size.kn).plain
+        ));
+    }
+    complaints.extend(more(failures.count, failures.first.len(), "jobs failed; see the table `failures`"));
+    for (label, condition, fit) in &misses.first {
+        let expected = match spec.settings.expect.targets[condition] {
+            Target::Order(order) => format!("a slope of {order} ± {}", spec.settings.expect.tolerance),
+            Target::Verdict(verdict) => verdict.name().to_owned(),
+        };
+        let slope = fit.slope.map_or("no slope".to_owned(), |slope| format!("a slope of {slope:.4}"));
+        complaints.push(format!(
+            "expected {expected} for {}, but found {slope}, {} ({})",
+            condition.name(),
+            fit.verdict.name(),
+            names::typed(label)
+        ));
+    }
+    complaints.extend(more(misses.count, misses.first.len(), "fits missed `expect`; see the table `slopes`"));
+    complaints
+}

@@ -1,0 +1,89 @@
+//! A table, whatever it is then written as, and its plain form for a terminal.
+
+use itertools::Itertools;
+
+use super::phrase::Phrase;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Align {
+    Left,
+    Right,
+    /// Powers of ten: flush right as plain text, flush left in LaTeX, where exponents differ in width.
+    Mantissa,
+}
+
+/// A cell, and how many columns it spans.
+pub type Spanning = (Phrase, usize);
+
+#[derive(Default)]
+pub struct Table {
+    /// The stem of its LaTeX file.
+    pub name: String,
+    pub heading: Phrase,
+    /// Headings over several columns; may be empty.
+    pub groups: Vec<Spanning>,
+    pub columns: Vec<(Phrase, Align)>,
+    pub rows: Vec<Vec<Phrase>>,
+    /// Rows under the body, which span as `groups` do.
+    pub footer: Vec<Vec<Phrase>>,
+    pub notes: Vec<Phrase>,
+}
+
+impl Table {
+    /// Cells that span as `groups` do, each with its first column and its span.
+    pub fn spanning<'a>(
+        &'a self,
+        cells: impl IntoIterator<Item = &'a Phrase>,
+    ) -> impl Iterator<Item = (&'a Phrase, usize, usize)> {
+        cells.into_iter().zip(&self.groups).scan(0, |next, (cell, (_, span))| {
+            *next += span;
+            Some((cell, *next - span, *span))
+        })
+    }
+
+    pub fn group_headings(&self) -> impl Iterator<Item = &Phrase> {
+        self.groups.iter().map(|(heading, _)| heading)
+    }
+}
+
+pub fn pad(text: &str, width: usize, align: Align) -> String {
+    if align == Align::Left { format!("{text:<width$}") } else { format!("{text:>width$}") }
+}
+
+pub fn plain(table: &Table) -> String {
+    const GAP: &str = "  ";
+    let length = |cell: &Phrase| cell.plain.chars().count();
+    let headings = table.columns.iter().map(|(heading, _)| heading.clone()).collect_vec();
+    let body = || [&headings].into_iter().chain(&table.rows);
+    let mut widths = (0..headings.len())
+        .map(|column| body().map(|row| length(&row[column])).max().unwrap_or(0))
+        .collect_vec();
+    let spanned = |widths: &[usize]| widths.iter().sum::<usize>() + GAP.len() * (widths.len() - 1);
+    let groups = table.group_headings().cloned().collect_vec();
+    for (cell, first, span) in [&groups].into_iter().chain(&table.footer).flat_map(|row| table.spanning(row))
+    {
+        widths[first] += length(cell).saturating_sub(spanned(&widths[first..first + span]));
+    }
+    let line = |row: &Vec<Phrase>| {
+        row.iter()
+            .zip(&widths)
+            .zip(&table.columns)
+            .map(|((cell, width), (_, align))| pad(&cell.plain, *width, *align))
+            .join(GAP)
+    };
+    let wide_line = |row: &Vec<Phrase>| {
+        let cell = |(cell, first, span): (&Phrase, usize, usize)| {
+            pad(&cell.plain, spanned(&widths[first..first + span]), table.columns[first].1)
+        };
+        table.spanning(row).map(cell).join(GAP)
+    };
+    let rule = "─".repeat(spanned(&widths));
+    let mut lines = vec![table.heading.plain.clone()];
+    lines.extend((!groups.is_empty()).then(|| wide_line(&groups)));
+    lines.extend([line(&headings), rule.clone()]);
+    lines.extend(table.rows.iter().map(line));
+    lines.extend((!table.footer.is_empty()).then_some(rule));
+    lines.extend(table.footer.iter().map(wide_line));
+    lines.extend(table.notes.iter().map(|note| note.plain.clone()));
+    lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+}

@@ -1,0 +1,145 @@
+//! The folder of a study's results: its lock, its work, and replacing its outputs.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, TryLockError};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+use tempfile::TempDir;
+
+use super::{Event, Observer, Spec, files, manifest};
+use crate::error::{Error, Result};
+
+/// Held while outputs are renamed into place. Whoever ends the process early takes it first.
+pub static PUBLISHING: Mutex<()> = Mutex::new(());
+
+const LEDGER_FORMAT: &str = "knudsen outputs 1";
+
+pub struct Folder {
+    pub path: PathBuf,
+    /// Chunks, shard marks, the lock and the ledger.
+    pub work: PathBuf,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    /// A shard, which only adds chunks.
+    Shared,
+    Exclusive,
+}
+
+impl Folder {
+    pub fn of(spec: &Spec, out: &Path) -> Self {
+        let path = out.join(&spec.name);
+        Self { work: path.join(".work"), path }
+    }
+
+    pub fn create(&self) -> Result<()> {
+        fs::create_dir_all(&self.work)
+            .map_err(|error| Error::in_file(&self.path, format!("cannot make this folder: {error}")))
+    }
+
+    /// Waits for other runs. The kernel frees the lock when its holder dies, so none goes stale.
+    pub fn lock(&self, access: Access, observer: Observer) -> Result<File> {
+        self.create()?;
+        let path = self.work.join("lock");
+        let file = File::options().read(true).append(true).create(true).open(&path);
+        let file = file.map_err(Error::io("open", &path))?;
+        let shared = access == Access::Shared;
+        match if shared { file.try_lock_shared() } else { file.try_lock() } {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                observer(Event::Note(format!("waiting for another run in {}", self.path.display())));
+                if shared { file.lock_shared() } else { file.lock() }.map_err(Error::io("lock", &path))?;
+            }
+            Err(TryLockError::Error(error)) => observer(Event::Warning(format!(
+                "{} cannot be locked ({error}); do not start two runs into it",
+                self.path.display()
+            ))),
+        }
+        if !shared {
+            self.sweep()?;
+        }
+        Ok(file)
+    }
+
+    /// Removes what killed runs left half written.
+    fn sweep(&self) -> Result<()> {
+        for name in files::names(&self.work)?.iter().filter(|name| name.starts_with(files::TEMPORARY)) {
+            let path = self.work.join(name);
+            if path.is_dir() {
+                fs::remove_dir_all(&path).map_err(Error::io("remove", &path))?
+            } else {
+                files::remove(&path)?
+            }
+        }
+        Ok(())
+    }
+
+    /// A place to write the outputs in, which goes away if the run fails.
+    pub fn stage(&self) -> Result<TempDir> {
+        TempDir::with_prefix_in(files::TEMPORARY, &self.work).map_err(Error::io("write in", &self.work))
+    }
+
+    /// Renames the staged files into place, the manifest last, and removes our own older outputs.
+    pub fn publish(&self, stage: &Path) -> Result<()> {
+        let new = list(stage)?;
+        // A full disk may show only now, on a network file system.
+        let sync = |name: &String| File::open(stage.join(name)).and_then(|file| file.sync_all());
+        new.par_iter().try_for_each(|name| sync(name).map_err(Error::io("write", &self.path.join(name))))?;
+        let old = self.outputs();
+        let _uninterrupted = PUBLISHING.lock().unwrap_or_else(PoisonError::into_inner);
+        self.record(old.union(&new))?;
+        let manifest = self.path.join(manifest::NAME);
+        // Its absence marks a folder that may hold files of two different studies.
+        if !manifest::describe_same_results(&manifest, &stage.join(manifest::NAME)) {
+            files::remove(&manifest)?;
+        }
+        for name in old.difference(&new) {
+            files::remove(&self.path.join(name))?;
+            if let Some((folder, _)) = name.split_once('/') {
+                // This fails, as it should, while anything is left in there.
+                let _ = fs::remove_dir(self.path.join(folder));
+            }
+        }
+        let (last, first): (Vec<&String>, Vec<&String>) =
+            new.iter().partition(|name| *name == manifest::NAME);
+        for name in first.into_iter().chain(last) {
+            let target = self.path.join(name);
+            let parent = target.parent().map_or(Ok(()), fs::create_dir_all);
+            parent
+                .and_then(|()| fs::rename(stage.join(name), &target))
+                .map_err(Error::io("write", &target))?;
+        }
+        self.record(new.iter())
+    }
+
+    /// The files that earlier runs wrote here, by the ledger and by the manifest.
+    fn outputs(&self) -> BTreeSet<String> {
+        let ledger = fs::read_to_string(self.work.join("outputs")).unwrap_or_default();
+        let listed = ledger.strip_prefix(LEDGER_FORMAT).unwrap_or_default().lines().map(str::to_owned);
+        let in_manifest = manifest::read(&self.path.join(manifest::NAME)).map(|summary| summary.files);
+        let is_inside = |name: &String| {
+            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        listed.chain(in_manifest.unwrap_or_default()).filter(is_inside).collect()
+    }
+
+    fn record<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<()> {
+        let ledger = names.fold(format!("{LEDGER_FORMAT}\n"), |ledger, name| ledger + name + "\n");
+        files::replace(&self.work.join("outputs"), ledger.as_bytes())
+    }
+}
+
+/// The files in `stage` and in its folders.
+pub fn list(stage: &Path) -> Result<BTreeSet<String>> {
+    let mut found = BTreeSet::new();
+    for name in files::names(stage)? {
+        match files::names(&stage.join(&name))? {
+            inner if inner.is_empty() => found.extend([name]),
+            inner => found.extend(inner.iter().map(|inner| format!("{name}/{inner}"))),
+        }
+    }
+    Ok(found)
+}

@@ -1,0 +1,114 @@
+//! Joins grids so that no job is run twice, and each series has all its kn in one place.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use super::grid::Size;
+
+/// The series φ × η × α₀ of one model, each axis as a set of identifiers, all with the same kn.
+#[derive(Clone)]
+pub struct Product {
+    pub model: usize,
+    pub axes: [Arc<IndexSet<u64>>; 3],
+    pub sizes: Arc<[Size]>,
+}
+
+impl Product {
+    pub fn jobs(&self) -> f64 {
+        self.axes.iter().map(|axis| axis.len() as f64).product::<f64>() * self.sizes.len() as f64
+    }
+
+    pub fn values(&self) -> usize {
+        self.axes.iter().map(|axis| axis.len()).sum::<usize>() + self.sizes.len()
+    }
+
+    fn meets(&self, other: &Self) -> bool {
+        self.model == other.model && self.axes.iter().zip(&other.axes).all(|(a, b)| !a.is_disjoint(b))
+    }
+
+    /// The series that `other` has too, and the products that make up the rest.
+    fn split(&self, other: &Self) -> (Self, Vec<Self>) {
+        let (mut common, mut rest) = (self.clone(), Vec::new());
+        for axis in 0..3 {
+            let (inside, outside): (IndexSet<u64>, IndexSet<u64>) =
+                self.axes[axis].iter().partition(|id| other.axes[axis].contains(*id));
+            if !outside.is_empty() {
+                common.axes[axis] = Arc::new(outside);
+                rest.push(common.clone());
+                common.axes[axis] = Arc::new(inside);
+            }
+        }
+        rest.reverse();
+        (common, rest)
+    }
+}
+
+/// The sizes in their order, each kn once.
+pub fn distinct(sizes: impl IntoIterator<Item = Size>) -> Arc<[Size]> {
+    let (mut kept, mut places) = (Vec::<Size>::new(), HashMap::new());
+    for size in sizes {
+        let place = *places.entry(size.kn.to_bits()).or_insert(kept.len());
+        match kept.get_mut(place) {
+            Some(first) => first.thickness = first.thickness.or(size.thickness),
+            None => kept.push(size),
+        }
+    }
+    kept.into()
+}
+
+/// Adds `new` to disjoint `products`. A series that is already there gains the new kn in its place.
+pub fn add(products: &mut Vec<Product>, new: Product) {
+    let (mut unplaced, mut index) = (vec![new.clone()], 0);
+    while let Some(offset) = products[index..].iter().position(|old| old.meets(&new)) {
+        index += offset;
+        let old = products[index].clone();
+        let (mut common, rest) = old.split(&new);
+        common.sizes = distinct(old.sizes.iter().chain(new.sizes.iter()).copied());
+        let count = 1 + rest.len();
+        products.splice(index..=index, [common].into_iter().chain(rest));
+        index += count;
+        let remainder = |piece: Product| if piece.meets(&old) { piece.split(&old).1 } else { vec![piece] };
+        unplaced = unplaced.into_iter().flat_map(remainder).collect();
+    }
+    products.extend(unplaced);
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use itertools::{Itertools, iproduct};
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    fn jobs(product: &Product) -> Vec<([u64; 3], u64)> {
+        let [a, b, c] = &product.axes;
+        iproduct!(a.iter(), b.iter(), c.iter(), product.sizes.iter())
+            .map(|(a, b, c, size)| ([*a, *b, *c], size.kn as u64))
+            .collect()
+    }
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn joined_grids_hold_each_job_once_and_each_series_whole(
+            grids in prop::collection::vec(prop::array::uniform4(prop::collection::btree_set(0_u64..4, 1..4)), 1..6),
+        ) {
+            let (mut products, mut wanted) = (Vec::new(), BTreeSet::new());
+            for [a, b, c, kn] in grids {
+                let sizes = kn.iter().map(|kn| Size { kn: *kn as f64, thickness: None }).collect();
+                let product = Product { model: 0, axes: [a, b, c].map(|axis| Arc::new(axis.into_iter().collect())), sizes };
+                wanted.extend(jobs(&product));
+                add(&mut products, product);
+            }
+            let found: Vec<_> = products.iter().flat_map(jobs).collect();
+            prop_assert!(found.iter().map(|job| job.0).dedup().all_unique());
+            prop_assert_eq!(found.into_iter().sorted().collect_vec(), Vec::from_iter(wanted));
+        }
+    }
+}

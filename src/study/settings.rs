@@ -1,0 +1,228 @@
+//! All of a study but its grid: solvers, norm, fit, expectations and outputs.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use serde::Serialize;
+
+use super::keys;
+use crate::analysis::{Fit, Norm, Verdict};
+use crate::document::{Node, canonical};
+use crate::error::Result;
+use crate::solver::diffusion::{self, Condition};
+use crate::solver::stages::Methods;
+use crate::solver::{Nodes, half_space, kinetic, limits};
+
+/// The paper's number of cells, ordinates and nodes.
+const RESOLUTION: usize = 512;
+
+/// It serialises as the keys that it was read from, with every default filled in.
+#[derive(Serialize)]
+pub struct Settings {
+    pub conditions: Vec<Condition>,
+    pub solvers: Methods,
+    pub error: Measure,
+    pub fit: FitRange,
+    pub expect: Expect,
+    pub output: Output,
+}
+
+#[derive(Serialize)]
+pub struct Measure {
+    pub norm: Norm,
+    pub window: [f64; 2],
+    pub nx: usize,
+}
+
+#[derive(Default, Serialize)]
+pub struct FitRange {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kn_min: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kn_max: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub struct Expect {
+    #[serde(flatten)]
+    pub targets: BTreeMap<Condition, Target>,
+    pub tolerance: f64,
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(untagged)]
+pub enum Target {
+    Order(f64),
+    Verdict(Verdict),
+}
+
+#[derive(Serialize)]
+pub struct Output {
+    pub profiles: bool,
+    pub csv: bool,
+    pub figures: bool,
+}
+
+impl Measure {
+    pub fn nodes(&self) -> Nodes {
+        Nodes::within(self.nx, self.window)
+    }
+}
+
+impl FitRange {
+    /// An end that meets a kn up to rounding includes it.
+    pub fn contains(&self, kn: f64) -> bool {
+        self.kn_min.is_none_or(|least| kn >= least * (1.0 - 1e-12))
+            && self.kn_max.is_none_or(|most| kn <= most * (1.0 + 1e-12))
+    }
+}
+
+impl Expect {
+    pub fn is_missed(&self, condition: Condition, fit: &Fit) -> bool {
+        match self.targets.get(&condition) {
+            None => false,
+            Some(Target::Verdict(verdict)) => fit.verdict != *verdict,
+            Some(Target::Order(order)) => {
+                fit.slope.is_none_or(|slope| (slope - order).abs() > self.tolerance)
+            }
+        }
+    }
+}
+
+impl Settings {
+    pub fn read(study: &keys::Study) -> Result<Self> {
+        let conditions = or(&study.conditions, Condition::ALL.to_vec(), conditions)?;
+        let solvers = or(&study.solvers, keys::Solvers::default(), keys::Solvers::read)?;
+        let output = or(&study.output, keys::Output::default(), keys::Output::read)?;
+        let defaults = Methods::default();
+        Ok(Self {
+            solvers: Methods {
+                kinetic: or(&solvers.kinetic, defaults.kinetic, kinetic_method)?,
+                half_space: or(&solvers.half_space, defaults.half_space, half_space_method)?,
+                diffusion: or(&solvers.diffusion, defaults.diffusion, diffusion_method)?,
+            },
+            error: measure(or(&study.error, keys::Measure::default(), keys::Measure::read)?)?,
+            fit: or(&study.fit, FitRange::default(), fit_range)?,
+            expect: expect(or(&study.expect, keys::Expect::default(), keys::Expect::read)?, &conditions)?,
+            output: Output {
+                profiles: or(&output.profiles, false, Node::flag)?,
+                csv: or(&output.csv, true, Node::flag)?,
+                figures: or(&output.figures, true, Node::flag)?,
+            },
+            conditions,
+        })
+    }
+}
+
+fn or<'a, T>(node: &Option<Node<'a>>, default: T, read: impl FnOnce(&Node<'a>) -> Result<T>) -> Result<T> {
+    node.as_ref().map_or(Ok(default), read)
+}
+
+fn count(node: &Option<Node>, default: usize, range: RangeInclusive<usize>) -> Result<usize> {
+    or(node, default, |node| node.count(range))
+}
+
+fn conditions(node: &Node) -> Result<Vec<Condition>> {
+    let mut chosen = Vec::new();
+    for item in node.items()? {
+        let condition = item.choice(&Condition::ALL.map(|condition| (condition.name(), condition)))?;
+        if chosen.contains(&condition) {
+            return Err(item.error("this condition is listed twice"));
+        }
+        chosen.push(condition);
+    }
+    Ok(chosen)
+}
+
+/// Whether the second of two methods is chosen. The keys of the other one are refused.
+fn is_second(method: &Option<Node>, names: [&str; 2], keys: [&[&Option<Node>]; 2]) -> Result<bool> {
+    let chosen = or(method, 0, |node| node.choice(&[(names[0], 0), (names[1], 1)]))?;
+    match keys[1 - chosen].iter().copied().flatten().next() {
+        Some(stray) => Err(stray.error(format!(
+            "this key belongs to `method: {}`, and the method is `{}`",
+            names[1 - chosen],
+            names[chosen]
+        ))),
+        None => Ok(chosen == 1),
+    }
+}
+
+fn kinetic_method(node: &Node) -> Result<kinetic::Method> {
+    let keys::Kinetic { method, tolerance, nx, nv } = keys::Kinetic::read(node)?;
+    if is_second(&method, ["modal", "upwind"], [&[&tolerance], &[&nx, &nv]])? {
+        let nx = count(&nx, RESOLUTION, limits::UPWIND_CELLS)?;
+        return Ok(kinetic::Method::Upwind { nx, nv: count(&nv, RESOLUTION, limits::UPWIND_ORDINATES)? });
+    }
+    let tolerance = or(&tolerance, kinetic::DEFAULT_TOLERANCE, |node| node.number_in(limits::TOLERANCE))?;
+    Ok(kinetic::Method::Modal { tolerance })
+}
+
+fn half_space_method(node: &Node) -> Result<half_space::Method> {
+    let keys::HalfSpace { method, order, damping } = keys::HalfSpace::read(node)?;
+    if !is_second(&method, ["modal", "spectral"], [&[], &[&order, &damping]])? {
+        return Ok(half_space::Method::Modal);
+    }
+    Ok(half_space::Method::Spectral {
+        order: count(&order, 32, limits::SPECTRAL_ORDER)?,
+        damping: or(&damping, 0.01, |node| node.number_in(limits::DAMPING))?,
+    })
+}
+
+fn diffusion_method(node: &Node) -> Result<diffusion::Method> {
+    let keys::Diffusion { method, nx } = keys::Diffusion::read(node)?;
+    if !is_second(&method, ["analytic", "finite_difference"], [&[], &[&nx]])? {
+        return Ok(diffusion::Method::Analytic);
+    }
+    Ok(diffusion::Method::FiniteDifference { nx: count(&nx, RESOLUTION, limits::DIFFERENCE_CELLS)? })
+}
+
+fn measure(keys: keys::Measure) -> Result<Measure> {
+    let window = |node: &Node| match node.items()?.as_slice() {
+        [from, to] => match [from.number_in(0.0..=1.0)?, to.number_in(0.0..=1.0)?] {
+            [from, to] if from > to => Err(node.error(format!("its start, {from}, is past its end, {to}"))),
+            window => Ok(window),
+        },
+        _ => Err(node.error("two values of x are needed, as in [1/4, 3/4]")),
+    };
+    let measure = Measure {
+        norm: or(&keys.norm, Norm::Rms, |node| node.choice(&Norm::ALL.map(|norm| (norm.name(), norm))))?,
+        window: or(&keys.window, [0.25, 0.75], window)?,
+        nx: count(&keys.nx, RESOLUTION, limits::NODES)?,
+    };
+    match keys.window.or(keys.nx) {
+        Some(node) if measure.nodes().len() == 0 => {
+            Err(node.error(format!("no node i/{} lies in the window {:?}", measure.nx, measure.window)))
+        }
+        _ => Ok(measure),
+    }
+}
+
+fn fit_range(node: &Node) -> Result<FitRange> {
+    let keys = keys::FitRange::read(node)?;
+    let end = |node: &Option<Node>| or(node, None, |node| node.number_in(limits::KN).map(Some));
+    match (end(&keys.kn_min)?, end(&keys.kn_max)?) {
+        (Some(least), Some(most)) if least > most => {
+            Err(node.error(format!("kn_min, {least}, is above kn_max, {most}")))
+        }
+        (kn_min, kn_max) => Ok(FitRange { kn_min, kn_max }),
+    }
+}
+
+fn expect(keys: keys::Expect, conditions: &[Condition]) -> Result<Expect> {
+    let mut targets = BTreeMap::new();
+    for (condition, node) in Condition::ALL.into_iter().zip([keys.robin, keys.dirichlet_left, keys.dirichlet])
+    {
+        let Some(node) = node else { continue };
+        if !conditions.contains(&condition) {
+            return Err(node.error("this condition is not among the study's `conditions`"));
+        }
+        let target = match node.number() {
+            Err(_) if canonical(node.text()?).starts_with(char::is_alphabetic) => {
+                Target::Verdict(node.choice(&Verdict::ALL.map(|verdict| (verdict.name(), verdict)))?)
+            }
+            order => Target::Order(order?),
+        };
+        targets.insert(condition, target);
+    }
+    Ok(Expect { targets, tolerance: or(&keys.tolerance, 0.05, |node| node.number_in(0.0..=100.0))? })
+}
