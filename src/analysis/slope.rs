@@ -23,6 +23,8 @@ pub struct Fit {
     pub slope: Option<f64>,
     /// The standard error of the slope; `None` with fewer than three points.
     pub slope_error: Option<f64>,
+    /// The order between the two smallest kn that were fitted.
+    pub last_order: Option<f64>,
     pub points: usize,
     /// The points that were left out as round-off.
     pub at_floor: usize,
@@ -48,6 +50,7 @@ impl Fit {
         Self {
             slope,
             slope_error,
+            last_order: fitted.last_chunk().and_then(|[a, b]| order(a, b, floor)),
             points: fitted.len(),
             at_floor: points.len() - fitted.len(),
             verdict: verdict::judge(&fitted, slope, first_lost.map(|point| point.kn), floor),

@@ -97,6 +97,15 @@ fn set(expression: &Expression, variables: &[&str]) -> (String, Binding) {
     }
 }
 
+/// `1.5e-3` as `1.5×10⁻³`, for figures.
+pub fn times_ten(number: &str) -> String {
+    match number.split_once('e').map(|(digits, power)| (digits, superscript(power.parse().unwrap_or(0)))) {
+        Some(("1", power)) => format!("10{power}"),
+        Some((digits, power)) => format!("{digits}×10{power}"),
+        None => number.to_owned(),
+    }
+}
+
 /// The typed text with ω, a true minus and raised whole powers, for figures.
 pub fn unicode(text: &str) -> String {
     let text = text.replace("**", "^").replace("omega", "ω").replace('*', "·");

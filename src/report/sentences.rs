@@ -55,13 +55,16 @@ fn judgement(findings: &Findings, tally: &Tally, verdict: Verdict) -> Option<Str
         _ if count == total => format!(" in all {total} series"),
         _ => format!(" in {count} of {total} series"),
     };
-    let slopes = match range.map(|range| range.map(|slope| Phrase::fixed(Some(slope), 2).plain)) {
+    let spell = |range: Option<[f64; 2]>| match range
+        .map(|range| range.map(|slope| Phrase::fixed(Some(slope), 2).plain))
+    {
         Some([least, most]) if least == most => least,
         Some([least, most]) => format!("{least} to {most}"),
         None => String::new(),
     };
+    let slopes = spell(range);
     let meaning = match verdict {
-        Verdict::PowerLaw => format!("The orders have settled, and the slope is {slopes}."),
+        Verdict::PowerLaw => format!("The orders have settled, at {}, and the slope is {slopes}.", spell(tally.last_orders)),
         Verdict::PreAsymptotic => format!(
             "The orders have not settled, so the slope ({slopes}) is not yet an order. Take smaller Kn, and leave \
              the largest out with fit.kn_max."

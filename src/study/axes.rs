@@ -55,10 +55,18 @@ impl<'s> AxesReader<'s> {
         let mut reader = Self { settings, models, phis, etas, inflows, products, warnings };
         let mut resolved: Vec<Value> =
             node.items()?.iter().map(|grid| reader.add_grid(grid)).try_collect()?;
-        let used = reader.products.iter().map(|product| product.model).unique();
+        let used = reader.products.iter().map(|product| product.model).unique().collect_vec();
+        for (index, model) in reader.models.iter().enumerate() {
+            if !used.contains(&index) && !model.material.source().is_built_in() {
+                reader.warnings.push(format!(
+                    "the model `{}` is not run: no grid names it under `model`",
+                    shorten(&model.name)
+                ));
+            }
+        }
         Ok(Axes {
             blocks: reader.products.iter().flat_map(|product| reader.blocks(product)).collect(),
-            models: used.map(|model| reader.models[model].clone()).collect(),
+            models: used.iter().map(|model| reader.models[*model].clone()).collect(),
             resolved: if node.is_list() { resolved.into() } else { resolved.remove(0) },
             warnings: reader.warnings,
         })

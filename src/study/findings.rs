@@ -21,6 +21,8 @@ pub struct Tally {
     pub condition: Condition,
     /// For each verdict of `Verdict::ALL`: how many series, and their least and greatest slope.
     pub verdicts: [(usize, Option<[f64; 2]>); 5],
+    /// The least and greatest last order of the power laws.
+    pub last_orders: Option<[f64; 2]>,
     /// How many slopes round to each multiple of `Tally::BIN`.
     pub histogram: BTreeMap<i32, usize>,
     /// The series whose every point in the fit's range is round-off.
@@ -38,12 +40,19 @@ impl Tally {
         let (count, range) = &mut self.verdicts[fit.verdict as usize];
         *count += 1;
         self.exact += usize::from(fit.points == 0 && fit.at_floor > 0);
+        if let Some(order) = fit.last_order.filter(|_| fit.verdict == Verdict::PowerLaw) {
+            widen(&mut self.last_orders, order);
+        }
         if let Some(slope) = fit.slope {
-            *range = Some(range.map_or([slope; 2], |[least, most]| [least.min(slope), most.max(slope)]));
+            widen(range, slope);
             let bin = (slope.clamp(Self::RANGE[0], Self::RANGE[1]) / Self::BIN).round();
             *self.histogram.entry(bin as i32).or_default() += 1;
         }
     }
+}
+
+fn widen(range: &mut Option<[f64; 2]>, value: f64) {
+    *range = Some(range.map_or([value; 2], |[least, most]| [least.min(value), most.max(value)]));
 }
 
 /// How many there are of something, and the first few.
@@ -77,6 +86,7 @@ impl<'a> Findings<'a> {
         let tally = |&condition| Tally {
             condition,
             verdicts: Default::default(),
+            last_orders: None,
             histogram: BTreeMap::new(),
             exact: 0,
             doubtful: 0,

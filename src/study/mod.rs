@@ -11,6 +11,7 @@ mod job;
 mod join;
 mod keys;
 pub mod manifest;
+mod pages;
 mod record;
 pub mod runner;
 pub mod samples;

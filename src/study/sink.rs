@@ -10,12 +10,9 @@ use std::sync::Arc;
 use polars::io::csv::write::{CsvSerializer, csv_header};
 use polars::io::parquet::write::BatchedWriter;
 use polars::prelude::*;
-use polars_parquet::parquet::write::compress;
-use polars_parquet::write::{
-    CompressedPage, CompressionOptions, Encoding, ParquetType, Version, WriteOptions, array_to_columns,
-};
+use polars_parquet::write::{CompressedPage, Descriptor};
 
-use super::files;
+use super::{files, pages};
 use crate::error::{Error, Result};
 
 /// The version of the tables' format, in the metadata of each Parquet file.
@@ -54,15 +51,24 @@ impl<'a> Rows<'a> {
         self.with(Int64Chunked::from_vec(name.into(), cells.map(|count| count as i64).collect()))
     }
 
-    fn frame(&self, spell: fn(&str) -> Cow<str>) -> PolarsResult<DataFrame> {
+    /// As a spreadsheet may safely open it.
+    fn frame(&self) -> PolarsResult<DataFrame> {
         let column = |(name, cells): &(PlSmallStr, Cells)| match cells {
             Cells::Numbers(column) => column.clone(),
             Cells::Text(texts) => {
-                StringChunked::from_iter_values(name.clone(), texts.iter().map(|text| spell(text)))
+                StringChunked::from_iter_values(name.clone(), texts.iter().map(|text| defused(text)))
                     .into_column()
             }
         };
         DataFrame::new_infer_height(self.0.iter().map(column).collect())
+    }
+
+    fn len(&self) -> usize {
+        match self.0.first() {
+            Some((_, Cells::Text(texts))) => texts.len(),
+            Some((_, Cells::Numbers(column))) => column.len(),
+            None => 0,
+        }
     }
 }
 
@@ -74,7 +80,7 @@ fn defused(text: &str) -> Cow<'_, str> {
 }
 
 pub struct Encoder {
-    fields: Vec<ParquetType>,
+    descriptors: Vec<Descriptor>,
     csv: bool,
 }
 
@@ -86,26 +92,19 @@ pub struct Encoded {
 
 impl Encoder {
     pub fn encode(&self, rows: &Rows) -> Result<Encoded> {
-        let frame = rows.frame(|text| text.into())?;
-        let options = WriteOptions {
-            statistics: StatisticsOptions::empty(),
-            version: Version::V1,
-            compression: CompressionOptions::Lz4Raw,
-            data_page_size: None,
-        };
-        let mut encoded = Encoded { rows: frame.height(), pages: Vec::new(), csv: Vec::new() };
-        for (column, field) in frame.columns().iter().zip(&self.fields) {
-            let array = column.clone().rechunk_to_arrow(CompatLevel::newest());
-            let mut compressed = Vec::new();
-            for page in
-                array_to_columns(array, field.clone(), options, &[Encoding::Plain])?.into_iter().flatten()
-            {
-                compressed.push(compress(page?, Vec::new(), options.compression).map_err(PolarsError::from)?);
-            }
-            encoded.pages.push(compressed);
+        let mut encoded = Encoded { rows: rows.len(), pages: Vec::new(), csv: Vec::new() };
+        for ((_, cells), descriptor) in rows.0.iter().zip(&self.descriptors) {
+            let pages = match cells {
+                Cells::Text(texts) => pages::texts(texts, descriptor)?,
+                Cells::Numbers(column) => match column.try_i64() {
+                    Some(counts) => pages::numbers(counts, i64::to_le_bytes, descriptor)?,
+                    None => pages::numbers(column.f64()?, f64::to_le_bytes, descriptor)?,
+                },
+            };
+            encoded.pages.push(pages);
         }
         if self.csv {
-            let frame = rows.frame(defused)?;
+            let frame = rows.frame()?;
             CsvSerializer::new(frame.schema().clone(), Arc::default())?
                 .serialize_to_csv(&frame, &mut encoded.csv)?;
         }
@@ -123,14 +122,15 @@ pub struct Sink {
 impl Sink {
     /// `columns` are those of the table, with or without rows.
     pub fn create(path: &Path, columns: &Rows, csv: bool) -> Result<(Self, Encoder)> {
-        let frame = columns.frame(|text| text.into())?;
+        let frame = columns.frame()?;
         let stamp = KeyValueMetadata::from_static(vec![(FORMAT.0.to_owned(), FORMAT.1.to_owned())]);
         let mut parquet = ParquetWriter::new(BufWriter::new(files::create(&path.with_extension("parquet"))?))
             .with_compression(ParquetCompression::Lz4Raw)
             .with_statistics(StatisticsOptions::empty())
             .with_key_value_metadata(Some(stamp))
             .batched(frame.schema())?;
-        let encoder = Encoder { fields: parquet.parquet_schema().fields().to_vec(), csv };
+        let descriptors = parquet.parquet_schema().columns().iter().map(|column| column.descriptor.clone());
+        let encoder = Encoder { descriptors: descriptors.collect(), csv };
         let csv = csv.then(|| files::create(&path.with_extension("csv"))).transpose()?;
         let mut sink = Self { path: path.to_owned(), parquet, csv };
         let names: Vec<&str> = columns.0.iter().map(|(name, _)| name.as_str()).collect();

@@ -137,7 +137,12 @@ fn entry_width(line: &Line) -> f64 {
 fn legend_rows(mut lines: &[Line], width: f64) -> Vec<&[Line]> {
     let mut rows = Vec::new();
     while !lines.is_empty() {
-        let fits = |count: &usize| lines[..*count].iter().map(entry_width).sum::<f64>() <= width - 2.0 * GAP;
+        // A long entry has its row to itself.
+        let fits = |count: &usize| {
+            let widths = lines[..*count].iter().map(entry_width);
+            widths.clone().sum::<f64>() <= width - 2.0 * GAP
+                && widths.into_iter().all(|entry| entry < 0.42 * width)
+        };
         let (row, rest) = lines.split_at((1..=lines.len()).take_while(fits).last().unwrap_or(1));
         rows.push(row);
         lines = rest;

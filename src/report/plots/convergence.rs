@@ -22,8 +22,11 @@ pub fn figure(subject: &Subject, findings: &Findings) -> Figure {
             }
             (_, verdict) => verdict.name().to_owned(),
         };
-        let name =
-            format!("{}: {}", names::condition(*condition), finding.replace('_', " ").replace('-', "−"));
+        let name = format!(
+            "{}: {}",
+            names::condition(*condition),
+            finding.replace('-', "−").replace("pre_", "pre-").replace('_', " ")
+        );
         lines.push(line(
             &name,
             Style { width: 0.8, ..style(*condition) },

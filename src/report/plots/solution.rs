@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::{Figure, KINETIC, Subject, coordinates, line, style};
 use crate::error::Result;
 use crate::report::figure::{Axis, Chart, Panel, Scene, Style, Words, heat_map};
-use crate::report::names;
 use crate::report::phrase::Phrase;
+use crate::report::{mathematics, names};
 use crate::study::grid::Size;
 use crate::study::samples::{Curves, Field, Sample, Sampler};
 use crate::text::{rounded, spread};
@@ -20,7 +20,7 @@ const FIELD_KN: f64 = 1.0 / 16.0;
 fn size_name(size: Size) -> String {
     match size.thickness {
         Some(thickness) => format!("*L* = {}", length(thickness, 3)),
-        None => format!("Kn = {}", Phrase::kn(size.kn).plain.replace('-', "−")),
+        None => format!("Kn = {}", mathematics::times_ten(&Phrase::kn(size.kn).plain)),
     }
 }
 
@@ -69,7 +69,7 @@ pub fn figures(subject: &Subject) -> Result<Vec<Figure>> {
     let (detail, which) = match total {
         1 => (String::new(), ""),
         _ if group.omega.is_nan() => (String::new(), ", for the group that conducts most"),
-        _ => (format!(", *ω* = {}", rounded(group.omega, 3)), ", at one frequency"),
+        _ => (format!(", *ω* = {}", mathematics::times_ten(&rounded(group.omega, 3))), ", at one frequency"),
     };
     let directions = map(&detail, "*v*", sample.over_directions(group));
     let mut figures =

@@ -1,0 +1,154 @@
+"""Times knudsen beside the public slab solvers, then alone on large work.
+
+Usage: compare.py PROGRAM [peers] [scaling] [large]
+"""
+
+import math
+import random
+import sys
+import tempfile
+import timeit
+import warnings
+from pathlib import Path
+
+import numpy as np
+from command import Knudsen, Study
+from peers import PEERS, THICKNESS, Profile, Solve
+
+STUDIES = Path(__file__).parent.parent / "studies"
+TOLERANCE = 1e-10
+POWERS = [f"v^{power}" for power in range(1, 21)]
+
+
+def span(start: object, end: object, count: int) -> dict[str, object]:
+    return {"from": start, "to": end, "count": count}
+
+
+def distinct_kn(count: int, start: float = 1 / 4, end: float = 1 / 1024) -> Study:
+    return {"grid": {"kn": span(start, end, count), "phi": "v", "eta": 0.5, "alpha0": 1}}
+
+
+def shared_grid(kn_count: int) -> Study:
+    kn, eta = span(1 / 4, 1 / 1024, kn_count), span(0, 0.99, 100)
+    return {"grid": {"kn": kn, "eta": eta, "phi": POWERS, "alpha0": 1}}
+
+
+def seconds(solve: Solve) -> float:
+    return min(timeit.repeat(solve, number=5, repeat=15)) / 5
+
+
+def report(work: str, figure: str) -> None:
+    print(f"{work:<66}{figure}", flush=True)
+
+
+def our_profile(knudsen: Knudsen, tolerance: float) -> Profile:
+    solvers = {"kinetic": {"tolerance": tolerance}}
+    study: Study = {"grid": {"kn": 1 / THICKNESS}, "solvers": solvers, "output": {"profiles": True}}
+    knudsen.run(study, repeats=1)
+    return np.array(knudsen.column("profiles", "temperature"))
+
+
+def peers(knudsen: Knudsen) -> None:
+    truth, depths = our_profile(knudsen, 1e-13), np.linspace(0, THICKNESS, 513)
+    window = slice(128, 385)
+    print("Each peer on one thread: time, and largest error of T against knudsen at 1e-13")
+    job_time, profile_time = math.inf, math.inf
+    for name, prepare in PEERS.items():
+        solve = prepare(64, depths[window])
+        time, error = seconds(solve), np.abs(solve() - truth[window]).max()
+        report(f"{name}, 64 streams, 257 depths", f"{time * 1e6:8.0f} µs  {error:.1e}")
+        job_time = min(job_time, time)
+        errors = {}
+        for streams in range(64, 193, 8):
+            errors[streams] = np.abs(prepare(streams, depths)() - truth).max()
+            if errors[streams] <= TOLERANCE:
+                break
+        streams = min(errors, key=errors.__getitem__)
+        time = seconds(prepare(streams, depths))
+        work = f"{name}, {streams} streams, 513 depths"
+        report(work, f"{time * 1e6:8.0f} µs  {errors[streams]:.1e}")
+        if name == "disortpp":
+            profile_time = time
+
+    print("\nknudsen on one thread: the whole command over its jobs, and the ratio to the peer")
+    error = np.abs(our_profile(knudsen, TOLERANCE) - truth)
+    # A trace of absorption makes every job find its own modes.
+    profiles: Study = {"grid": {"kn": span(1 / 16, 1 / 16.1, 20_000), "alpha0": 1e-9}}
+    whole_slab: Study = {**profiles, "error": {"window": [0, 1]}}
+    stored: Study = {**profiles, "output": {"csv": False, "profiles": True}}
+    for work, study, jobs, peer, largest in [
+        ("50,000 jobs that share no kn", distinct_kn(50_000), 50_000, job_time, None),
+        ("100 kn × 100 η × 20 φ", shared_grid(100), 200_000, job_time, None),
+        ("513-point profiles", whole_slab, 20_000, profile_time, error.max()),
+        ("513-point profiles, stored with the three ρ", stored, 20_000, profile_time, error.max()),
+    ]:
+        time = knudsen.run(study).seconds / jobs
+        if largest is None:
+            largest = window_error(knudsen, study)
+        report(work, f"{time * 1e6:8.1f} µs  {largest:.1e}  {peer / time:4.0f}×")
+
+
+def window_error(knudsen: Knudsen, study: Study) -> float:
+    """The largest of the solver's own estimates."""
+    knudsen.run({**study, "error": {"norm": "max"}, "output": {"figures": False}}, repeats=1)
+    return max(knudsen.column("errors", "reference_error"))
+
+
+def write_material(path: Path, modes: int) -> None:
+    """Mean free paths from 0.1 nm to 100 µm, with the short ones holding most heat."""
+    draw = random.Random(1)
+    rows = ["omega,heat_capacity,group_velocity,mean_free_path"]
+    for _ in range(modes):
+        share = draw.random()
+        capacity, speed = 1e7 / modes * 10 ** (-4 * share), draw.uniform(500, 8000)
+        rows.append(f"{1e14 * 10 ** (-2 * share)},{capacity},{speed},{10 ** (6 * share - 10)}")
+    path.write_text("\n".join(rows))
+
+
+def scaling(knudsen: Knudsen) -> None:
+    print("\nknudsen alone")
+    one, two = (knudsen.run(shared_grid(500), threads).seconds for threads in (1, 2))
+    report("two threads against one, 1,000,000 jobs", f"{one / two:8.2f}×")
+    thick, thin = (knudsen.run(distinct_kn(50_000, kn, 0.99 * kn)).seconds for kn in (1e-6, 1 / 4))
+    report("time at Kn = 1e-6 over time at Kn = 1/4", f"{thick / thin:8.2f}")
+    for tolerance in (1e-4, 1e-7, 1e-10, 1e-13):
+        study = {**distinct_kn(50_000), "solvers": {"kinetic": {"tolerance": tolerance}}}
+        time = knudsen.run(study).seconds / 50_000
+        report(f"a job that shares no kn, at tolerance {tolerance:g}", f"{time * 1e6:8.1f} µs")
+    for modes in (1000, 10_000, 100_000, 1_000_000):
+        write_material(knudsen.folder / "modes.csv", modes)
+        times = []
+        for count in (50, 1050):
+            grid = {"model": "m", "thickness": span("10 nm", "1 mm", count)}
+            study = {"models": {"m": {"file": "modes.csv"}}, "grid": grid}
+            times.append(knudsen.run(study, threads=2).seconds)
+        work = f"{modes:,} modes on two threads: 50 thicknesses; each one more"
+        report(work, f"{times[0]:8.2f} s  {times[1] - times[0]:.2f} ms")
+    shipped = knudsen.run_files(sorted(STUDIES.glob("*.yaml")), threads=2)
+    report("all shipped studies, two threads", f"{shipped.seconds:8.2f} s")
+
+
+def large(knudsen: Knudsen) -> None:
+    print("\nLarge studies on two threads: time, and peak memory")
+    text = (STUDIES / "large" / "ten-million.yaml").read_text()
+    for jobs, count in ((1_000_000, 5), (10_000_000, 50)):
+        path = knudsen.folder / "large.yaml"
+        path.write_text(text.replace("count: 50}", f"count: {count}}}"))
+        cost = knudsen.run_files([path], threads=2)
+        report(f"{jobs:,} jobs", f"{cost.seconds:8.1f} s  {cost.megabytes:.0f} MB")
+
+
+def main() -> None:
+    parts = {"peers": peers, "scaling": scaling, "large": large}
+    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
+        sys.exit(__doc__)
+    # PythonicDISORT warns of many streams, and of an albedo near 1.
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as folder:
+        knudsen = Knudsen(Path(sys.argv[1]).resolve(), Path(folder))
+        for name in sys.argv[2:] or parts:
+            parts[name](knudsen)
+
+
+if __name__ == "__main__":
+    main()
