@@ -2,14 +2,22 @@
 
 import csv
 import json
-import os
 import shutil
 import subprocess
-import time
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 Study = dict[str, object]
+
+# A child's peak memory counts that of its parent, so a small process starts it.
+LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(time.perf_counter() - start, usage.ru_maxrss)
+sys.exit(status != 0)
+"""
 
 
 @dataclass(frozen=True)
@@ -27,15 +35,12 @@ class Knudsen:
         out = self.folder / "out"
         shutil.rmtree(out, ignore_errors=True)
         command = [self.program, "run", *studies, "--out", out, "--threads", str(threads)]
-        log = self.folder / "log"
-        with log.open("w") as output:
-            start = time.perf_counter()
-            process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - start
-        if status != 0:
-            raise RuntimeError(log.read_text())
-        return Cost(seconds, usage.ru_maxrss / 1024)
+        launch = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
+        done = subprocess.run(launch, capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            raise RuntimeError(done.stderr)
+        seconds, kilobytes = done.stdout.split()[-2:]
+        return Cost(float(seconds), float(kilobytes) / 1024)
 
     def run(self, study: Study, threads: int = 1, repeats: int = 3) -> Cost:
         """The fastest of some runs, each from nothing, with figures and without CSV."""

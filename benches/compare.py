@@ -34,7 +34,9 @@ def shared_grid(kn_count: int) -> Study:
 
 
 def seconds(solve: Solve) -> float:
-    return min(timeit.repeat(solve, number=5, repeat=15)) / 5
+    """The fastest single solve in about three seconds, which is kind to the peer."""
+    repeats = math.ceil(3 / timeit.timeit(solve, number=1))
+    return min(timeit.repeat(solve, number=1, repeat=repeats))
 
 
 def report(work: str, figure: str) -> None:
@@ -107,7 +109,8 @@ def write_material(path: Path, modes: int) -> None:
 
 def scaling(knudsen: Knudsen) -> None:
     print("\nknudsen alone")
-    one, two = (knudsen.run(shared_grid(500), threads).seconds for threads in (1, 2))
+    pairs = [[knudsen.run(shared_grid(500), n, repeats=1).seconds for n in (1, 2)] for _ in range(7)]
+    one, two = map(min, zip(*pairs, strict=True))
     report("two threads against one, 1,000,000 jobs", f"{one / two:8.2f}×")
     thick, thin = (knudsen.run(distinct_kn(50_000, kn, 0.99 * kn)).seconds for kn in (1e-6, 1 / 4))
     report("time at Kn = 1e-6 over time at Kn = 1/4", f"{thick / thin:8.2f}")
@@ -115,15 +118,15 @@ def scaling(knudsen: Knudsen) -> None:
         study = {**distinct_kn(50_000), "solvers": {"kinetic": {"tolerance": tolerance}}}
         time = knudsen.run(study).seconds / 50_000
         report(f"a job that shares no kn, at tolerance {tolerance:g}", f"{time * 1e6:8.1f} µs")
-    for modes in (1000, 10_000, 100_000, 1_000_000):
+    for modes in (1000, 100_000, 1_000_000):
         write_material(knudsen.folder / "modes.csv", modes)
         times = []
-        for count in (50, 1050):
+        for count in (50, 10_050):
             grid = {"model": "m", "thickness": span("10 nm", "1 mm", count)}
             study = {"models": {"m": {"file": "modes.csv"}}, "grid": grid}
             times.append(knudsen.run(study, threads=2).seconds)
         work = f"{modes:,} modes on two threads: 50 thicknesses; each one more"
-        report(work, f"{times[0]:8.2f} s  {times[1] - times[0]:.2f} ms")
+        report(work, f"{times[0]:8.2f} s  {(times[1] - times[0]) / 10:.2f} ms")
     shipped = knudsen.run_files(sorted(STUDIES.glob("*.yaml")), threads=2)
     report("all shipped studies, two threads", f"{shipped.seconds:8.2f} s")
 

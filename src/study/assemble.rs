@@ -15,7 +15,7 @@ use super::record::Widths;
 use super::series::Series;
 use super::sink::{Encoded, Encoder, Sink};
 use super::store::Store;
-use super::tables::{Stretch, Tables};
+use super::tables::{Stretch, Table, Tables};
 use crate::error::Result;
 
 /// About this many jobs make a row group.
@@ -52,38 +52,54 @@ fn batches<T>(
 }
 
 fn at_once() -> usize {
-    (4 * rayon::current_num_threads()).min(MOST_AT_ONCE)
+    (8 * rayon::current_num_threads()).min(MOST_AT_ONCE)
 }
 
-/// Encodes row groups in parallel and appends them in order. `encode` gives one for each sink.
-fn stream<T: Sync>(
-    groups: impl Iterator<Item = T>,
-    sinks: &mut [Sink],
-    encode: impl Fn(&T) -> Result<Vec<Encoded>> + Sync,
-) -> Result<()> {
-    for groups in batches(groups, |_| 1, at_once()) {
-        let encoded: Vec<Vec<Encoded>> = groups.par_iter().map(&encode).collect::<Result<_>>()?;
-        let append = |(table, sink): (usize, &mut Sink)| {
-            encoded.iter().try_for_each(|group| sink.append(&group[table]))
-        };
-        sinks.par_iter_mut().enumerate().try_for_each(append)?;
+/// Some tables that are written side by side. Row groups are encoded while earlier ones are written.
+struct Stream {
+    sinks: Vec<Sink>,
+    /// Row groups that wait to be written, each with one part for each sink.
+    pending: Vec<Vec<Encoded>>,
+}
+
+impl Stream {
+    fn push<T: Sync>(
+        &mut self,
+        groups: impl Iterator<Item = T>,
+        encode: impl Fn(&T) -> Result<Vec<Encoded>> + Sync,
+    ) -> Result<()> {
+        for groups in batches(groups, |_| 1, at_once()) {
+            let (written, encoded) =
+                rayon::join(|| self.write(), || groups.par_iter().map(&encode).collect());
+            self.pending = written.and(encoded)?;
+        }
+        Ok(())
     }
-    Ok(())
+
+    fn write(&mut self) -> Result<()> {
+        let pending = std::mem::take(&mut self.pending);
+        let append = |(table, sink): (usize, &mut Sink)| {
+            pending.iter().try_for_each(|group| sink.append(&group[table]))
+        };
+        self.sinks.par_iter_mut().enumerate().try_for_each(append)
+    }
+
+    fn finish(mut self) -> Result<()> {
+        self.write()?;
+        self.sinks.into_iter().try_for_each(Sink::finish)
+    }
 }
 
 /// Writes every table into `folder`.
 pub fn tables<'a>(spec: &'a Spec, store: &Store, folder: &Path) -> Result<Findings<'a>> {
     let (tables, mut findings) = (Tables::new(spec), Findings::new(spec));
     let list = tables.list(store.failures().is_some());
-    let create = |table: &_| {
-        Sink::create(
-            &folder.join(super::tables::Table::name(*table)),
-            &tables.rows(*table, &[]),
-            spec.settings.output.csv,
-        )
+    let create = |table: &Table| {
+        Sink::create(&folder.join(table.name()), &tables.rows(*table, &[]), spec.settings.output.csv)
     };
-    let (mut sinks, encoders): (Vec<Sink>, Vec<Encoder>) =
+    let (sinks, encoders): (Vec<Sink>, Vec<Encoder>) =
         list.iter().map(create).process_results(|made| made.unzip())?;
+    let mut stream = Stream { sinks, pending: Vec::new() };
     let encode = |stretches: &Vec<Stretch>| {
         let encode = |(table, encoder): (&_, &Encoder)| encoder.encode(&tables.rows(*table, stretches));
         list.par_iter().zip(&encoders).map(encode).collect()
@@ -102,9 +118,9 @@ pub fn tables<'a>(spec: &'a Spec, store: &Store, folder: &Path) -> Result<Findin
                 .flat_map(|series| pieces(0..series.jobs, GROUP_JOBS).map(move |jobs| (series, jobs)));
             batches(stretches, |(_, jobs)| jobs.len(), GROUP_JOBS)
         });
-        stream(groups, &mut sinks, encode)?;
+        stream.push(groups, encode)?;
     }
-    sinks.into_iter().try_for_each(Sink::finish)?;
+    stream.finish()?;
     if spec.settings.output.profiles {
         profiles(spec, store, &tables, folder)?;
     }
@@ -131,7 +147,7 @@ fn profiles(spec: &Spec, store: &Store, tables: &Tables, folder: &Path) -> Resul
         let jobs = solved.map(|((case, values), _)| (block.label(*phi, case), block.size(case), values));
         Ok(vec![encoder.encode(&tables.profiles(&jobs.collect_vec()))?])
     };
-    let mut sinks = [sink];
-    stream(grid_order(spec, |_| length), &mut sinks, encode)?;
-    sinks.into_iter().try_for_each(Sink::finish)
+    let mut stream = Stream { sinks: vec![sink], pending: Vec::new() };
+    stream.push(grid_order(spec, |_| length), encode)?;
+    stream.finish()
 }
