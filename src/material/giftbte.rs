@@ -31,7 +31,8 @@ pub fn read(path: &Path, text: &str, mut source: Source) -> Result<Material> {
             added.map_err(|fault| Error::at_line(path, line, fault))?;
         }
     }
-    if (total_share - 1.0).abs() > 1e-3 {
+    // Published tables are up to 0.4% off.
+    if (total_share - 1.0).abs() > 0.01 {
         collector.source.warnings.push(format!(
             "the shares in column 5 sum to {}, not 1: the file may be cut short, or not be a GiftBTE band table",
             rounded(total_share, 4)

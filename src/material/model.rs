@@ -104,8 +104,8 @@ pub fn read_file(path: &Path, selection: Selection, nesting: usize) -> Result<Ma
         None => Err(Error::in_file(
             path,
             "its format is not recognised. A table needs a header that names heat_capacity, group_velocity, and \
-             one of relaxation_time, scattering_rate and mean_free_path. Also read: phono3py HDF5, a ShengBTE \
-             folder, almaBTE, GiftBTE, and a YAML model",
+             one of relaxation_time, scattering_rate and mean_free_path. Also read: phono3py HDF5, the whole \
+             folder of a ShengBTE run, almaBTE, GiftBTE, and a YAML model",
         )),
     }
 }

@@ -26,6 +26,23 @@ pub fn is_hdf5(path: &Path) -> bool {
         && start == *b"\x89HDF"
 }
 
+/// The superblock holds the file's length, which shows a cut even in a dataset that is not read.
+fn check_length(path: &Path) -> Result<()> {
+    let mut start = [0; 56];
+    let read = |mut file: File| file.read_exact(&mut start).and_then(|()| file.metadata());
+    let length = File::open(path).and_then(read).map_err(|error| damaged(path, "it", error))?.len();
+    let (address_size, end_at) = match start[8] {
+        version @ (0 | 1) => (start[13], 40 + 4 * usize::from(version)),
+        _ => (start[9], 28),
+    };
+    match start[end_at..].first_chunk().copied().map(u64::from_le_bytes) {
+        Some(stated) if address_size == 8 && stated > length => {
+            Err(Error::in_file(path, format!("it is truncated: it ends at byte {length} of {stated}")))
+        }
+        _ => Ok(()),
+    }
+}
+
 struct Datasets<'a> {
     path: &'a Path,
     file: H5File,
@@ -59,13 +76,25 @@ impl Datasets<'_> {
             );
             return Err(Error::in_file(self.path, message));
         }
+        let chunk = dataset.chunk_dims().unwrap_or_default();
+        if chunk.iter().map(|length| *length as f64).product::<f64>() > 8.0 * MAX_GROUPS as f64 {
+            return Err(damaged(
+                self.path,
+                &format!("`{name}`"),
+                format!("its chunks have the shape {chunk:?}"),
+            ));
+        }
         let (mut start, mut counts) = (vec![0; shape.len()], shape.to_vec());
+        if let Some(layer) = layer {
+            (start[0], counts[0]) = (layer, 1);
+        }
         let values = match layer {
-            Some(layer) => {
-                (start[0], counts[0]) = (layer, 1);
-                dataset.read_numeric_slice_as::<f64>(&start, &counts)
-            }
-            None => dataset.read_numeric_as::<f64>(),
+            Some(_) => dataset.read_numeric_slice_as::<f64>(&start, &counts),
+            // Weights are integers, and so are temperatures that were typed as such.
+            None => dataset.read_numeric_as::<f64>().or_else(|error| {
+                let integers = dataset.read_numeric_as::<i128>().map_err(|_| error)?;
+                Ok(integers.into_iter().map(|integer| integer as f64).collect())
+            }),
         };
         match values {
             Ok(values) if values.len() == counts.iter().product::<usize>() => Ok(values),
@@ -101,6 +130,7 @@ impl Datasets<'_> {
 }
 
 pub fn read(path: &Path, temperature: Option<f64>) -> Result<Material> {
+    check_length(path)?;
     let mut source = Source::new("phono3py");
     let mut hash = Sha256::new();
     File::open(path)

@@ -1,7 +1,21 @@
-//! Tests from outside: through the public library and the command. One binary links once.
+//! Tests through the public library and the command, as one program so that it links once.
 
+mod cluster;
+mod commands;
 mod common;
 mod convergence;
+mod films;
+mod material_files;
 mod properties;
 mod published;
 mod regimes;
+mod reports;
+mod sandbox;
+mod shipped;
+mod study_files;
+
+/// Says so past the test harness, which hides what a passing test prints.
+fn skip(reason: &str) {
+    use std::io::Write;
+    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+}

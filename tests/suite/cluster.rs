@@ -1,0 +1,190 @@
+//! Threads, kills, damage, shards and submission.
+
+use std::fs;
+use std::process::Stdio;
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::sandbox::{Sandbox, finish, run};
+
+const SMALL: &str = "\
+title: Small
+grid:
+  - {kn: {from: 1/8, to: 1/256, count: 7}, eta: [0, 0.5, omega/2], phi: [v, v^2], alpha0: [0, 1]}
+  - {kn: [1/3, 1/5], phi: 1}
+";
+const LARGE: &str = "\
+grid: {kn: {from: 1/8, to: 1/256, count: 100}, eta: {from: 0, to: 1, count: 400}, phi: [1, v], alpha0: 1}
+output: {csv: false, figures: false}
+";
+
+fn computed(sandbox: &Sandbox, arguments: &str) -> u64 {
+    sandbox.knudsen(&format!("run s.yaml {arguments}")).ok();
+    sandbox.manifest()["computed_jobs"].as_u64().unwrap()
+}
+
+#[test]
+fn threads_and_shards_change_no_byte() {
+    let sandbox = Sandbox::with_study(format!("{SMALL}output: {{profiles: true}}\nerror: {{nx: 32}}"));
+    sandbox.knudsen("run s.yaml --threads 1 --out one").ok();
+    sandbox.knudsen("run s.yaml --threads 3 --out three").ok();
+    let mut sizes = Vec::new();
+    for shard in [3, 0, 4, 1, 2] {
+        let stdout = sandbox.knudsen(&format!("run s.yaml --shard {shard}/5")).ok().stdout;
+        sizes.push(stdout.split(' ').nth(4).unwrap().parse::<usize>().unwrap());
+    }
+    assert!(
+        sizes.iter().sum::<usize>() == 86 && sizes.iter().all(|size| (16..=18).contains(size)),
+        "{sizes:?}"
+    );
+    sandbox.knudsen("merge s.yaml").ok();
+    assert_eq!(sandbox.outputs("three/s"), sandbox.outputs("one/s"));
+    assert_eq!(sandbox.outputs("results/s"), sandbox.outputs("one/s"));
+}
+
+#[test]
+fn a_merge_names_missing_and_foreign_shards() {
+    let sandbox = Sandbox::with_study(SMALL);
+    sandbox.knudsen("merge s.yaml").with(2, &["no shard"]);
+    assert!(!sandbox.path("results").exists());
+    sandbox.shell("knudsen run s.yaml --shard 0/4; knudsen run s.yaml --shard 2/4").ok();
+    sandbox.knudsen("merge s.yaml").with(2, &["missing shards: 1/4, 3/4"]);
+    sandbox.shell("knudsen run s.yaml --shard 1/4; knudsen run s.yaml --shard 3/4 --set error.nx=64").ok();
+    sandbox.knudsen("merge s.yaml").with(2, &["missing shards: 3/4", "another study"]);
+    assert!(sandbox.outputs("results/s").is_empty());
+    sandbox.knudsen("run s.yaml --shard 4/4").with(2, &["I from 0"]);
+}
+
+#[test]
+fn a_stopped_or_killed_run_resumes_to_the_same_bytes() {
+    let (clean, sandbox) = (run(LARGE), Sandbox::with_study(LARGE));
+    for (signal, chunks) in [("TERM", 1), ("INT", 2), ("KILL", 3)] {
+        let mut command = sandbox.command("run s.yaml --threads 1");
+        let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        // Until it has said that it started, its handler may not be in place.
+        let mut log = std::io::BufReader::new(child.stderr.take().unwrap());
+        std::io::BufRead::read_line(&mut log, &mut String::new()).unwrap();
+        while sandbox.chunks().len() < chunks && child.try_wait().unwrap().is_none() {
+            sleep(Duration::from_millis(1));
+        }
+        sandbox.shell(&format!("kill -{signal} {} || true", child.id())).ok();
+        let (status, log) = (child.wait().unwrap(), std::io::read_to_string(log).unwrap());
+        assert!(signal == "KILL" || status.success() || log.contains("To resume, run:"), "{log}");
+    }
+    assert!(computed(&sandbox, "") < 80_000);
+    assert_eq!(sandbox.outputs("results/s"), clean.outputs("results/s"));
+}
+
+#[test]
+fn a_failed_write_keeps_the_old_result_and_resumes() {
+    let sandbox = run(SMALL);
+    let before = sandbox.outputs("results/s");
+    for blocks in [1, 30] {
+        let script = format!("ulimit -f {blocks}; knudsen run s.yaml --set error.nx=100");
+        sandbox.shell(&script).with(1, &["cannot write", "To resume"]);
+        assert_eq!(sandbox.outputs("results/s"), before);
+    }
+    assert_eq!(computed(&sandbox, "--set error.nx=100"), 0);
+    sandbox.knudsen("run s.yaml --set error.nx=100 --out clean").ok();
+    assert_eq!(sandbox.outputs("results/s"), sandbox.outputs("clean/s"));
+}
+
+#[test]
+fn a_damaged_chunk_is_computed_again() {
+    let sandbox = run(SMALL);
+    let before = sandbox.outputs("results/s");
+    let damages: [fn(&mut Vec<u8>); 3] = [|bytes| bytes[100] ^= 1, |bytes| bytes.truncate(150), Vec::clear];
+    for damage in damages {
+        let chunk = &sandbox.chunks()[0];
+        let mut bytes = fs::read(chunk).unwrap();
+        damage(&mut bytes);
+        fs::write(chunk, bytes).unwrap();
+        sandbox.knudsen("run s.yaml").with(0, &["is damaged"]);
+        assert_eq!(sandbox.outputs("results/s"), before);
+    }
+}
+
+#[test]
+fn work_is_recognised_by_content() {
+    let study = "models: {m: {file: m.csv}}\ngrid: {model: m, kn: [1/4, 1/8]}\n";
+    let sandbox = Sandbox::with_study(study);
+    sandbox.write("m.csv", "C,v,tau\n1,1,1\n2,1,3\n");
+    assert!(
+        sandbox.knudsen("plan s.yaml").ok().stdout.contains("0 done, 2 to do")
+            && !sandbox.path("results").exists()
+    );
+    assert_eq!(computed(&sandbox, ""), 2);
+    sandbox.write(
+        "s.yaml",
+        format!("# A comment\ntitle: New\nfit: {{kn_max: 0.2}}\n{}", study.replace("1/4", "0.25")),
+    );
+    assert_eq!(computed(&sandbox, ""), 0);
+    assert!(sandbox.knudsen("plan s.yaml").ok().stdout.contains("2 done, 0 to do"));
+    assert_eq!(computed(&sandbox, "--fresh"), 2);
+    sandbox.write("m.csv", "C,v,tau\n1,1,1\n2,1,4\n");
+    assert_eq!(computed(&sandbox, ""), 2);
+    assert_eq!(sandbox.manifest()["materials"][0]["files"][0]["sha256"].as_str().unwrap().len(), 64);
+}
+
+#[test]
+fn our_old_outputs_go_and_users_files_stay() {
+    let sandbox = run(format!("{SMALL}output: {{profiles: true}}"));
+    let theirs = ["s/notes.txt", "s/figures/mine.svg", "s/tables/all.pdf", "s/.work/keep", "index.html"];
+    theirs.iter().for_each(|name| drop(sandbox.write(&format!("results/{name}"), "mine")));
+    sandbox.write("s.yaml", "grid: {kn: 1/4}\noutput: {csv: false}");
+    sandbox.knudsen("run s.yaml").with(0, &["index.html was not written by knudsen"]);
+    for name in theirs.map(|name| format!("results/{name}")) {
+        assert_eq!(sandbox.read(&name), "mine");
+        fs::remove_file(sandbox.path(&name)).unwrap();
+    }
+    sandbox.knudsen("run s.yaml --out clean").ok();
+    assert_eq!(sandbox.outputs("results/s"), sandbox.outputs("clean/s"));
+    assert_eq!(sandbox.chunks().len(), 1);
+}
+
+#[test]
+fn two_runs_into_one_folder_leave_one_whole_result() {
+    let sandbox = Sandbox::with_study(SMALL);
+    sandbox.shell("knudsen run s.yaml & knudsen run s.yaml --set grid.phi=v^3; wait $!").ok();
+    sandbox.shell("knudsen run s.yaml --out a; knudsen run s.yaml --set grid.phi=v^3 --out b").ok();
+    assert!(["a/s", "b/s"].map(|folder| sandbox.outputs(folder)).contains(&sandbox.outputs("results/s")));
+}
+
+#[test]
+fn threads_follow_the_allocation() {
+    let sandbox = Sandbox::with_study("grid: {kn: 1}");
+    finish(sandbox.command("run s.yaml").env("SLURM_CPUS_PER_TASK", "1")).ok();
+    assert_eq!(sandbox.manifest()["threads"], 1);
+}
+
+#[test]
+fn submit_splits_arrays_quotes_paths_and_skips_finished_shards() {
+    let sandbox = Sandbox::new();
+    sandbox.write("it's \"$a\".yaml", SMALL);
+    sandbox.write("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize            = 4'");
+    sandbox.write("bin/sbatch", "#!/bin/sh\necho \"$*\" >> calls\necho \"$(($(wc -l < calls)));cluster\"");
+    let submit = "chmod +x bin/*; knudsen submit it*.yaml --shards 6 --set 'title=$(false)'";
+    assert!(
+        sandbox.shell(&format!("{submit} --dry-run")).ok().stdout.contains("--dependency=afterany:JOB1:JOB2")
+    );
+    assert!(!sandbox.path("results").exists() && !sandbox.path("calls").exists());
+    sandbox.shell(&format!("knudsen run it*.yaml --shard 1/6; {submit} -- --time=5")).ok();
+    let calls = sandbox.read("calls");
+    let expected = [
+        ("--time=5 --array=0,2-3 ", "sbatch 0"),
+        ("--time=5 --array=0-1 ", "sbatch 4"),
+        ("=afterany:1:2 ", "merge.sbatch"),
+    ];
+    assert_eq!(calls.lines().count(), 3);
+    for (call, (middle, end)) in calls.lines().zip(expected) {
+        assert!(call.contains(middle) && call.ends_with(end), "{call}");
+    }
+    let tasks = "for task in 0:0 2:0 3:0 0:4 1:4; do SLURM_ARRAY_TASK_ID=${task%:*} sh results/*/slurm/shard.sbatch ${task#*:}; done";
+    assert!(
+        sandbox
+            .shell(&format!("{tasks}; sh results/*/slurm/merge.sbatch"))
+            .ok()
+            .stdout
+            .contains("$(false)\n")
+    );
+}
