@@ -111,8 +111,8 @@ pub fn unicode(text: &str) -> String {
     let text = text.replace("**", "^").replace("omega", "ω").replace('*', "·");
     let mut parts = text.split('^');
     let mut pretty = parts.next().unwrap_or_default().to_owned();
-    let is_tower = text.matches('^').count() > 1
-        && text.split('^').skip(1).any(|part| part.trim().parse::<f64>().is_ok());
+    // In 2^3^2, raising the 3 would change the meaning.
+    let is_tower = parts.clone().rev().skip(1).any(|part| part.trim().chars().all(char::is_alphanumeric));
     for part in parts {
         let (digits, rest) = part.split_at(part.find(|c: char| !c.is_ascii_digit()).unwrap_or(part.len()));
         match digits.parse() {

@@ -29,6 +29,16 @@ fn films_run_from_the_ballistic_limit_to_robin() {
 }
 
 #[test]
+fn a_few_very_long_paths_cost_the_flux_no_digits() {
+    let sandbox = run(format!(
+        "{NINE_DECADES}grid: {{model: m, thickness: [10, 1e4]}}\nsolvers: {{kinetic: {{tolerance: 1e-12}}}}"
+    ));
+    for film in sandbox.table("s/films") {
+        assert_close(film.number("kappa_kinetic") / film.number("kappa_robin"), 1.0, 1e-12);
+    }
+}
+
+#[test]
 fn the_threshold_is_where_robin_is_one_percent_off() {
     let sandbox = Sandbox::with_study(format!("{NINE_DECADES}grid: {{model: m, thickness: 1}}"));
     let found = sandbox.knudsen("material s.yaml --json").with(0, &["decided by the longest"]).json();

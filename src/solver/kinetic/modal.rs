@@ -118,8 +118,10 @@ fn wall_rows(
 pub struct Slab {
     pub basis: Basis,
     walls: Lu,
-    /// They take amplitudes to the flux at x = 0, over kn.
-    flux_weights: Vec<f64>,
+    /// Two ways from amplitudes to the flux at x = 0, over kn: as what leaves or is absorbed,
+    /// and as what each mode carries.
+    by_balance: Vec<f64>,
+    by_modes: Vec<f64>,
 }
 
 impl Slab {
@@ -129,22 +131,28 @@ impl Slab {
             (0..rule.len()).map(|j| 0.5 * rule.masses[j] * rule.nodes[j] * leak[j]).collect();
         let escape_slope: Vec<f64> =
             escape.iter().zip(&rule.nodes).map(|(escape, node)| escape * node).collect();
-        let (mut matrix, mut flux_weights) = (vec![0.0; size * size], vec![0.0; size]);
+        let (mut matrix, mut by_balance, mut by_modes) =
+            (vec![0.0; size * size], vec![0.0; size], vec![0.0; size]);
         for mode in 0..rule.len() {
             let shape = basis.modes.shape(mode);
             let (own, own_descent) = basis.mode_at(mode, 0.0, basis.thickness);
             let (other, other_descent) = basis.mode_at(mode, basis.thickness, 0.0);
             let from_near = [(own, -own_descent), (other, -other_descent)];
             let from_far = [(other, other_descent), (own, own_descent)];
-            // What enters is what the far wall lets out plus what is absorbed: no difference is taken.
+            // Σ mσ²W, which the secular equation gives for a layer.
+            let conductivity = match mode < basis.layers() {
+                true => basis.absorption / basis.modes.rates[mode].powi(2),
+                false => (0..rule.len()).map(|j| rule.masses[j] * rule.nodes[j].powi(2) * shape[j]).sum(),
+            };
             let absorbed = if basis.absorption > 0.0 { basis.absorption * basis.integral(mode) } else { 0.0 };
             let (by_value, by_slope) = (dot(&escape, shape), dot(&escape_slope, shape));
             for (slot, [near, far]) in basis.slots(mode).into_iter().zip([from_near, from_far]) {
                 wall_rows(&mut matrix[slot * size..][..size], shape, &rule.nodes, leak, near, far);
-                flux_weights[slot] = by_value * far.0 - by_slope * far.1 + absorbed;
+                by_balance[slot] = by_value * far.0 - by_slope * far.1 + absorbed;
+                by_modes[slot] = -conductivity * near.1;
             }
         }
-        Ok(Self { basis, walls: Lu::of_columns(size, matrix)?, flux_weights })
+        Ok(Self { basis, walls: Lu::of_columns(size, matrix)?, by_balance, by_modes })
     }
 
     /// Fills `amplitudes`, and returns the flux at x = 0 over kn.
@@ -167,6 +175,12 @@ impl Slab {
         }
         amplitudes.resize(2 * rule.len(), 0.0);
         self.walls.solve(amplitudes)?;
-        Ok(dot(&self.flux_weights, amplitudes) + uncollided)
+        // The balance cancels in a thick slab, and the modes near a mirror. Smaller terms cancel less.
+        let terms =
+            |weights: &[f64]| weights.iter().zip(&*amplitudes).map(|(w, a)| (w * a).abs()).sum::<f64>();
+        if terms(&self.by_modes) < terms(&self.by_balance) {
+            return Ok(dot(&self.by_modes, amplitudes));
+        }
+        Ok(dot(&self.by_balance, amplitudes) + uncollided)
     }
 }
