@@ -14,6 +14,9 @@ pub enum Scattering {
     Path(f64),
 }
 
+/// One of the three ways to give the scattering.
+pub type ScatteringKind = fn(f64) -> Scattering;
+
 #[derive(Debug, thiserror::Error)]
 pub enum Fault {
     #[error("the {quantity} is {}; it must be a finite number, and not negative", exact(*value))]

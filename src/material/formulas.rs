@@ -1,6 +1,6 @@
 //! Models given by formulas and lists, in one or several branches.
 
-use super::collect::{Collector, Fault, MAX_GROUPS, Scattering};
+use super::collect::{Collector, Fault, MAX_GROUPS, Scattering, ScatteringKind};
 use super::model::Model;
 use super::{Material, Source};
 use crate::document::shape::{Number, section};
@@ -64,7 +64,7 @@ struct Branch<'a> {
     omega: Option<usize>,
     wavenumber: Option<usize>,
     degeneracy: f64,
-    scattering: fn(f64) -> Scattering,
+    scattering: ScatteringKind,
 }
 
 impl<'a> Branch<'a> {
@@ -177,10 +177,10 @@ impl<'a> Branch<'a> {
     }
 }
 
-type ScatteringKey<'a> = (Node<'a>, fn(f64) -> Scattering);
+type ScatteringKey<'a> = (Node<'a>, ScatteringKind);
 
 fn scattering_key<'a>(keys: &Model<'a>) -> Result<Option<ScatteringKey<'a>>> {
-    let kinds: [(_, fn(f64) -> Scattering); 3] = [
+    let kinds: [(_, ScatteringKind); 3] = [
         (&keys.relaxation_time, Scattering::Lifetime),
         (&keys.scattering_rate, Scattering::Rate),
         (&keys.mean_free_path, Scattering::Path),

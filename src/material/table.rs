@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::collect::{Collector, Scattering, norm};
+use super::collect::{Collector, Scattering, ScatteringKind, norm};
 use super::columns::{Column, Header, Quantity};
 use super::rows::{Numbers, Separator, content_lines, headerless_cells, parse_number};
 use super::{Material, Source};
@@ -38,7 +38,7 @@ struct Layout {
     heat_capacity: usize,
     /// The speed, or the three components of the velocity.
     velocity: Vec<usize>,
-    scattering: (usize, fn(f64) -> Scattering),
+    scattering: (usize, ScatteringKind),
     omega: Option<usize>,
 }
 
@@ -56,7 +56,7 @@ impl Layout {
         }
         let components = || (0..3).map(|axis| header.find(Quantity::Velocity(axis))).collect();
         let velocity = header.find(Quantity::Speed).map(|column| vec![column]).or_else(components);
-        let kinds: [(Quantity, fn(f64) -> Scattering); 3] = [
+        let kinds: [(Quantity, ScatteringKind); 3] = [
             (Quantity::Lifetime, Scattering::Lifetime),
             (Quantity::Rate, Scattering::Rate),
             (Quantity::Path, Scattering::Path),

@@ -77,12 +77,7 @@ impl<'s> AxesReader<'s> {
         let phis: Vec<Arc<Phi>> = phis.iter().map(|id| self.inflows[&(product.model, *id)].clone()).collect();
         let etas = etas.iter().map(|id| self.etas[*id as usize].clone()).collect();
         let alpha0s = alpha0s.iter().copied().map(f64::from_bits).collect();
-        Block::split(
-            &self.models[product.model],
-            &phis,
-            (etas, alpha0s, product.sizes.clone()),
-            self.settings,
-        )
+        Block::split(&self.models[product.model], &phis, etas, alpha0s, product.sizes.clone(), self.settings)
     }
 
     /// Returns the grid with its defaults filled in.

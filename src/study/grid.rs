@@ -69,7 +69,9 @@ impl Block {
     pub fn split(
         model: &Arc<Model>,
         phis: &[Arc<Phi>],
-        (etas, alpha0s, sizes): (Arc<[Arc<Formula>]>, Arc<[f64]>, Arc<[Size]>),
+        etas: Arc<[Arc<Formula>]>,
+        alpha0s: Arc<[f64]>,
+        sizes: Arc<[Size]>,
         settings: &Settings,
     ) -> Vec<Self> {
         let shared = json!({

@@ -5,6 +5,7 @@ mod commands;
 mod common;
 mod convergence;
 mod films;
+mod manual;
 mod material_files;
 mod properties;
 mod published;
@@ -17,5 +18,5 @@ mod study_files;
 /// Says so past the test harness, which hides what a passing test prints.
 fn skip(reason: &str) {
     use std::io::Write;
-    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+    std::io::stderr().write_all(format!("skipped: {reason}\n").as_bytes()).unwrap();
 }

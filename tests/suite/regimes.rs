@@ -172,3 +172,10 @@ fn a_tolerance_out_of_reach_is_reported() {
     assert_eq!(error.kind(), ErrorKind::Solver);
     assert!(error.to_string().contains("1e-17 cannot be met"), "{error}");
 }
+
+#[test]
+fn a_faint_ballistic_group_costs_the_flux_no_digits() {
+    let material = groups(&[(1.0, 1.0), (5e-15, 3e9)]);
+    let flux = |phi: &str| kinetic(&problem(&material, 1e-6, phi, "0.95", 0.0)).flux();
+    assert_close((flux("step(v - 0.3)") + flux("step(0.3 - v)")) / flux("1"), 1.0, 1e-10);
+}

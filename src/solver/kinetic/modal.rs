@@ -175,10 +175,10 @@ impl Slab {
         }
         amplitudes.resize(2 * rule.len(), 0.0);
         self.walls.solve(amplitudes)?;
-        // The balance cancels in a thick slab, and the modes near a mirror. Smaller terms cancel less.
+        // The modes cancel near a mirror. Elsewhere they win: the balance rests on less exact amplitudes.
         let terms =
             |weights: &[f64]| weights.iter().zip(&*amplitudes).map(|(w, a)| (w * a).abs()).sum::<f64>();
-        if terms(&self.by_modes) < terms(&self.by_balance) {
+        if terms(&self.by_modes) < 100.0 * terms(&self.by_balance) {
             return Ok(dot(&self.by_modes, amplitudes));
         }
         Ok(dot(&self.by_balance, amplitudes) + uncollided)

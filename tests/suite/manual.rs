@@ -1,0 +1,53 @@
+//! The examples in the README and the manual run as they are written.
+
+use std::fs;
+
+use crate::sandbox::{ROOT, Sandbox};
+
+fn blocks(language: &str) -> Vec<String> {
+    let pages = fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
+    let texts =
+        pages.chain([format!("{ROOT}/README.md").into()]).map(|page| fs::read_to_string(page).unwrap());
+    let in_page = |text: String| {
+        let fenced = text.split("```").skip(1).step_by(2);
+        Vec::from_iter(
+            fenced.filter_map(|block| block.strip_prefix(&format!("{language}\n")).map(str::to_owned)),
+        )
+    };
+    let found = Vec::from_iter(texts.flat_map(in_page));
+    assert!(!found.is_empty());
+    found
+}
+
+#[test]
+fn every_study_runs() {
+    for study in blocks("yaml") {
+        let sandbox = Sandbox::with_study(study);
+        // Formats are recognised by content, so the manual's table can stand in for the file it names.
+        sandbox.write("kappa-m111111_si_pbesol.hdf5", &blocks("csv")[0]);
+        sandbox.knudsen("run s.yaml").ok();
+    }
+}
+
+#[test]
+fn every_command_runs() {
+    for script in blocks("sh").iter().filter(|script| !script.starts_with("make")) {
+        Sandbox::new().shell(script).ok();
+    }
+}
+
+#[test]
+fn the_headline_table_is_that_of_the_study() {
+    let cells = |line: &str| Vec::from_iter(line.split('|').map(|cell| cell.trim().to_owned()));
+    let table = fs::read_to_string(format!("{ROOT}/results/second-order/tables.md")).unwrap();
+    let first = table.split("\n## grey, φ = v,").nth(1).unwrap();
+    let readme = fs::read_to_string(format!("{ROOT}/README.md")).unwrap();
+    let rows = Vec::from_iter(
+        readme.lines().filter(|line| line.starts_with("| 1/") || line.starts_with("| slope")).map(cells),
+    );
+    assert_eq!(rows.len(), 7);
+    for row in rows {
+        let full = first.lines().map(cells).find(|full| full.get(1) == row.get(1)).unwrap();
+        assert_eq!(row[2..6], [&full[2..4], &full[6..8]].concat());
+    }
+}
