@@ -12,6 +12,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+
 from command import Knudsen, Study
 from peers import PEERS, THICKNESS, Profile, Solve
 
@@ -109,7 +110,9 @@ def write_material(path: Path, modes: int) -> None:
 
 def scaling(knudsen: Knudsen) -> None:
     print("\nknudsen alone")
-    pairs = [[knudsen.run(shared_grid(500), n, repeats=1).seconds for n in (1, 2)] for _ in range(7)]
+    pairs = [
+        [knudsen.run(shared_grid(500), n, repeats=1).seconds for n in (1, 2)] for _ in range(7)
+    ]
     one, two = map(min, zip(*pairs, strict=True))
     report("two threads against one, 1,000,000 jobs", f"{one / two:8.2f}×")
     thick, thin = (knudsen.run(distinct_kn(50_000, kn, 0.99 * kn)).seconds for kn in (1e-6, 1 / 4))
