@@ -57,7 +57,9 @@ struct Step {
 pub fn judge(fitted: &[Point], slope: Option<f64>, lost_at: Option<f64>, floor: f64) -> Verdict {
     let steps = steps(fitted);
     let settled = slope.filter(|slope| has_settled(&steps, *slope));
-    let power = settled.map_or(PLAUSIBLE_ORDER, |slope| slope + 1.0);
+    let unsettled =
+        steps.last().map_or(PLAUSIBLE_ORDER, |last| (last.order + 1.0).clamp(3.0, PLAUSIBLE_ORDER));
+    let power = settled.map_or(unsettled, |slope| slope + 1.0);
     let too_soon = |kn: f64| fitted.iter().any(|p| p.error * (kn / p.kn).powf(power) > 10.0 * floor);
     if fitted.iter().any(|point| point.own_error > 0.5 * point.error) {
         Verdict::ReferenceLimited

@@ -68,10 +68,12 @@ pub struct Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(path, text::decode(path, &text::read_bytes(path, MAX_MEGABYTES)?)?)
+        Self::parse(path, &text::decode(path, &text::read_bytes(path, MAX_MEGABYTES)?)?)
     }
 
-    pub fn parse(path: &Path, text: String) -> Result<Self> {
+    fn parse(path: &Path, text: &str) -> Result<Self> {
+        // Text pasted from a web page has no-break spaces, which YAML takes for letters.
+        let text = text.replace('\u{a0}', " ");
         let root =
             load::tree(&text, None).map_err(|fault| located(path, &text, fault.line, &fault.message))?;
         Ok(Self { path: path.to_owned(), text, root, overrides: Vec::new() })

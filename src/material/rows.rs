@@ -46,9 +46,17 @@ impl Separator {
     }
 }
 
+/// A spreadsheet's `#N/A` or `#DIV/0!` is a cell, and starts no comment that would hide its row.
+fn without_comment(line: &str) -> &str {
+    let Some((content, comment)) = line.split_once('#') else { return line };
+    let word = comment.split([',', ';', '\t', ' ', '"']).next().unwrap_or_default();
+    let is_shouted = word.len() > 1 && word.ends_with(['!', '?']) && !word.contains(char::is_lowercase);
+    if is_shouted || ["N/A", "N/D", "NV"].contains(&word) { line } else { content }
+}
+
 /// Each line that holds something, with its number and without its comment.
 pub fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default());
+    let lines = text.lines().map(without_comment);
     let filled = |line: &str| line.contains(|c: char| !c.is_whitespace() && !",;\"\u{1a}".contains(c));
     (1..).zip(lines).filter(move |(_, line)| filled(line))
 }

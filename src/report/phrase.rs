@@ -77,6 +77,18 @@ impl Phrase {
         }
     }
 
+    /// A column of kn: fractions and short decimals if all are such, and else powers of ten throughout.
+    pub fn kn_column(values: impl Iterator<Item = f64> + Clone) -> Vec<Self> {
+        let is_neat = |kn: f64| Self::kn(kn).plain.contains('/') || rounded(kn, 3).parse() == Ok(kn);
+        let all_neat = values.clone().all(is_neat);
+        values.map(|kn| if all_neat { Self::kn(kn) } else { Self::scientific(kn, 4) }).collect()
+    }
+
+    pub fn scientific(value: f64, digits: usize) -> Self {
+        let text = scientific(value, digits);
+        Self::math(&text, &power_of_ten(&text))
+    }
+
     /// For a column that is set flush right. No value is a dash.
     pub fn fixed(value: Option<f64>, decimals: usize) -> Self {
         let text = match value {
@@ -108,7 +120,7 @@ impl Phrase {
         let power = text.split_once('e').and_then(|(_, power)| power.parse::<i32>().ok()).unwrap_or(0);
         match usize::try_from(digits as i32 - 1 - power) {
             Ok(decimals) if power >= -3 => Self::fixed(Some(value), decimals),
-            _ => Self::math(&text, &power_of_ten(&text)),
+            _ => Self::scientific(value, digits),
         }
     }
 }

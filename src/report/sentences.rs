@@ -64,7 +64,7 @@ fn judgement(findings: &Findings, tally: &Tally, verdict: Verdict) -> Option<Str
     };
     let slopes = spell(range);
     let meaning = match verdict {
-        Verdict::PowerLaw => format!("The orders have settled, at {}, and the slope is {slopes}.", spell(tally.last_orders)),
+        Verdict::PowerLaw => format!("Over these Kn the orders have settled, at {}, and the slope is {slopes}.", spell(tally.last_orders)),
         Verdict::PreAsymptotic => format!(
             "The orders have not settled, so the slope ({slopes}) is not yet an order. Take smaller Kn, and leave \
              the largest out with fit.kn_max."

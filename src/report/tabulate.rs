@@ -54,7 +54,10 @@ pub fn convergence(findings: &Findings, names: &Names) -> Vec<Table> {
             heading: names.heading(&series.label),
             groups: vec![(Phrase::default(), 1)],
             columns: vec![("Kn".into(), Align::Left)],
-            rows: series.rows.iter().map(|row| vec![Phrase::kn(row.size.kn)]).collect(),
+            rows: Phrase::kn_column(series.rows.iter().map(|row| row.size.kn))
+                .into_iter()
+                .map(|kn| vec![kn])
+                .collect(),
             footer: vec![vec!["slope".into()], vec!["verdict".into()]],
             notes: notes(series, names),
         };
@@ -215,8 +218,9 @@ pub fn films(findings: &Findings, names: &Names) -> Vec<Table> {
             // Behind an insulating wall both are 0.
             let deviation =
                 Some(100.0 * (film.kappa_robin / film.kappa_kinetic - 1.0)).filter(|share| share.is_finite());
-            let [kn, kinetic, robin] = [(row.size.kn, 3), (film.kappa_kinetic, 5), (film.kappa_robin, 5)]
-                .map(|(value, digits)| Phrase::significant(value, digits));
+            let kn = Phrase::scientific(row.size.kn, 3);
+            let [kinetic, robin] =
+                [film.kappa_kinetic, film.kappa_robin].map(|kappa| Phrase::significant(kappa, 5));
             Some(vec![
                 length(film.thickness, 4).as_str().into(),
                 kn,

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
+use schemars::{JsonSchema, Schema};
 
 use crate::analysis::{Norm, Verdict};
 use crate::document::shape::{Axis, Number, OneOrMany, section};
@@ -163,6 +165,8 @@ section! {
 
 /// The JSON Schema of a study file.
 pub fn schema() -> String {
-    let generator = schemars::generate::SchemaSettings::draft07().into_generator();
+    // It marks keys that are never serialised, which says nothing to an editor.
+    let tidy = RecursiveTransform(|schema: &mut Schema| drop(schema.remove("writeOnly")));
+    let generator = SchemaSettings::draft07().with_transform(tidy).into_generator();
     format!("{:#}\n", generator.into_root_schema_for::<Study>().as_value())
 }

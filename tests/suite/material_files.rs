@@ -57,6 +57,8 @@ fn tables_as_people_save_them_read_the_same() {
 #[test]
 fn a_bad_table_is_named_with_its_place() {
     for (text, messages) in [
+        (TABLE.replace("800000", "#DIV/0!"), ["m.txt:3", "`#DIV/0!` is not a number"]),
+        (TABLE.replace("200000", "#N/A"), ["m.txt:2", "`#N/A` is not a number"]),
         (TABLE.replace("1e-11", "NaN"), ["m.txt:3", "NaN"]),
         (TABLE.replace("1e-11", "-1e-11"), ["m.txt:3", "relaxation time is -1e-11"]),
         (TABLE.replace(",2e-12,9e13\n", ""), ["m.txt:4", "cut short"]),

@@ -30,6 +30,7 @@ fn every_spelling_gives_the_same_numbers() {
         ("2*v^2 - omega", "2v² − ω"),
         ("2*v^2", "2*v**2"),
         ("grey", "Gray"),
+        (" ", "\u{a0}"),
         ("[0.25, 0.125]", "['1/4', \"2^-3\"]"),
         ("[0.25, 0.125]", "{from: 25e-2, to: 1/8, count: '2'}"),
         ("grid:\n", "x-base: &base {eta: 0.1, alpha0: 1}\ngrid:\n  <<: *base\n"),

@@ -97,6 +97,8 @@ impl Axis {
 
     pub(super) fn draw(&self, scene: &mut Scene, frame: Rectangle, side: Side) {
         let Rectangle { left, top, right, bottom } = frame;
+        // Where the last text along the bottom ended; one that would touch it is left out.
+        let mut written_to = f64::NEG_INFINITY;
         for (place, text) in &self.ticks {
             let (share, length) = (self.share_of(*place), if text.is_empty() { 1.6 } else { 3.0 });
             let (x, y) = (left + share * (right - left), bottom - share * (bottom - top));
@@ -106,8 +108,10 @@ impl Axis {
                 Side::Bottom => ([[x, bottom], [x, bottom + length]], [x, bottom + 12.0], Anchor::Middle),
             };
             scene.stroke(tick.to_vec(), RULER);
-            if !text.is_empty() {
+            let half_width = 0.5 * Words::literal(text).width(FONT_SIZE);
+            if !text.is_empty() && (side != Side::Bottom || x - half_width > written_to + 3.0) {
                 scene.write(baseline, anchor, Words::literal(text));
+                written_to = x + half_width;
             }
         }
         let (baseline, anchor) = match side {
