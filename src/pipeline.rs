@@ -119,7 +119,7 @@ impl Pipeline<'_> {
             observer(Event::Warning(format!("the chunk {name} is damaged, and is computed again")));
             files::remove(&folder.work.join(name))?;
         }
-        let missing = store.missing(portion);
+        let missing = if self.fresh { portion.clone() } else { store.missing(portion) };
         let (total, left) = (store::count_jobs(portion), store::count_jobs(&missing));
         observer(Event::Started { total, done: total - left });
         let computed = Runner { spec, folder: &folder.work, fail_fast, observer }.compute(&missing);

@@ -11,10 +11,14 @@ pub struct Point {
     pub own_error: f64,
 }
 
+/// Between two kn that are closer than this share, an order would be mostly round-off.
+const LEAST_LOG_STEP: f64 = 1e-9;
+
 /// The order between two points, unless one is at the floor.
 pub fn order(a: &Point, b: &Point, floor: f64) -> Option<f64> {
-    let order = (a.error / b.error).ln() / (a.kn / b.kn).ln();
-    (a.error > floor && b.error > floor && order.is_finite()).then_some(order)
+    let step = (a.kn / b.kn).ln();
+    (a.error > floor && b.error > floor && step.abs() > LEAST_LOG_STEP)
+        .then(|| (a.error / b.error).ln() / step)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -103,6 +107,7 @@ mod tests {
             (fit(&[], |kn| kn), Verdict::TooFewPoints),
             (fit(&halvings(-1, 3), |kn| kn / (1.0 + 2.0 * kn)), Verdict::PreAsymptotic),
             (fit(&halvings(2, 9), |kn| kn * kn + 0.01 * kn), Verdict::PreAsymptotic),
+            (fit(&halvings(2, 12), |kn| exponential(kn) + 1e-6 * kn * kn), Verdict::PreAsymptotic),
             (fit(&halvings(-6, 12), |kn| kn / (1.0 + kn)), Verdict::PreAsymptotic),
             // Any smooth curve looks straight over a short enough range.
             (fit(&[0.25, 0.245, 0.24], exponential), Verdict::PreAsymptotic),

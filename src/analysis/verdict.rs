@@ -60,7 +60,10 @@ pub fn judge(fitted: &[Point], slope: Option<f64>, lost_at: Option<f64>, floor: 
     let unsettled =
         steps.last().map_or(PLAUSIBLE_ORDER, |last| (last.order + 1.0).clamp(3.0, PLAUSIBLE_ORDER));
     let power = settled.map_or(unsettled, |slope| slope + 1.0);
-    let too_soon = |kn: f64| fitted.iter().any(|p| p.error * (kn / p.kn).powf(power) > 10.0 * floor);
+    // Once the orders have come down again, a faster fall at larger kn says nothing of the limit.
+    let slowed = steps.last_chunk().is_some_and(|[before, last]| last.order < before.order);
+    let starts = if slowed { &fitted[fitted.len() - 1..] } else { fitted };
+    let too_soon = |kn: f64| starts.iter().any(|p| p.error * (kn / p.kn).powf(power) > 10.0 * floor);
     if fitted.iter().any(|point| point.own_error > 0.5 * point.error) {
         Verdict::ReferenceLimited
     } else if keeps_growing(&steps) || lost_at.is_some_and(too_soon) {

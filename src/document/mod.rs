@@ -95,6 +95,7 @@ impl Document {
     pub fn set(&mut self, assignment: &str) -> Result<()> {
         let refuse = |reason: &str| Error::input(format!("--set {}: {reason}", text::shorten(assignment)));
         let (path, value) = assignment.split_once('=').ok_or_else(|| refuse("write key.path=value"))?;
+        let path = path.replace('[', ".").replace(']', "");
         let keys: Vec<&str> = path.split('.').map(str::trim).collect();
         if keys.len() > 16 || keys.contains(&"") {
             return Err(refuse("write key.path=value"));

@@ -123,6 +123,13 @@ impl<'a> Node<'a> {
         if value.fract() == 0.0 { Ok(value as usize) } else { Err(self.error("it must be a whole number")) }
     }
 
+    /// Kelvin, with or without a `K`.
+    pub fn temperature(&self) -> Result<f64> {
+        let kelvin =
+            formula::number(self.text()?.trim_end_matches('K')).map_err(|error| self.error(error))?;
+        self.within(kelvin, 0.0..=1e6)
+    }
+
     /// Metres, from a number with or without a unit.
     pub fn length(&self, range: RangeInclusive<f64>) -> Result<f64> {
         let text = self.text()?;

@@ -15,6 +15,7 @@ pub enum Spacing {
 
 section! {
     /// Evenly spaced values, both ends included.
+    #[schemars(extend("required" = ["from", "to", "count"]))]
     Range {
         /// The first value.
         from: "Number",

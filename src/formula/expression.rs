@@ -194,6 +194,8 @@ impl Expression {
             Self::Binary(Min | Max | Less | LessOrEqual | Greater | GreaterOrEqual, sides) => {
                 found.push(Self::Binary(Operator::Subtract, sides.clone()));
             }
+            // A narrow peak is mostly written around the zero of a square.
+            Self::Binary(Operator::Power, sides) => found.push(sides[0].clone()),
             _ => {}
         }
         found

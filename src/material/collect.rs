@@ -117,6 +117,20 @@ impl Collector {
                 "the modes left out for a zero scattering rate hold {share}% of the ballistic conductance"
             ));
         }
+        let fastest = self.modes.iter().map(|mode| mode.speed).fold(0.0, f64::max);
+        let longest = self.modes.iter().map(Mode::path).fold(0.0, f64::max);
+        let capacity: f64 = self.modes.iter().map(|mode| mode.heat_capacity).sum();
+        if self.source.format == "table"
+            && (!(30.0..1e5).contains(&fastest) || longest > 10.0 || capacity > 1e8)
+        {
+            self.source.warnings.push(format!(
+                "speeds up to {} m/s, mean free paths up to {} m and a heat capacity of {} J/(m³ K) are unlike a \
+                 solid's. Columns are read as SI unless their titles give a unit, as in `tau (ps)`",
+                rounded(fastest, 3),
+                rounded(longest, 3),
+                rounded(capacity, 3),
+            ));
+        }
         self.source.compare(self.modes.iter().map(Mode::conductivity).sum());
         let material = Material::of(self.modes, self.source);
         let sums = [material.coupling, material.mean_free_path, material.kappa_bulk];

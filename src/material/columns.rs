@@ -1,9 +1,10 @@
 //! The header of a material table: which column is what, and in which unit.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use super::rows::Separator;
-use crate::text::{shorten, suggestion};
+use crate::text::{counted, shorten, suggestion};
 use crate::units::{self, Units};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -101,6 +102,8 @@ impl Column {
 pub struct Header {
     pub separator: Separator,
     pub columns: Vec<Column>,
+    /// Where single tabs part the titles: how many cells there are, and how many come before the first title.
+    pub tabbed: Option<(usize, usize)>,
 }
 
 impl Header {
@@ -111,7 +114,41 @@ impl Header {
             Separator::Spaces => join_words(line),
             _ => separator.split(line).into_iter().map(String::from).collect(),
         };
-        Self { separator, columns: titles.iter().take(1000).map(|title| Column::new(title)).collect() }
+        let is_blank = |cell: &str| cell.trim().is_empty();
+        let tabbed = (separator == Separator::Tabs && !line.trim().split('\t').any(is_blank))
+            .then(|| (line.split('\t').count(), line.split('\t').take_while(|cell| is_blank(cell)).count()));
+        Self {
+            separator,
+            tabbed,
+            columns: titles.iter().take(1000).map(|title| Column::new(title)).collect(),
+        }
+    }
+
+    /// The cells of a row, one for each title, or else what is wrong with it.
+    pub fn cells<'a>(&self, row: &'a str) -> Result<Vec<Cow<'a, str>>, String> {
+        let wanted = self.columns.len();
+        // With as many tabs as the header, an empty cell keeps its place. Else tabs only align.
+        if let Some((_, untitled)) = self.tabbed.filter(|(count, _)| row.split('\t').count() == *count) {
+            return Ok(row
+                .split('\t')
+                .skip(untitled)
+                .map(|cell| cell.trim().trim_matches('"').into())
+                .collect());
+        }
+        let mut cells = self.separator.split(row);
+        if cells.len() < wanted && self.separator == Separator::Tabs {
+            cells = Separator::Spaces.split(row);
+        }
+        // Only marks such as `,` show that a missing cell is one of the last.
+        let trailing_blanks =
+            matches!(self.separator, Separator::Character(mark) if row.matches(mark).count() + 1 >= wanted);
+        let cause = match cells.len() {
+            found if found < wanted && !trailing_blanks => "is a cell empty, or the file cut short?",
+            found if found <= wanted => return Ok(cells),
+            _ if self.separator == Separator::Character(',') => "decimal commas need `;` between cells",
+            _ => "does a column lack its title?",
+        };
+        Err(format!("the row has {} and the header {wanted}; {cause}", counted(cells.len(), "cell")))
     }
 
     pub fn find(&self, quantity: Quantity) -> Option<usize> {

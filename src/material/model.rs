@@ -54,7 +54,7 @@ pub struct Selection<'a> {
 /// Builds the model under `node`. A `temperature` given here replaces its own.
 pub fn build(node: &Node, temperature: Option<f64>, nesting: usize) -> Result<Material> {
     let model = Model::read(node)?;
-    let own = model.temperature.as_ref().map(|node| node.number_in(0.0..=1e6)).transpose()?;
+    let own = model.temperature.as_ref().map(Node::temperature).transpose()?;
     let temperature = temperature.or(own);
     let Some(file) = &model.file else {
         return formulas::build(node, &model, temperature);

@@ -184,7 +184,9 @@ pub fn read(path: &Path, temperature: Option<f64>) -> Result<Material> {
             ));
         }
         // γ is half the linewidth. The boundary term is left out: the slab has its own walls.
-        let linewidth = if frequency[mode] < CUTOFF { 0.0 } else { gamma[mode] + isotope[mode] };
+        // A γ of 0 was not computed, and isotopes alone would give that mode a huge lifetime.
+        let is_computed = frequency[mode] >= CUTOFF && gamma[mode] > 0.0;
+        let linewidth = if is_computed { gamma[mode] + isotope[mode] } else { 0.0 };
         let (omega, rate) = (TAU * 1e12 * frequency[mode], Scattering::Rate(4.0 * PI * 1e12 * linewidth));
         let added =
             collector.add(Some(omega), capacity[mode] * weight[point] * per_volume, 100.0 * speed, rate);

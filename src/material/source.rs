@@ -107,9 +107,14 @@ impl Source {
             }
         }
         if let Some(own) = self.own_kappa.filter(|own| (own / kappa_bulk - 1.0).abs() > 0.005) {
+            // Every crystal has three modes at Γ that are left out.
+            let cause = match self.left_out.iter().map(|part| part.count).sum::<usize>() {
+                0..=3 => "",
+                _ => "modes were left out, or ",
+            };
             self.warnings.push(format!(
-                "the file's own κ is {} W/(m K) and that of its modes is {}: the file holds more than relaxation \
-                 times give, such as boundary scattering or a full solution",
+                "the file's own κ is {} W/(m K) and that of its modes is {}: {cause}the file holds more than \
+                 relaxation times give, such as boundary scattering or a full solution",
                 rounded(own, 5),
                 rounded(kappa_bulk, 5)
             ));

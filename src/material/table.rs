@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::collect::{Collector, Scattering, ScatteringKind, norm};
 use super::columns::{Column, Header, Quantity};
-use super::rows::{Numbers, Separator, content_lines, headerless_cells, parse_number};
+use super::rows::{Numbers, content_lines, headerless_cells, parse_number};
 use super::{Material, Source};
 use crate::error::{Error, Result};
 
@@ -20,16 +20,20 @@ pub fn is_data(line: &str) -> bool {
 
 /// The header and its line: the one above the data that names the most columns.
 pub fn find_header(text: &str) -> Option<(usize, Header)> {
-    let above_data = (1..)
-        .zip(text.lines())
-        .take(PREAMBLE)
-        .take_while(|(_, line)| line.starts_with('#') || !is_data(line));
-    let candidates = above_data
-        .filter(|(_, line)| line.len() < 10_000)
-        .map(|(number, line)| (number, line, Header::new(line)));
+    let mut candidates = Vec::new();
+    for (number, line) in (1..).zip(text.lines()).take(PREAMBLE) {
+        // A title may be mostly numbers, but does not start with one.
+        let is_title = candidates.is_empty() && line.trim_start().starts_with(char::is_alphabetic);
+        if !line.starts_with('#') && !is_title && is_data(line) {
+            break;
+        }
+        let header =
+            (line.len() < 10_000).then(|| Header::new(line)).filter(|header| header.recognised() >= 2);
+        candidates.extend(header.map(|header| (number, line.trim_start().starts_with('#'), header)));
+    }
     let best = candidates
-        .filter(|(.., header)| header.recognised() >= 2)
-        .max_by_key(|(_, line, header)| (header.recognised().min(3), !line.trim_start().starts_with('#')));
+        .into_iter()
+        .max_by_key(|(_, is_comment, header)| (header.recognised().min(3), !is_comment));
     best.map(|(number, _, header)| (number, header))
 }
 
@@ -109,24 +113,7 @@ pub fn read(
     let (mut collector, mut numbers) = (Collector::new(source), Numbers::new(path));
     let (mut row, mut tensor) = (vec![0.0; header.columns.len()], [0.0; 6]);
     for (line, content) in content_lines(text).filter(|(line, _)| *line > header_line) {
-        let mut cells = header.separator.split(content);
-        if cells.len() < row.len() && header.separator == Separator::Tabs {
-            cells = Separator::Spaces.split(content);
-        }
-        // Only marks such as `,` show that a missing cell is one of the last.
-        let trailing_blanks = matches!(header.separator, Separator::Character(mark) if content.matches(mark).count() + 1 >= row.len());
-        if cells.len() > row.len() || (cells.len() < row.len() && !trailing_blanks) {
-            let cause = if cells.len() < row.len() {
-                "is a cell empty, or the file cut short?"
-            } else {
-                "decimal commas need `;` between cells"
-            };
-            return Err(Error::at_line(
-                path,
-                line,
-                format!("the row has {} cells and the header {}; {cause}", cells.len(), row.len()),
-            ));
-        }
+        let cells = header.cells(content).map_err(|reason| Error::at_line(path, line, reason))?;
         for (column, factor) in used.iter().zip(&factors) {
             let cell = cells.get(*column).map_or("", |cell| cell);
             row[*column] = factor * numbers.read(line, &header.columns[*column].title, cell)?;

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::phrase::Phrase;
 use super::table::{Align, Table, pad};
+use crate::study::folder::STAMP;
 
 /// Escapes only what Markdown would act on, so that the file reads well as it is.
 fn escape(text: &str) -> String {
@@ -59,5 +60,5 @@ fn table(table: &Table) -> String {
 
 pub fn document<'a>(title: &str, summary: &[String], tables: impl Iterator<Item = &'a Table>) -> String {
     let summary = summary.iter().map(|sentence| format!("- {}\n", escape(sentence))).join("");
-    format!("# {}\n\n{summary}{}", escape(title), tables.map(table).join(""))
+    format!("# {}\n\n{summary}{}\n{STAMP}\n", escape(title), tables.map(table).join(""))
 }

@@ -17,6 +17,17 @@ pub fn summary(findings: &Findings, limits: &[FilmLimits]) -> Vec<String> {
         sentences
             .extend(Verdict::ALL.iter().rev().filter_map(|verdict| judgement(findings, tally, *verdict)));
     }
+    for tally in findings.tallies.iter().filter(|tally| tally.stalled > 0) {
+        sentences.push(format!(
+            "{} does not converge in {}: at the smallest Kn the error hardly falls, or grows.",
+            names::condition(tally.condition),
+            counted(tally.stalled, "series"),
+        ));
+    }
+    if findings.spec.settings.error.nodes().margin() == 0.0 {
+        let advice = "The window reaches a wall, where the layer keeps T from ρ: narrow error.window to see the orders.";
+        sentences.push(advice.to_owned());
+    }
     if findings.failures.count > 0 {
         sentences
             .push(format!("{} failed; see the table failures.", counted(findings.failures.count, "job")));
@@ -66,12 +77,12 @@ fn judgement(findings: &Findings, tally: &Tally, verdict: Verdict) -> Option<Str
     let meaning = match verdict {
         Verdict::PowerLaw => format!("Over these Kn the orders have settled, at {}, and the slope is {slopes}.", spell(tally.last_orders)),
         Verdict::PreAsymptotic => format!(
-            "The orders have not settled, so the slope ({slopes}) is not yet an order. Take smaller Kn, and leave \
-             the largest out with fit.kn_max."
+            "The orders have not settled on the slope ({slopes}), so it is not yet an order. Leave the largest Kn \
+             out with fit.kn_max, and take smaller Kn if the last orders still drift."
         ),
-        Verdict::FasterThanPower => "The error falls faster than any power of Kn, so a slope means nothing. Without \
-             absorption, ρ is a straight line and only the tails of the layers are left: add absorption (alpha0 \
-             above 0) to see an order."
+        Verdict::FasterThanPower => "The error falls faster than any power of Kn, so a slope means nothing. With little or no absorption, \
+             ρ is all but straight and only the tails of the layers are left: add absorption (alpha0 of about 1) \
+             and take smaller Kn to see an order."
             .to_owned(),
         Verdict::ReferenceLimited => format!(
             "The error is mostly the solvers' own, so the slope says nothing about the boundary condition. Refine \
@@ -82,7 +93,8 @@ fn judgement(findings: &Findings, tally: &Tally, verdict: Verdict) -> Option<Str
              slope to fit. Take larger Kn, or a problem in which T is not constant or negligible."
             .to_owned(),
         Verdict::TooFewPoints => {
-            "Fewer than three errors lie in the fit's range and above the round-off floor. Add values of Kn.".to_owned()
+            "Fewer than three solved jobs have an error above the round-off floor in the fit's range. Add \
+             values of Kn.".to_owned()
         }
     };
     Some(format!("{} is {}{share}. {meaning}", names::condition(tally.condition), verdict.name()))
@@ -141,8 +153,8 @@ fn left_out(findings: &Findings) -> Option<String> {
     };
     (tabled < total || (drawn < total && !figures.is_empty())).then(|| {
         format!(
-            "The tables here show {tabled} of the {total} series{figures}, evenly spread over the grid. The rest \
-             are left out here; the Parquet tables hold them all."
+            "The tables here show {tabled} of the {total} series{figures}, evenly spread over the grid. Whatever \
+             is left out here is in the Parquet tables."
         )
     })
 }

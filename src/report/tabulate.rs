@@ -232,6 +232,8 @@ pub fn films(findings: &Findings, names: &Names) -> Vec<Table> {
         let rows = series.rows.iter().filter_map(row).collect_vec();
         let bulk = Phrase::from("κ is in W/(m K); the bulk value is ")
             + Phrase::number(series.label.model.material.kappa_bulk(), 5);
+        let caveat = (!series.label.has_black_walls())
+            .then(|| "With these walls, κ is heat flux times thickness, and no conductivity.".into());
         (!rows.is_empty()).then(|| Table {
             name: format!("film-{}", index + 1),
             heading: Phrase::from("Films of ") + names.heading(&series.label),
@@ -240,7 +242,7 @@ pub fn films(findings: &Findings, names: &Names) -> Vec<Table> {
                 ["thickness", "Kn", "κ kinetic", "κ Robin", "Robin's error (%)"].map(Phrase::from),
             ),
             rows,
-            notes: [bulk + ".".into()].into_iter().chain(notes(series, names)).collect(),
+            notes: [bulk + ".".into()].into_iter().chain(caveat).chain(notes(series, names)).collect(),
             ..Table::default()
         })
     };

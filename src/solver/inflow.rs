@@ -122,7 +122,7 @@ impl Cutter<'_> {
         Ok(())
     }
 
-    /// 0, 1, and every v at which an `abs`, a `step`, a `min` or a comparison switches.
+    /// 0, 1, and every v at which an `abs`, a `step`, a `min` or a comparison switches, or a power's base is 0.
     fn breaks(&self, scan: usize) -> Vec<f64> {
         let mut breaks = vec![0.0, 1.0];
         for switch in self.formula.expression().switches().iter().filter(|switch| switch.uses(0)) {
@@ -225,6 +225,8 @@ mod tests {
             ("sqrt(1 - v^2)", PI / 4.0),
             ("v * ln(v)", -0.25),
             ("exp(-((v - 0.37)/0.001)^2)", 0.001 * PI.sqrt()),
+            ("exp(-((v - 0.37)/1e-6)^2)", 1e-6 * PI.sqrt()),
+            ("(v - 0.37)^2 < 1e-12", 2e-6),
             ("sin(200v)", (1.0 - 200_f64.cos()) / 200.0),
         ] {
             let inflow = inflow(text).unwrap();

@@ -91,6 +91,10 @@ impl<'s> AxesReader<'s> {
             (Some(_), Some(thickness)) => return Err(thickness.error("give `kn` or `thickness`, not both")),
             (None, None) => return Err(node.error("`kn` or `thickness` is missing")),
         };
+        if let Some(metres) = sizes.iter().find(|size| keys.thickness.is_some() && **size >= 1.0) {
+            self.warnings
+                .push(format!("a thickness is {} m; a number without a unit is in metres", exact(*metres)));
+        }
         let alpha0s = keys.alpha0.as_ref().map_or(Ok(vec![0.0]), |axis| {
             axis.axis(Spacing::Linear, |node| node.number_in(limits::ALPHA0))
         })?;
@@ -111,7 +115,8 @@ impl<'s> AxesReader<'s> {
             self.check_limits(node, axes[0].len())?;
             self.check_solvers(*model, model_node)?;
             phis.iter().try_for_each(|entry| self.check_phi(*model, entry))?;
-            etas.iter().try_for_each(|entry| self.check_eta(*model, entry))?;
+            let checked = etas.iter().try_for_each(|entry| self.check_eta(*model, entry));
+            checked.map_err(|error| keys.eta.as_ref().unwrap_or(node).with_comma_hint(error))?;
         }
         let listed = |node: Option<&Node>, values: Vec<Value>| match node {
             Some(node) if values.len() > LISTED => node.to_json(),
@@ -156,7 +161,7 @@ impl<'s> AxesReader<'s> {
     fn sizes(&self, model: usize, node: &Node, values: &[f64], in_metres: bool) -> Result<Arc<[Size]>> {
         let Model { name, material, .. } = &*self.models[model];
         if !in_metres {
-            return Ok(values.iter().map(|kn| Size { kn: *kn, thickness: None }).collect());
+            return Ok(join::distinct(values.iter().map(|kn| Size { kn: *kn, thickness: None })));
         }
         if material.source().is_built_in() {
             return Err(

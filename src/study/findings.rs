@@ -27,6 +27,8 @@ pub struct Tally {
     pub histogram: BTreeMap<i32, usize>,
     /// The series whose every point in the fit's range is round-off.
     pub exact: usize,
+    /// The series whose error, through no fault of the solvers, has stopped falling.
+    pub stalled: usize,
     /// The series that meet an expected order with a slope that is not to be believed.
     pub doubtful: usize,
 }
@@ -40,6 +42,8 @@ impl Tally {
         let (count, range) = &mut self.verdicts[fit.verdict as usize];
         *count += 1;
         self.exact += usize::from(fit.points == 0 && fit.at_floor > 0);
+        let is_trusted = fit.verdict != Verdict::ReferenceLimited;
+        self.stalled += usize::from(is_trusted && fit.last_order.is_some_and(|order| order < 0.1));
         if let Some(order) = fit.last_order.filter(|_| fit.verdict == Verdict::PowerLaw) {
             widen(&mut self.last_orders, order);
         }
@@ -89,6 +93,7 @@ impl<'a> Findings<'a> {
             last_orders: None,
             histogram: BTreeMap::new(),
             exact: 0,
+            stalled: 0,
             doubtful: 0,
         };
         Self {

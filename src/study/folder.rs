@@ -14,6 +14,8 @@ use crate::error::{Error, Result};
 /// Held while outputs are renamed into place. Whoever ends the process early takes it first.
 pub static PUBLISHING: Mutex<()> = Mutex::new(());
 
+/// Marks a Markdown file as ours to replace.
+pub const STAMP: &str = "<!-- Written by knudsen. -->";
 const LEDGER_FORMAT: &str = "knudsen outputs 1";
 
 pub struct Folder {
@@ -89,6 +91,11 @@ impl Folder {
         let sync = |name: &String| File::open(stage.join(name)).and_then(|file| file.sync_all());
         new.par_iter().try_for_each(|name| sync(name).map_err(Error::io("write", &self.path.join(name))))?;
         let old = self.outputs();
+        if let Some(name) = new.difference(&old).find(|name| self.is_foreign(name)) {
+            let message = "knudsen did not write this file, and will not replace it. Move it, or choose another \
+                           --out; finished work is kept";
+            return Err(Error::in_file(&self.path.join(name), message));
+        }
         let _uninterrupted = PUBLISHING.lock().unwrap_or_else(PoisonError::into_inner);
         self.record(old.union(&new))?;
         let manifest = self.path.join(manifest::NAME);
@@ -115,11 +122,20 @@ impl Folder {
         self.record(new.iter())
     }
 
+    /// For a file that is in no ledger. A stamp shows it to be ours, as after a checkout of `tables.md` alone.
+    fn is_foreign(&self, name: &str) -> bool {
+        let path = self.path.join(name);
+        let is_stamped =
+            || name.ends_with(".md") && fs::read_to_string(&path).is_ok_and(|text| text.contains(STAMP));
+        path.symlink_metadata().is_ok() && !is_stamped()
+    }
+
     /// The files that earlier runs wrote here, by the ledger and by the manifest.
     fn outputs(&self) -> BTreeSet<String> {
         let ledger = fs::read_to_string(self.work.join("outputs")).unwrap_or_default();
         let listed = ledger.strip_prefix(LEDGER_FORMAT).unwrap_or_default().lines().map(str::to_owned);
-        let in_manifest = manifest::read(&self.path.join(manifest::NAME)).map(|summary| summary.files);
+        let in_manifest = manifest::read(&self.path.join(manifest::NAME))
+            .map(|summary| [summary.files, vec![manifest::NAME.to_owned()]].concat());
         let is_inside = |name: &String| {
             !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
         };

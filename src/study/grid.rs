@@ -61,6 +61,16 @@ pub struct Label<'a> {
     pub alpha0: f64,
 }
 
+impl Label<'_> {
+    /// φ = 1, η = 0 and α₀ = 0: only then is heat flux times thickness a conductivity.
+    pub fn has_black_walls(&self) -> bool {
+        let is = |formula: &Formula, value: f64| {
+            !formula.uses(0) && !formula.uses(1) && formula.value(&[0.0; 2]) == value
+        };
+        self.alpha0 == 0.0 && is(&self.phi.formula, 1.0) && is(self.eta, 0.0)
+    }
+}
+
 impl Block {
     /// More φ would share more work, but would make the least unit of work too large.
     const MOST_PHIS: usize = 64;

@@ -1,6 +1,6 @@
 //! Joins grids so that no job is run twice, and each series has all its kn in one place.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -45,14 +45,17 @@ impl Product {
     }
 }
 
-/// The sizes in their order, each kn once.
+/// The sizes in their order, each kn once. Two that differ by rounding alone are the same.
 pub fn distinct(sizes: impl IntoIterator<Item = Size>) -> Arc<[Size]> {
-    let (mut kept, mut places) = (Vec::<Size>::new(), HashMap::new());
+    const ULPS: u64 = 256;
+    let (mut kept, mut places) = (Vec::<Size>::new(), BTreeMap::<u64, usize>::new());
     for size in sizes {
-        let place = *places.entry(size.kn.to_bits()).or_insert(kept.len());
-        match kept.get_mut(place) {
-            Some(first) => first.thickness = first.thickness.or(size.thickness),
-            None => kept.push(size),
+        let bits = size.kn.to_bits();
+        if let Some((_, &place)) = places.range(bits.saturating_sub(ULPS)..=bits + ULPS).next() {
+            kept[place].thickness = kept[place].thickness.or(size.thickness);
+        } else {
+            places.insert(bits, kept.len());
+            kept.push(size);
         }
     }
     kept.into()

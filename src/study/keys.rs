@@ -16,9 +16,10 @@ section! {
     #[schemars(title = "knudsen study", extend("required" = ["grid"]))]
     Study {
         /// The version of this format: 1.
+        #[schemars(extend("enum" = [1, "1"]))]
         version: "Number",
         /// The heading of the tables and the report. The default is the file's name.
-        title: "String",
+        title: "Title",
         /// Named materials. `grey`, one group at omega = 1, is built in.
         models: "BTreeMap<String, Model>",
         /// The jobs: the product of the axes, or a list of such products, joined.
@@ -38,8 +39,17 @@ section! {
     }
 }
 
+#[derive(JsonSchema)]
+#[schemars(untagged)]
+#[expect(dead_code, reason = "it only describes the schema")]
+enum Title {
+    Text(String),
+    Digits(f64),
+}
+
 section! {
     /// Each axis is a value, a list or a range.
+    #[schemars(extend("oneOf" = [{"required": ["kn"]}, {"required": ["thickness"]}]))]
     Grid {
         /// The mean Knudsen number. Give this or `thickness`.
         kn: "Axis",

@@ -46,9 +46,16 @@ fn find<'a>(folder: &Path, portion: &Portion<'a>) -> Result<Vec<(String, &'a Blo
     Ok(files::names(folder)?.into_iter().filter_map(found).collect())
 }
 
-/// Removes the chunks of `portion`, so that it is computed afresh.
+/// Removes the chunks that lie within `portion`. One that reaches past it is another shard's too.
 pub fn forget(folder: &Path, portion: &Portion) -> Result<()> {
-    find(folder, portion)?.iter().try_for_each(|(name, ..)| files::remove(&folder.join(name)))
+    let is_within = |block: &Block, held: &Range<usize>| {
+        portion
+            .iter()
+            .any(|(own, cases)| own.key == block.key && cases.start <= held.start && held.end <= cases.end)
+    };
+    let found = find(folder, portion)?;
+    let mut within = found.iter().filter(|(_, block, held)| is_within(block, held));
+    within.try_for_each(|(name, ..)| files::remove(&folder.join(name)))
 }
 
 /// Removes the chunks that are of no use to `spec`.

@@ -143,6 +143,25 @@ fn our_old_outputs_go_and_users_files_stay() {
 }
 
 #[test]
+fn a_users_file_with_an_outputs_name_is_not_replaced() {
+    let sandbox = Sandbox::with_study("grid: {kn: 1}");
+    sandbox.write("results/s/errors.csv", "mine");
+    sandbox.knudsen("run s.yaml").with(2, &["errors.csv", "will not replace"]);
+    assert_eq!(
+        (sandbox.read("results/s/errors.csv").as_str(), sandbox.outputs("results/s").len()),
+        ("mine", 1)
+    );
+    // A checkout holds tables.md alone.
+    sandbox.shell("rm results/s/errors.csv; knudsen run s.yaml; mkdir -p b/s; cp results/s/tables.md b/s; knudsen run s.yaml --out b").ok();
+}
+
+#[test]
+fn a_fresh_shard_leaves_the_work_of_others() {
+    let sandbox = Sandbox::with_study(SMALL);
+    sandbox.shell("for shard in 0/2 1/2 '0/3 --fresh'; do knudsen run s.yaml --shard $shard; done; knudsen merge s.yaml").ok();
+}
+
+#[test]
 fn two_runs_into_one_folder_leave_one_whole_result() {
     let sandbox = Sandbox::with_study(SMALL);
     sandbox.shell("knudsen run s.yaml & knudsen run s.yaml --set grid.phi=v^3; wait $!").ok();

@@ -37,6 +37,9 @@ fn tables_as_people_save_them_read_the_same() {
         TABLE.replace(',', "   "),
         TABLE.replace(',', ";").replace('.', ","),
         TABLE.to_uppercase(),
+        format!("mesh 11 11 11\n{TABLE}"),
+        "\tC\tv\ttau\tomega\tnote\n1\t2e5\t6000\t5e-10\t2.5e12\t\n2\t8e5\t1500\t1e-11\t4e13\t\n".to_owned(),
+        "C\t\tv\ttau\tomega\n200000.00\t6000\t\t5e-10\t2.5e12\n8e5\t1500\t1e-11\t4e13\n".to_owned(),
         format!("Silicon, 300 K: modes\n# by a script\n\n{}", TABLE.replace('\n', "\n,,,\n")),
         format!("# {}", TABLE.replace("e-", "D-").replace(',', " ")),
         "omega,tau,v,C\n9e13,2e-12,0,6e5\n1.9e6,inf,8000,1e3\n4e13,1e-11,1500,8e5\n2.5e12,5e-10,6000,2e5".to_owned(),
@@ -65,11 +68,19 @@ fn a_bad_table_is_named_with_its_place() {
         (TABLE.replace("group_velocity", "group_velocty"), ["m.txt:1", "did you mean `group_velocity`?"]),
         (TABLE.replace("relaxation_time", "tau (days)"), ["m.txt:1", "unknown unit `days`"]),
         ("C;v;tau\n1,500;2;3\n".to_owned(), ["m.txt:2", "ambiguous"]),
+        ("mode\tC\tv\ttau\tq\n1 2\t2e5\t\t5e-10\t3".to_owned(), ["m.txt:2", "column v: the cell is empty"]),
         (String::new(), ["m.txt", "not recognised"]),
     ] {
         let error = read(text).unwrap_err();
         assert!(messages.iter().all(|message| error.contains(message)), "{error}");
     }
+}
+
+#[test]
+fn a_table_in_other_units_than_it_says_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.txt", "C v tau\n# J/m3K km/s ps\n2e5 6 500\n");
+    sandbox.knudsen("material m.txt").with(0, &["read as SI"]);
 }
 
 #[test]
@@ -140,6 +151,7 @@ fn phono3py_units_and_faults() {
     for (gamma, without, message) in [
         (f64::NAN, "", "`gamma` is NaN at q-point 1, band 0"),
         (-1.0, "", "`gamma` is -1 at q-point 1"),
+        (0.0, "", "no mode carries heat"),
         (1.0, "group_velocity", "`group_velocity` is missing"),
     ] {
         write_phono3py(&sandbox, gamma, without);

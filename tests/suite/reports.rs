@@ -99,6 +99,19 @@ fn orders_are_against_the_next_larger_kn_in_any_order_and_over_joined_grids() {
 }
 
 #[test]
+fn ranges_that_meet_up_to_rounding_share_their_jobs() {
+    let grids = "[{kn: {from: 0.1, to: 1e-4, count: 7}, alpha0: 1}, {kn: {from: 0.1, to: 1e-3, count: 13}, alpha0: 1}]";
+    assert_eq!(run(format!("grid: {grids}")).table("s/coefficients").len(), 15);
+}
+
+#[test]
+fn an_error_that_does_not_fall_is_said_not_to() {
+    let sandbox = run("grid: {kn: [1e-2, 1e-3, 1e-4], phi: v}\nerror: {window: [0, 1], norm: max}");
+    let tables = sandbox.read("results/s/tables.md");
+    assert!(tables.contains("does not converge") && tables.contains("The window reaches a wall"));
+}
+
+#[test]
 fn an_exact_limit_has_no_slope_and_no_nan() {
     let sandbox = run("grid: [{kn: &kn [1/4, 1/16, 1/64], phi: 0}, {kn: *kn, phi: 1, eta: 1}]");
     assert!(

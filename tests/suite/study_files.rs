@@ -50,6 +50,7 @@ fn a_bad_study_is_refused_with_its_place_and_nothing_is_written() {
         ("eta: 0.5", "eta: 0,5", &["s.yaml:5", "0,5", "write 0.5"]),
         ("2*v^2 - omega", "[max(v, 0.5), 1]", &["s.yaml:4", "comma", "quotes"]),
         ("  eta: 0.5", "  eta: 0.5\n  eta: 0.6", &["s.yaml:6", "eta", "repeated"]),
+        ("eta: 0.5", "eta: [0,5]", &["s.yaml:5", "write 0.5"]),
         ("eta:", "etta:", &["s.yaml:5", "did you mean `eta`?", "etta: 0.5"]),
         ("omega", "omgea", &["s.yaml:4", "did you mean `omega`?"]),
         ("2*v^2", "tnah(v)", &["did you mean `tanh`?"]),

@@ -40,10 +40,7 @@ fn conductivity(subject: &Subject, limits: &[FilmLimits]) -> Option<Figure> {
         line("bulk", guide(&[]), curve(|film| film.kappa_bulk)),
     ];
     // The threshold is that of black walls, and is marked for no others.
-    let is_black = label.alpha0 == 0.0
-        && label.phi.inflow.as_ref().is_ok_and(|inflow| inflow.is_constant())
-        && !label.eta.uses(0)
-        && label.eta.value(&[0.0]) == 0.0;
+    let is_black = label.has_black_walls();
     let from = limits
         .iter()
         .find(|limits| limits.model.name == label.model.name)
@@ -54,7 +51,12 @@ fn conductivity(subject: &Subject, limits: &[FilmLimits]) -> Option<Figure> {
         let name = format!("Robin within 1% above {}", length(from, 3));
         lines.push(line(&name, guide(&[1.2, 1.5]), [[from, 0.0], [from, thickest.kappa_bulk]]));
     }
-    let caption = "The film's conductivity against its thickness.";
+    let caption = match is_black {
+        true => "The film's conductivity against its thickness.",
+        false => {
+            "Heat flux times thickness, which is the film's conductivity only for φ = 1, η = 0 and α₀ = 0."
+        }
+    };
     Some(figure(
         format!("conductivity-{}", subject.number),
         &subject.heading,
