@@ -44,7 +44,7 @@ lint: $(VENV)/ready ## rustfmt, clippy, rustdoc, ruff and mypy
 
 bench: build $(VENV)/peers ## time knudsen beside other solvers (PARTS=peers scaling large), then each stage
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 "$(VENV)/bin/python" -B benches/compare.py "$(KNUDSEN)" $(PARTS)
-	$(if $(PARTS),,"$(CARGO)" bench --locked --features bench --bench stages -- --bench)
+	$(if $(PARTS),,"$(CARGO)" bench --locked --features bench --bench stages)
 
 install: ## install knudsen into ~/.cargo/bin, or PREFIX/bin
 	"$(CARGO)" install --locked --path . --target-dir "$(TARGET)" $(if $(PREFIX),--root "$(PREFIX)")

@@ -5,6 +5,7 @@ Usage: compare.py PROGRAM [peers] [scaling] [large]
 
 import math
 import random
+import statistics
 import sys
 import tempfile
 import timeit
@@ -111,10 +112,10 @@ def write_material(path: Path, modes: int) -> None:
 def scaling(knudsen: Knudsen) -> None:
     print("\nknudsen alone")
     pairs = [
-        [knudsen.run(shared_grid(500), n, repeats=1).seconds for n in (1, 2)] for _ in range(7)
+        [knudsen.run(shared_grid(500), n, repeats=1).seconds for n in (1, 2)] for _ in range(11)
     ]
-    one, two = map(min, zip(*pairs, strict=True))
-    report("two threads against one, 1,000,000 jobs", f"{one / two:8.2f}×")
+    gain = statistics.median(one / two for one, two in pairs)
+    report("two threads against one, 1,000,000 jobs", f"{gain:8.2f}×")
     thick, thin = (knudsen.run(distinct_kn(50_000, kn, 0.99 * kn)).seconds for kn in (1e-6, 1 / 4))
     report("time at Kn = 1e-6 over time at Kn = 1/4", f"{thick / thin:8.2f}")
     for tolerance in (1e-4, 1e-7, 1e-10, 1e-13):

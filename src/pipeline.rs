@@ -49,7 +49,7 @@ pub fn run_study(study: impl AsRef<Path>, out: impl AsRef<Path>) -> Result<Outco
     let spec = Spec::read(study.as_ref(), &[])?;
     let pipeline =
         Pipeline { spec: &spec, out: out.as_ref(), fresh: false, fail_fast: false, observer: &drop };
-    threads::pool(None)?.install(|| pipeline.run())
+    threads::solver_pool(None)?.install(|| pipeline.run())
 }
 
 /// It works on the current rayon pool.

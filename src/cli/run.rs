@@ -34,7 +34,7 @@ pub fn run(arguments: &Run) -> Result<Success> {
             format!("it would write to {}, as {} does; rename one", folder.display(), first.path.display());
         return Err(Error::in_file(&second.path, message));
     }
-    let (pool, mut success) = (threads::pool(arguments.threads.count)?, true);
+    let (pool, mut success) = (threads::solver_pool(arguments.threads.count)?, true);
     for spec in &specs {
         let progress = Progress::new(&spec.name);
         let observer = &|event| progress.observe(event);
@@ -53,7 +53,7 @@ pub fn merge(arguments: &OneStudy) -> Result<Success> {
     let progress = Progress::new(&spec.name);
     let observer = &|event| progress.observe(event);
     let pipeline = Pipeline { spec, out: &arguments.common.out, fresh: false, fail_fast: false, observer };
-    conclude(spec, threads::pool(arguments.threads.count)?.install(|| pipeline.merge()))
+    conclude(spec, threads::solver_pool(arguments.threads.count)?.install(|| pipeline.merge()))
 }
 
 fn conclude(spec: &Spec, outcome: Result<Outcome>) -> Result<Success> {

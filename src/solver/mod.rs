@@ -98,7 +98,6 @@ pub enum SolverError {
     RootNotFound(f64),
     #[error("LAPACK failed on a system of size {size}: {reason}")]
     Lapack { size: usize, reason: String },
-    #[cfg_attr(not(lapack_wheel), expect(dead_code))]
     #[error(
         "cannot load OpenBLAS ({0}); set KNUDSEN_OPENBLAS to the file of scipy-openblas32, or build again"
     )]

@@ -23,7 +23,7 @@ const GROUP_JOBS: usize = 8192;
 /// A row group of `profiles` has about this many rows.
 const PROFILE_ROWS: usize = 32_768;
 /// However many threads there are, no more row groups than this are in memory.
-const MOST_AT_ONCE: usize = 32;
+const MOST_AT_ONCE: usize = 16;
 
 /// Consecutive cases of one φ of a block.
 type Piece<'a> = (&'a Block, usize, Range<usize>);

@@ -12,7 +12,7 @@ pub const MAX_THREADS: usize = 1024;
 const STACK_BYTES: usize = 8 << 20;
 
 /// The least of what affinity, the cgroup, Slurm and `RAYON_NUM_THREADS` allow.
-pub fn allotted() -> usize {
+fn allotted() -> usize {
     let set = |name: &str| std::env::var(name).ok()?.trim().parse::<NonZeroUsize>().ok();
     let limits =
         [std::thread::available_parallelism().ok(), set("SLURM_CPUS_PER_TASK"), set("RAYON_NUM_THREADS")];
@@ -20,7 +20,7 @@ pub fn allotted() -> usize {
 }
 
 /// Polars works on the thread that calls it, and LAPACK is pinned to its caller's.
-pub fn pool(threads: Option<usize>) -> Result<ThreadPool> {
+pub fn solver_pool(threads: Option<usize>) -> Result<ThreadPool> {
     let threads = threads.unwrap_or_else(allotted);
     lapack::prepare()?;
     if threads > 1 && !lapack::is_thread_safe() {
@@ -29,6 +29,12 @@ pub fn pool(threads: Option<usize>) -> Result<ThreadPool> {
              --threads 1, or build against a threaded one (Debian: libopenblas-pthread-dev)",
         ));
     }
+    pool(Some(threads))
+}
+
+/// For work that needs no LAPACK.
+pub fn pool(threads: Option<usize>) -> Result<ThreadPool> {
+    let threads = threads.unwrap_or_else(allotted);
     let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
     pool.map_err(|error| Error::system(format!("cannot start {threads} threads: {error}")))
 }

@@ -126,6 +126,13 @@ fn work_is_recognised_by_content() {
     assert_eq!(sandbox.manifest()["materials"][0]["files"][0]["sha256"].as_str().unwrap().len(), 64);
 }
 
+/// If this fails, work that users have stored is no longer found. Only a new solver version may cause that.
+#[test]
+fn the_name_of_stored_work_is_stable() {
+    let chunk = run("grid: {kn: [1/4, 1/8], phi: 1 + v^2, eta: 0.5}").chunks().remove(0);
+    assert_eq!(chunk.file_name().unwrap(), "2f104aa1331ad6ced1c583a64e9a09b3-0-2.chunk");
+}
+
 #[test]
 fn our_old_outputs_go_and_users_files_stay() {
     let sandbox = run(format!("{SMALL}output: {{profiles: true}}"));
