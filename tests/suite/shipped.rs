@@ -114,8 +114,11 @@ fn the_paper_gets_every_figure_in_both_formats() {
 
 #[test]
 fn tables_and_figures_compile_in_latex() {
-    if Command::new("pdflatex").arg("--version").output().is_err() {
-        return crate::skip("there is no pdflatex");
+    let works = |program: &str, argument: &str| {
+        Command::new(program).arg(argument).output().is_ok_and(|output| output.status.success())
+    };
+    if !works("pdflatex", "--version") || !works("kpsewhich", "booktabs.sty") {
+        return crate::skip("there is no pdflatex with booktabs");
     }
     let hostile = Sandbox::with_study(crate::reports::HOSTILE);
     hostile.knudsen("run s.yaml").ok();
