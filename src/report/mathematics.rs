@@ -77,9 +77,10 @@ fn set(expression: &Expression, variables: &[&str]) -> (String, Binding) {
                 Operator::Multiply => {
                     // (1/2)v keeps its parentheses, and 2·3 its dot.
                     let is_quotient = matches!(a, Expression::Binary(Operator::Divide, _));
-                    let digit_follows = within(b, Binding::Power).starts_with(|c: char| c.is_ascii_digit());
-                    let left = if is_quotient { Binding::Power } else { Binding::Product };
-                    infix(if digit_follows { "\\cdot " } else { "" }, left, Binding::Power, Binding::Product)
+                    let left = within(a, if is_quotient { Binding::Power } else { Binding::Product });
+                    let right = within(b, Binding::Power);
+                    let dot = if right.starts_with(|c: char| c.is_ascii_digit()) { "\\cdot " } else { "" };
+                    (format!("{left}{dot}{right}"), Binding::Product)
                 }
                 Operator::Divide => infix("/", Binding::Product, Binding::Power, Binding::Product),
                 Operator::Power => match (within(a, Binding::Atom), bare(b)) {
@@ -128,6 +129,12 @@ pub fn unicode(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn deeply_nested_products_are_set() {
+        let horner = format!("{}v{}", "v*(1+".repeat(40), ")".repeat(40));
+        assert_eq!(latex(&Formula::parse(&horner, &["v"]).unwrap(), &["v"]), horner.replace('*', ""));
+    }
 
     #[test]
     fn formulas_keep_their_meaning_as_mathematics() {
