@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formula::Formula;
 use crate::material::{Material, Mode};
-use crate::solver::stages::{Family, Methods, Walled};
-use crate::solver::{Groups, Inflow, Leak, Reach, Regime, kinetic};
+use crate::solver::stages::{Methods, Walled};
+use crate::solver::{Groups, Inflow, Leak, Reach, Regime};
 use crate::text::{counted, rounded};
 use crate::units::length;
 
@@ -48,11 +48,12 @@ pub struct Boundary {
 
 impl Boundary {
     pub fn of(material: &Material, tolerance: f64) -> Result<Self> {
-        let jump_length = jump_length(material, tolerance)?;
+        let groups = Arc::new(Groups::of(material)?);
+        let jump_length = jump_length(material, groups.clone(), tolerance)?;
         Ok(Self {
             jump_length,
             resistance: jump_length / material.kappa_bulk(),
-            robin_from: robin_threshold(material)?,
+            robin_from: robin_threshold(material, groups)?,
             warning: longest_modes_warning(material, jump_length)?,
         })
     }
@@ -60,22 +61,18 @@ impl Boundary {
 
 /// The film with φ = 1 and η = 0.
 fn black_walls(groups: Arc<Groups>, tolerance: f64, reach: Reach) -> Result<Walled> {
-    let one = Inflow::new(&Formula::parse("1", &[]).map_err(Error::input)?, &groups)?;
-    let methods = Methods { kinetic: kinetic::Method::Modal { tolerance }, ..Methods::default() };
-    let walled = Arc::new(Family::new(groups, vec![one], methods, reach)).with_wall(Leak::Uniform(1.0))?;
-    walled.check(0)?;
-    Ok(walled)
+    let one = Inflow::new(&Formula::constant(1.0), &groups)?;
+    Ok(Walled::single(groups, one, Leak::Uniform(1.0), Methods::modal(tolerance), reach)?)
 }
 
 /// b₂ L, which does not depend on L.
-fn jump_length(material: &Material, tolerance: f64) -> Result<f64> {
-    let walled = black_walls(Arc::new(Groups::of(material)?), tolerance, Reach::half_space())?;
+fn jump_length(material: &Material, groups: Arc<Groups>, tolerance: f64) -> Result<f64> {
+    let walled = black_walls(groups, tolerance, Reach::half_space())?;
     Ok(walled.coefficients(0, material.mean_free_path()).b2())
 }
 
 /// Thins the film by halves until Robin fails, then bisects.
-fn robin_threshold(material: &Material) -> Result<f64> {
-    let groups = Arc::new(Groups::of(material)?);
+fn robin_threshold(material: &Material, groups: Arc<Groups>) -> Result<f64> {
     let (diffusivity, longest) = (groups.diffusivity(), groups.longest());
     let walled = black_walls(groups, SEARCH_TOLERANCE, Reach::new([1e-3 / longest, 1.0], 0.0, 0.25))?;
     let jump = walled.coefficients(0, 1.0).b2();
@@ -117,7 +114,8 @@ fn longest_modes_warning(material: &Material, jump: f64) -> Result<Option<String
     if few > (modes.len() / 50).max(3) || !others_move || share(|mode| mode.heat_capacity) > 0.1 {
         return Ok(None);
     }
-    let without = jump_length(&material.with_modes(modes[few..].to_vec()), SEARCH_TOLERANCE)?;
+    let others = material.with_modes(modes[few..].to_vec());
+    let without = jump_length(&others, Arc::new(Groups::of(&others)?), SEARCH_TOLERANCE)?;
     Ok((without < 0.75 * jump).then(|| {
         format!(
             "the jump length is decided by the longest {} of {} (paths of {} and more, {}% of κ): without \

@@ -6,7 +6,7 @@ use super::checked;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::material::Material;
-use crate::solver::stages::{Family, Methods, Walled};
+use crate::solver::stages::{Methods, Walled};
 use crate::solver::{ETA_VARIABLES, Groups, Inflow, Leak, PHI_VARIABLES, Reach, Regime, limits};
 use crate::text::shorten;
 
@@ -36,8 +36,8 @@ impl Problem {
     pub fn new(material: &Material, kn: f64) -> Result<Self> {
         let regime = Regime { kn: checked("kn", kn, limits::KN)?, alpha0: 0.0 };
         let groups = Arc::new(Groups::of(material)?);
-        let inflow = Inflow::new(&parse("phi", "1", &PHI_VARIABLES, material)?, &groups)?;
-        let eta = parse("eta", "0", &ETA_VARIABLES, material)?;
+        let inflow = Inflow::new(&Formula::constant(1.0), &groups)?;
+        let eta = Formula::constant(0.0);
         Ok(Self { material: material.clone(), groups, regime, inflow, eta, leak: Leak::Uniform(1.0) })
     }
 
@@ -61,9 +61,6 @@ impl Problem {
     }
 
     pub(super) fn prepare(&self, methods: Methods, reach: Reach) -> Result<Walled> {
-        let family = Arc::new(Family::new(self.groups.clone(), vec![self.inflow.clone()], methods, reach));
-        let walled = family.with_wall(self.leak.clone())?;
-        walled.check(0)?;
-        Ok(walled)
+        Ok(Walled::single(self.groups.clone(), self.inflow.clone(), self.leak.clone(), methods, reach)?)
     }
 }

@@ -20,18 +20,17 @@ pub fn submit(arguments: &Submit) -> Result<()> {
         threads::pool(Some(1))?.install(|| Store::scan(&folder.work, &spec, &store::whole(&spec)))?;
     let wanted = shard::unfinished(&spec, &stored, *shards);
     let submission = Submission::new(&spec, &common.out, (&wanted, *shards), sbatch)?;
-    let [_, merge_script] = &submission.scripts;
     if *dry_run {
         for script in &submission.scripts {
             console::print(format!("==> {}\n{}\n", script.path.display(), script.text))?;
         }
         let mut calls = 0;
-        let show = |words: &[String]| {
+        let show = |_: &str, words: &[String]| {
             calls += 1;
             console::print(format!("sbatch {}\n", words.iter().map(|word| shell_word(word)).join(" ")))?;
             Ok(format!("JOB{calls}"))
         };
-        return submission.submit(show).map(drop);
+        return submission.submit(show);
     }
     slurm::check_available()?;
     folder.create()?;
@@ -44,10 +43,9 @@ pub fn submit(arguments: &Submit) -> Result<()> {
         0 => "every shard is done; only the merge is submitted".to_owned(),
         count => format!("submitting {count} of {shards} shards: {}", truncate(&runs(&wanted), 200)),
     });
-    submission.submit(|words| {
+    submission.submit(|job, words| {
         let id = slurm::sbatch(words)?;
-        let is_merge = words.last().is_some_and(|script| merge_script.path == *script);
-        console::print(format!("{} {id}\n", if is_merge { "merge" } else { "array" }))?;
+        console::print(format!("{job} {id}\n"))?;
         Ok(id)
     })?;
     console::tell(format!("scripts and logs are in {}", folder.path.join("slurm").display()));

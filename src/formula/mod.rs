@@ -7,7 +7,7 @@ mod wide;
 
 pub use expression::{Expression, Function, Operator};
 
-use crate::text::shorten;
+use crate::text::{exact, shorten};
 
 const MAX_LENGTH: usize = 4096;
 const MAX_DEPTH: usize = 100;
@@ -61,6 +61,10 @@ impl Formula {
         let expression = parser::parse(&lexer::tokens(text)?, variables)?;
         let text = text.trim().to_owned();
         Ok(Self { text, expression })
+    }
+
+    pub fn constant(value: f64) -> Self {
+        Self { text: exact(value), expression: Expression::Number(value) }
     }
 
     pub fn text(&self) -> &str {

@@ -92,10 +92,30 @@ impl Collector {
         Ok(())
     }
 
+    fn fastest(&self) -> f64 {
+        self.modes.iter().map(|mode| mode.speed).fold(0.0, f64::max)
+    }
+
     /// Speeds that are a gradient's round-off become the 0 that symmetry makes them.
     pub fn clear_round_off_speeds(&mut self) {
-        let fastest = self.modes.iter().map(|mode| mode.speed).fold(0.0, f64::max);
+        let fastest = self.fastest();
         self.modes.iter_mut().filter(|mode| mode.speed < 1e-10 * fastest).for_each(|mode| mode.speed = 0.0);
+    }
+
+    /// For a source whose units are the user's to state.
+    pub fn doubt_units(&mut self) {
+        let fastest = self.fastest();
+        let longest = self.modes.iter().map(Mode::path).fold(0.0, f64::max);
+        let capacity: f64 = self.modes.iter().map(|mode| mode.heat_capacity).sum();
+        if !(30.0..1e5).contains(&fastest) || longest > 10.0 || capacity > 1e8 {
+            self.source.warnings.push(format!(
+                "speeds up to {} m/s, mean free paths up to {} m and a heat capacity of {} J/(m³ K) are unlike a \
+                 solid's. Columns are read as SI unless their titles give a unit, as in `tau (ps)`",
+                rounded(fastest, 3),
+                rounded(longest, 3),
+                rounded(capacity, 3),
+            ));
+        }
     }
 
     /// The same material, to the last bit, for any order of a file's rows.
@@ -115,20 +135,6 @@ impl Collector {
             let share = rounded(100.0 * self.ballistic / (self.ballistic + kept), 2);
             self.source.warnings.push(format!(
                 "the modes left out for a zero scattering rate hold {share}% of the ballistic conductance"
-            ));
-        }
-        let fastest = self.modes.iter().map(|mode| mode.speed).fold(0.0, f64::max);
-        let longest = self.modes.iter().map(Mode::path).fold(0.0, f64::max);
-        let capacity: f64 = self.modes.iter().map(|mode| mode.heat_capacity).sum();
-        if self.source.format == "table"
-            && (!(30.0..1e5).contains(&fastest) || longest > 10.0 || capacity > 1e8)
-        {
-            self.source.warnings.push(format!(
-                "speeds up to {} m/s, mean free paths up to {} m and a heat capacity of {} J/(m³ K) are unlike a \
-                 solid's. Columns are read as SI unless their titles give a unit, as in `tau (ps)`",
-                rounded(fastest, 3),
-                rounded(longest, 3),
-                rounded(capacity, 3),
             ));
         }
         self.source.compare(self.modes.iter().map(Mode::conductivity).sum());

@@ -144,5 +144,8 @@ pub fn read(
     if layout.velocity.len() == 3 {
         collector.clear_round_off_speeds();
     }
+    if !is_almabte {
+        collector.doubt_units();
+    }
     collector.finish_sorted().map_err(|fault| Error::in_file(path, fault))
 }

@@ -21,13 +21,20 @@ pub struct Methods {
     pub diffusion: diffusion::Method,
 }
 
-impl Default for Methods {
-    fn default() -> Self {
+impl Methods {
+    /// The mesh-free method of every stage.
+    pub fn modal(tolerance: f64) -> Self {
         Self {
-            kinetic: kinetic::Method::Modal { tolerance: kinetic::DEFAULT_TOLERANCE },
+            kinetic: kinetic::Method::Modal { tolerance },
             half_space: half_space::Method::Modal,
             diffusion: diffusion::Method::Analytic,
         }
+    }
+}
+
+impl Default for Methods {
+    fn default() -> Self {
+        Self::modal(kinetic::DEFAULT_TOLERANCE)
     }
 }
 
@@ -81,8 +88,21 @@ pub struct Walled {
 }
 
 impl Walled {
+    /// A family of one φ, whose index is 0, that is served to the tolerance.
+    pub fn single(
+        groups: Arc<Groups>,
+        inflow: Inflow,
+        leak: Leak,
+        methods: Methods,
+        reach: Reach,
+    ) -> Result<Self> {
+        let walled = Arc::new(Family::new(groups, vec![inflow], methods, reach)).with_wall(leak)?;
+        walled.check(0)?;
+        Ok(walled)
+    }
+
     /// Fails for a φ that the rule does not serve to the tolerance.
-    pub fn check(&self, phi: usize) -> Result<()> {
+    fn check(&self, phi: usize) -> Result<()> {
         let (reached, tolerance) = (self.choice.estimates[phi].worst(), self.family.ladder.tolerance);
         if reached > tolerance {
             return Err(SolverError::ToleranceNotMet { tolerance, reached, nodes: self.nodes() });

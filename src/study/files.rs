@@ -22,10 +22,15 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     write().map_err(Error::io("write", path))
 }
 
+/// Makes the folders above a file that is about to be written.
+pub fn make_parent(path: &Path) -> Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(Error::io("write", path))
+}
+
 /// Creates a file, and the folders above it.
 pub fn create(path: &Path) -> Result<File> {
-    let parent = path.parent().map_or(Ok(()), fs::create_dir_all);
-    parent.and_then(|()| File::create(path)).map_err(Error::io("write", path))
+    make_parent(path)?;
+    File::create(path).map_err(Error::io("write", path))
 }
 
 /// The names in a folder, sorted. A folder that is not there has none.

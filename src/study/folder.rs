@@ -114,10 +114,8 @@ impl Folder {
             new.iter().partition(|name| *name == manifest::NAME);
         for name in first.into_iter().chain(last) {
             let target = self.path.join(name);
-            let parent = target.parent().map_or(Ok(()), fs::create_dir_all);
-            parent
-                .and_then(|()| fs::rename(stage.join(name), &target))
-                .map_err(Error::io("write", &target))?;
+            files::make_parent(&target)?;
+            fs::rename(stage.join(name), &target).map_err(Error::io("write", &target))?;
         }
         self.record(new.iter())
     }

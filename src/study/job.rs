@@ -7,7 +7,7 @@ use super::grid::Block;
 use super::record::{Record, Widths};
 use super::settings::Settings;
 use crate::analysis::Gap;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formula::Formula;
 use crate::solver::diffusion::{self, Condition, Equation};
 use crate::solver::kinetic::profile::Profile;
@@ -50,7 +50,7 @@ impl<'a> Jobs<'a> {
         let kn_range = [kns().fold(f64::INFINITY, f64::min), kns().fold(0.0, f64::max)];
         let alpha0 = block.alpha0s.iter().copied().fold(0.0, f64::max);
         // A φ that cannot be integrated keeps its place, so that the others keep their indices.
-        let zero = Inflow::new(&Formula::parse("0", &[]).map_err(Error::input)?, groups)?;
+        let zero = Inflow::new(&Formula::constant(0.0), groups)?;
         let inflows = block.phis.iter().map(|phi| phi.inflow.as_ref().unwrap_or(&zero).clone()).collect();
         let reach = Reach::new(kn_range, alpha0, nodes.margin().max(nodes.step().min(0.25)));
         Ok(Self {

@@ -13,7 +13,7 @@ use super::grid::pieces;
 use super::job::{Jobs, Scratch};
 use super::store::Portion;
 use super::{Event, Observer, Spec, chunk};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::solver::SolverError;
 use crate::solver::stages::Walled;
 
@@ -69,9 +69,6 @@ impl Runner<'_> {
                 let filled = rows.len();
                 rows.resize(filled + batch.len() * phis * jobs.widths.job(), 0.0);
                 for (case, phi, error) in run_batch(jobs, batch.clone(), &mut rows[filled..], &mut wall) {
-                    if matches!(error, SolverError::LapackMissing(_)) {
-                        return Err(Error::from(error));
-                    }
                     failures.push(((case - cases.start) * phis + phi, error.to_string()));
                 }
                 cases.end = batch.end;

@@ -1,7 +1,5 @@
 //! The solution of one series, sampled for figures by the modal solvers.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -9,9 +7,9 @@ use rayon::prelude::*;
 use super::grid::{Label, Size};
 use crate::error::Result;
 use crate::solver::diffusion::{Condition, rho_at};
+use crate::solver::kinetic::Ray;
 use crate::solver::kinetic::modal::Basis;
-use crate::solver::kinetic::{self, Ray};
-use crate::solver::stages::{Family, Methods, Walled};
+use crate::solver::stages::{Methods, Walled};
 use crate::solver::{Group, Leak, Reach, Regime};
 
 /// Finer than any eye, and much cheaper than the study's own.
@@ -51,11 +49,10 @@ pub struct Sample<'a> {
 impl<'a> Sampler<'a> {
     /// For kn in `[least, most]`.
     pub fn new(label: Label<'a>, kn_range: [f64; 2]) -> Result<Self> {
-        let methods =
-            Methods { kinetic: kinetic::Method::Modal { tolerance: TOLERANCE }, ..Methods::default() };
         let (groups, reach) = (&label.model.groups, Reach::new(kn_range, label.alpha0, 0.002));
-        let family = Arc::new(Family::new(groups.clone(), vec![label.phi.inflow.clone()?], methods, reach));
-        Ok(Self { label, walled: family.with_wall(Leak::new(label.eta, groups)?)? })
+        let (inflow, leak) = (label.phi.inflow.clone()?, Leak::new(label.eta, groups)?);
+        let walled = Walled::single(groups.clone(), inflow, leak, Methods::modal(TOLERANCE), reach)?;
+        Ok(Self { label, walled })
     }
 
     pub fn solve(&self, size: Size) -> Result<Sample<'_>> {

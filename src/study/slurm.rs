@@ -115,21 +115,21 @@ impl Submission {
         })
     }
 
-    /// Passes each call's arguments to `sbatch`, which returns the job's id. Returns the merge's.
+    /// Passes `array` or `merge` and each call's arguments to `sbatch`, which returns the job's id.
     ///
     /// The merge waits with `afterany`: after a failed shard, `afterok` would stay pending for ever.
-    pub fn submit(&self, mut sbatch: impl FnMut(&[String]) -> Result<String>) -> Result<String> {
+    pub fn submit(&self, mut sbatch: impl FnMut(&str, &[String]) -> Result<String>) -> Result<()> {
         let arguments =
             |call: &Call, after: &[String]| [&call.defaults, &self.options, after, &call.fixed].concat();
         let arrays: Vec<String> =
-            self.arrays.iter().map(|call| sbatch(&arguments(call, &[]))).try_collect()?;
+            self.arrays.iter().map(|call| sbatch("array", &arguments(call, &[]))).try_collect()?;
         let after = (!arrays.is_empty()).then(|| format!("--dependency=afterany:{}", arrays.join(":")));
-        sbatch(&arguments(&self.merge, after.as_slice()))
+        sbatch("merge", &arguments(&self.merge, after.as_slice())).map(drop)
     }
 
     pub fn write_scripts(&self) -> Result<()> {
         for Script { path, text } in &self.scripts {
-            path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(Error::io("write", path))?;
+            files::make_parent(path)?;
             files::replace(path, text.as_bytes())?;
         }
         Ok(())
