@@ -187,7 +187,7 @@ proptest! {
     fn any_study_file_is_read_or_refused(bytes in prop_oneof![
         1 => any::<Vec<u8>>(),
         3 => mutated(CLEAN).prop_map(String::into_bytes),
-        3 => mutated(include_str!("../../studies/silicon.yaml").split_once("version").unwrap().1.split_once('\n').unwrap().1)
+        3 => mutated(include_str!("../../../studies/silicon.yaml").split_once("version").unwrap().1.split_once('\n').unwrap().1)
             .prop_map(String::into_bytes),
     ]) {
         let ended = Sandbox::with_study(bytes).knudsen("plan s.yaml");

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::common::{assert_close, real_file};
-use crate::phono3py_file::{GAMMAS, Phono3py};
+use crate::materials::phono3py_file::{GAMMAS, Phono3py};
 use crate::sandbox::Sandbox;
 
 /// κ, and the warnings but that of a coarse mesh.

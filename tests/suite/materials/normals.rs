@@ -5,7 +5,7 @@ use knudsen::{InPlane, Material, Problem};
 use proptest::prelude::*;
 
 use crate::common::{assert_close, coefficients, kinetic, real_file, seeded};
-use crate::phono3py_file::{CAPACITY, COMPONENTS, CUBIC_CELL, GAMMAS, Phono3py, lifetime};
+use crate::materials::phono3py_file::{CAPACITY, COMPONENTS, CUBIC_CELL, GAMMAS, Phono3py, lifetime};
 use crate::sandbox::Sandbox;
 
 /// Results that depend on every mode's |v·n|, for a film of `thickness`.
@@ -153,7 +153,7 @@ fn a_bad_normal_is_refused_with_its_cause() {
 
 #[test]
 fn real_crystals_agree_with_an_independent_solver() {
-    for line in include_str!("../data/crystals.txt").lines().filter(|line| !line.starts_with('#')) {
+    for line in include_str!("../../data/crystals.txt").lines().filter(|line| !line.starts_with('#')) {
         let (name, rest) = line.split_once(' ').unwrap();
         let Some(path) = real_file(name) else { continue };
         let numbers = Vec::from_iter(rest.split([' ', ',']).map(|word| word.parse::<f64>().unwrap()));

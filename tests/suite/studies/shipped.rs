@@ -115,19 +115,19 @@ fn the_paper_gets_every_figure_in_both_formats() {
 
 #[test]
 fn tables_and_figures_compile_in_latex() {
-    if !crate::report_pages::has_latex() {
+    if !crate::reports::pages::has_latex() {
         return crate::skip("there is no pdflatex with booktabs");
     }
-    let hostile = Sandbox::with_study(crate::reports::HOSTILE);
+    let hostile = Sandbox::with_study(crate::reports::tables::HOSTILE);
     hostile.knudsen("run s.yaml").ok();
     hostile.write(
         "results/s/tables/figure.tex",
         r"\documentclass{article}\usepackage{graphicx}\begin{document}\includegraphics{../figures/distribution-1}\end{document}",
     );
     for name in NAMES {
-        crate::report_pages::assert_fragments_fit(&RESULTS, name, "booktabs");
+        crate::reports::pages::assert_fragments_fit(&RESULTS, name, "booktabs");
     }
-    crate::report_pages::assert_fragments_fit(&hostile, "s", "booktabs,graphicx");
+    crate::reports::pages::assert_fragments_fit(&hostile, "s", "booktabs,graphicx");
     let shipped = NAMES.map(|name| RESULTS.path(&format!("results/{name}/tables/all.tex")));
     for file in shipped
         .into_iter()

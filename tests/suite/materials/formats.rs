@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::common::{assert_close, real_file, seeded};
 use crate::sandbox::{Sandbox, encodings};
-use crate::study_files::mutated;
+use crate::studies::files::mutated;
 
 const X: [f64; 3] = [1.0, 0.0, 0.0];
 const Y: [f64; 3] = [0.0, 1.0, 0.0];

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 use crate::common::{assert_close, coefficients, problem, seeded};
 use crate::sandbox::{Sandbox, encodings};
-use crate::study_files::mutated;
+use crate::studies::files::mutated;
 
 const TABLE: &str = "\
 heat_capacity,group_velocity,relaxation_time,omega

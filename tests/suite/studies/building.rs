@@ -1,7 +1,7 @@
 //! The parts of `build.rs` that can be tried without a build.
 
 #[expect(dead_code)]
-#[path = "../../build.rs"]
+#[path = "../../../build.rs"]
 mod script;
 
 use crate::sandbox::Sandbox;

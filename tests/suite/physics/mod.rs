@@ -1,0 +1,11 @@
+//! The solvers against published values, exact identities and each other.
+
+pub mod convergence;
+pub mod films;
+pub mod in_plane;
+pub mod properties;
+pub mod published;
+pub mod reduced;
+pub mod regimes;
+pub mod sources;
+pub mod stacks;

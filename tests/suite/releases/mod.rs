@@ -1,0 +1,4 @@
+//! Programs and stored work of earlier releases.
+
+pub mod library_0_1;
+pub mod stored_work;

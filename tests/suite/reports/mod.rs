@@ -1,0 +1,6 @@
+//! Tables, figures and pages.
+
+pub mod figures;
+pub mod labels;
+pub mod pages;
+pub mod tables;

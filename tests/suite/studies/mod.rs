@@ -1,0 +1,13 @@
+//! Study files, the commands that run them, and their stored work.
+
+pub mod building;
+pub mod cluster;
+pub mod commands;
+pub mod files;
+pub mod frames;
+pub mod manual;
+pub mod platform;
+pub mod shipped;
+pub mod slurm;
+pub mod stacks;
+pub mod stored_work;
