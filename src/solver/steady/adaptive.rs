@@ -1,0 +1,248 @@
+//! Ever finer rules, and the choice of the first that meets the tolerance.
+//!
+//! Forcings are tried together to share the work, but each gets the rule that it would get alone.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use super::domain::{AccuracyDomain, Weighting};
+use super::half_space::NearWall;
+use super::kinetic::Incoming;
+use super::level::RefinementLevel;
+use super::trials::{self, Estimate, Projected, TrialResults};
+use super::wall::{Forcing, Means, ProjectedWall};
+use crate::problem::{Inflow, Transmissivity};
+use crate::solver::error::{Result, SolverError};
+use crate::solver::quadrature::{Condensed, Layout, Rule};
+
+const LEVELS: usize = 14;
+/// Each level has this many times the nodes of the one below.
+const GROWTH: f64 = 1.2;
+/// A level is judged by the one this far above it.
+const LOOKAHEAD: usize = 2;
+/// No margin asks for a difference below this, which round-off alone can cause.
+const NOISE: f64 = 2e-13;
+/// All uniform walls that reflect share their trials, on a black wall and on this good mirror.
+const TRIAL_MIRROR: Transmissivity = Transmissivity::Uniform(0.05);
+
+/// The level that a forcing gets, and its error there.
+#[derive(Clone)]
+struct Choice {
+    level: usize,
+    estimate: Arc<Estimate>,
+    /// The error, with the margins that are wanted beyond the tolerance.
+    score: f64,
+}
+
+/// A level with the means of each inflow on it, plain and weighted by energy.
+struct Level {
+    rules: Arc<RefinementLevel>,
+    black: Arc<ProjectedWall>,
+    means: Vec<[OnceLock<Vec<f64>>; 2]>,
+}
+
+pub struct AdaptiveQuadrature {
+    condensed: Arc<Condensed>,
+    /// φ = 1, and then the caller's inflows, and last its source if it has one. No forcing gets a coarser rule than φ = 1, so most share one.
+    forcings: Vec<Forcing>,
+    domain: AccuracyDomain,
+    layout: Layout,
+    levels: [OnceLock<Result<Level>>; LEVELS],
+    /// For a black wall, and for any other uniform one.
+    for_uniform_walls: [OnceLock<Result<Vec<Choice>>>; 2],
+}
+
+impl AdaptiveQuadrature {
+    pub fn new(
+        condensed: Arc<Condensed>,
+        forcings: impl IntoIterator<Item = Forcing>,
+        domain: AccuracyDomain,
+    ) -> Self {
+        Self {
+            forcings: [Forcing::Inflow(Inflow::constant(1.0).into())].into_iter().chain(forcings).collect(),
+            layout: Layout::new(&condensed, domain.resolution),
+            condensed,
+            domain,
+            levels: Default::default(),
+            for_uniform_walls: Default::default(),
+        }
+    }
+
+    fn level(&self, level: usize) -> Result<&Level> {
+        let build = || {
+            let rule = Rule::new(self.condensed.clone(), &self.layout, GROWTH.powi(level as i32))?;
+            let rules = Arc::new(RefinementLevel::new(rule)?);
+            let black = Arc::new(ProjectedWall::new(rules.clone(), &Transmissivity::BLACK));
+            Ok(Level { rules, black, means: self.forcings.iter().map(|_| Default::default()).collect() })
+        };
+        self.levels[level].get_or_init(build).as_ref().map_err(Clone::clone)
+    }
+
+    fn projected<'a>(&'a self, level: &'a Level, forcing: usize) -> Projected<'a> {
+        let mean = |energy: bool| match &self.forcings[forcing] {
+            Forcing::Inflow(inflow) if !energy || self.domain.weighting == Weighting::Energy => {
+                let project = || level.black.inflow(inflow, energy).plain;
+                Some(level.means[forcing][usize::from(energy)].get_or_init(project).as_slice())
+            }
+            _ => None,
+        };
+        Projected { forcing: &self.forcings[forcing], means: [false, true].map(mean) }
+    }
+
+    /// The rules for a far wall.
+    pub fn choose(self: &Arc<Self>, wall: &Transmissivity) -> Result<ChosenRules> {
+        let choices = match *wall {
+            Transmissivity::BLACK => self.for_uniform_walls[0].get_or_init(|| self.refine(&[wall])).clone(),
+            Transmissivity::Uniform(_) => self.for_uniform_walls[1]
+                .get_or_init(|| self.refine(&[&Transmissivity::BLACK, &TRIAL_MIRROR]))
+                .clone(),
+            Transmissivity::ByGroup(_) => self.refine(&[wall]),
+        }?;
+        Ok(ChosenRules {
+            quadrature: self.clone(),
+            transmissivity: wall.clone(),
+            walls: Default::default(),
+            served: choices.iter().map(|_| OnceLock::new()).collect(),
+            choices,
+        })
+    }
+
+    /// The trials are only samples, and the b's set the floor of the Robin error, so both get a margin.
+    fn score(&self, estimate: &Estimate) -> f64 {
+        let margin = |wanted: f64| (self.domain.tolerance / NOISE).clamp(1.0, wanted);
+        (estimate.solution * margin(4.0)).max(estimate.coefficients * margin(300.0))
+    }
+
+    fn run_trials(
+        &self,
+        height: usize,
+        walls: &[&Transmissivity],
+        forcings: &[usize],
+    ) -> Result<Vec<TrialResults>> {
+        let level = self.level(height)?;
+        let projected: Vec<Projected> =
+            forcings.iter().map(|forcing| self.projected(level, *forcing)).collect();
+        let walls: Vec<Arc<ProjectedWall>> = walls.iter().map(|wall| level.wall(wall)).collect();
+        trials::run(&walls, &projected, &self.domain)
+    }
+
+    /// For each forcing, the lowest level that serves it, or else the best that was seen.
+    fn refine(&self, walls: &[&Transmissivity]) -> Result<Vec<Choice>> {
+        let tolerance = self.domain.tolerance;
+        // By forcing and level.
+        let mut results: HashMap<(usize, usize), TrialResults> = HashMap::new();
+        let mut best: Vec<Option<Choice>> = vec![None; self.forcings.len()];
+        // The trials of φ = 1 serve every constant.
+        let is_constant = |forcing: usize| matches!(&self.forcings[forcing], Forcing::Inflow(inflow) if inflow.is_constant());
+        let mut open: Vec<usize> =
+            (0..self.forcings.len()).filter(|forcing| *forcing == 0 || !is_constant(*forcing)).collect();
+        for (judged, top) in (LOOKAHEAD..LEVELS).enumerate() {
+            if judged > 0 && matches!(self.level(top), Err(SolverError::RuleTooLarge(_))) {
+                break;
+            }
+            // A level is built only when it judges or is judged, so a good first guess needs two.
+            for height in [judged, top] {
+                if !results.contains_key(&(0, height)) {
+                    let tried = Vec::from_iter(
+                        [0].into_iter().chain(open.iter().copied().filter(|forcing| *forcing > 0)),
+                    );
+                    let found = self.run_trials(height, walls, &tried)?;
+                    results.extend(tried.iter().map(|forcing| (*forcing, height)).zip(found));
+                }
+            }
+            let estimate =
+                |forcing: usize| Estimate::new(&results[&(forcing, judged)], &results[&(forcing, top)]);
+            let least_score = self.score(&estimate(0));
+            open.retain(|&forcing| {
+                let estimate = Arc::new(estimate(forcing));
+                let choice =
+                    Choice { level: judged, score: self.score(&estimate).max(least_score), estimate };
+                let rank = |choice: &Choice| (choice.estimate.worst() > tolerance, choice.score);
+                match &best[forcing] {
+                    // Finer rules only change the round-off.
+                    Some(known) if known.score < 10.0 * NOISE && judged > known.level + 1 => return false,
+                    Some(known) if rank(known) <= rank(&choice) => {}
+                    _ => best[forcing] = Some(choice.clone()),
+                }
+                choice.score > tolerance
+            });
+            if open.is_empty() {
+                break;
+            }
+        }
+        Ok(best.iter().filter_map(|choice| choice.as_ref().or(best[0].as_ref()).cloned()).collect())
+    }
+}
+
+impl Level {
+    fn wall(&self, transmissivity: &Transmissivity) -> Arc<ProjectedWall> {
+        match *transmissivity {
+            Transmissivity::BLACK => self.black.clone(),
+            _ => Arc::new(ProjectedWall::new(self.rules.clone(), transmissivity)),
+        }
+    }
+}
+
+/// One φ on the rule that serves it, and the source if there is one.
+pub struct Served {
+    pub wall: Arc<ProjectedWall>,
+    /// A black wall on the same rule.
+    pub black: Arc<ProjectedWall>,
+    pub near_wall: NearWall,
+    pub estimate: Arc<Estimate>,
+    pub source_estimate: Option<Arc<Estimate>>,
+    means: [Option<Means>; 2],
+}
+
+impl Served {
+    /// What enters at x = 0, plain and then weighted by energy.
+    pub fn incoming(&self) -> [Incoming<'_>; 2] {
+        self.means.each_ref().map(|means| Incoming { near: means.as_ref(), far: None })
+    }
+}
+
+/// The rule of each forcing, for one far wall.
+pub struct ChosenRules {
+    quadrature: Arc<AdaptiveQuadrature>,
+    transmissivity: Transmissivity,
+    choices: Vec<Choice>,
+    walls: [OnceLock<Arc<ProjectedWall>>; LEVELS],
+    served: Vec<OnceLock<Result<Served>>>,
+}
+
+impl ChosenRules {
+    /// Fails for an inflow or a source that no rule serves to the tolerance.
+    pub fn serve(&self, inflow: usize) -> Result<&Served> {
+        self.served[inflow + 1]
+            .get_or_init(|| self.serve_with(inflow + 1, &[]))
+            .as_ref()
+            .map_err(Clone::clone)
+    }
+
+    /// The first inflow on the rule that serves all of them.
+    pub fn serve_all(&self) -> Result<Served> {
+        self.serve_with(1, &self.choices)
+    }
+
+    fn serve_with(&self, index: usize, others: &[Choice]) -> Result<Served> {
+        let source = self.quadrature.forcings.last().and_then(Forcing::source).and(self.choices.last());
+        let choices = || others.iter().chain([&self.choices[index]]).chain(source);
+        let height = choices().map(|choice| choice.level).max().unwrap_or(0);
+        let (level, tolerance) = (self.quadrature.level(height)?, self.quadrature.domain.tolerance);
+        let reached = choices().map(|choice| choice.estimate.worst()).fold(0.0, f64::max);
+        if reached > tolerance {
+            return Err(SolverError::ToleranceNotMet { tolerance, reached, nodes: level.rules.rule.len() });
+        }
+        let worst = others.iter().max_by(|a, b| a.estimate.solution.total_cmp(&b.estimate.solution));
+        let wall = self.walls[height].get_or_init(|| level.wall(&self.transmissivity)).clone();
+        let projected = self.quadrature.projected(level, index);
+        Ok(Served {
+            black: level.black.clone(),
+            near_wall: level.rules.near_wall(projected.means[0]),
+            estimate: worst.unwrap_or(&self.choices[index]).estimate.clone(),
+            source_estimate: source.map(|choice| choice.estimate.clone()),
+            means: projected.at(&wall),
+            wall,
+        })
+    }
+}

@@ -1,0 +1,201 @@
+//! The solution of Fourier's equation, in closed form or by finite differences.
+
+use std::cell::OnceCell;
+
+use multiversion::multiversion;
+
+use super::difference;
+use super::problem::{BoundaryValueProblem, RobinData};
+use crate::problem::Source;
+use crate::solver::linalg::add_scaled;
+use crate::solver::steady::exponential::{push_decay, push_ramp, rise};
+use crate::solver::steady::mesh::{Nodes, interpolate};
+use crate::solver::steady::methods::DiffusionMethod;
+use crate::solver::steady::piecewise::Piecewise;
+
+/// The solution without a source that is driven at one wall: at a distance x from it,
+/// e^(−κx) [`level` + `ramp`·rise(2κ, 1 − x)].
+#[derive(Clone, Copy)]
+struct Driven {
+    level: f64,
+    ramp: f64,
+    /// Its rate of descent away from that wall: there, and at the other wall.
+    descents: [f64; 2],
+}
+
+impl Driven {
+    fn new(rate: f64, own: RobinData, other: RobinData) -> Self {
+        let (p, q, whole) = (other.value, other.slope, rise(2.0 * rate, 1.0));
+        let mean = 1.0 - rate * whole;
+        let (at_wall, descent) = (q * mean + p * whole, q * rate * rate * whole + p * mean);
+        let amplitude = own.given / (own.value * at_wall + own.slope * descent);
+        let across = if rate > 0.0 { (-rate).exp() } else { 1.0 };
+        Self {
+            level: amplitude * q,
+            ramp: amplitude * (p - rate * q),
+            descents: [amplitude * descent, amplitude * p * across],
+        }
+    }
+
+    fn value(&self, rate: f64, x: f64) -> f64 {
+        (-rate * x).exp() * (self.level + self.ramp * rise(2.0 * rate, 1.0 - x))
+    }
+}
+
+/// What all problems with one α₀, one D and one source share.
+pub struct Equation {
+    /// κ = √(α₀/D).
+    rate: f64,
+    diffusivity: f64,
+    source: Option<Source>,
+    /// One solution of y″ − κ²y = −s.
+    response: Piecewise,
+    nodes: Nodes,
+    /// The two parts of a [`Driven`] solution at the nodes, for each wall.
+    tables: [OnceCell<[Vec<f64>; 2]>; 2],
+    /// The response and s at the nodes.
+    source_tables: [OnceCell<Vec<f64>>; 2],
+}
+
+impl Equation {
+    pub fn new(alpha0: f64, diffusivity: f64, source: Option<&Source>, nodes: &Nodes) -> Self {
+        let rate = (alpha0 / diffusivity).sqrt();
+        Self {
+            rate,
+            diffusivity,
+            source: source.cloned(),
+            response: source.map(|source| Piecewise::response(source, rate)).unwrap_or_default(),
+            nodes: nodes.clone(),
+            tables: Default::default(),
+            source_tables: Default::default(),
+        }
+    }
+
+    /// Whether it was made for this problem and source.
+    pub fn serves(&self, problem: &BoundaryValueProblem, source: Option<&Source>) -> bool {
+        let identity = |source: &Source| (source.shape_id(), source.strength());
+        self.diffusivity == problem.diffusivity && self.source.as_ref().map(identity) == source.map(identity)
+    }
+
+    /// The factor of the response, and the solutions that each wall adds to it.
+    fn closed_form(&self, problem: &BoundaryValueProblem) -> (f64, [Driven; 2]) {
+        let (factor, [mut near, mut far]) = (problem.source_factor / self.diffusivity, problem.walls);
+        if self.source.is_some() {
+            let [at_near, at_far] = self.response.at_walls();
+            near.given -= factor * (near.value * at_near[0] - near.slope * at_near[1]);
+            far.given -= factor * (far.value * at_far[0] + far.slope * at_far[1]);
+        }
+        (factor, [Driven::new(self.rate, near, far), Driven::new(self.rate, far, near)])
+    }
+
+    fn by_differences(&self, problem: &BoundaryValueProblem, nx: usize) -> (Vec<f64>, [f64; 2]) {
+        let edges = (0..nx + 2).map(|edge| ((edge as f64 - 0.5) / nx as f64).clamp(0.0, 1.0));
+        let heat = match &self.source {
+            Some(source) => source.scaled(problem.source_factor / self.diffusivity).integrals(edges),
+            None => vec![0.0; nx + 1],
+        };
+        difference::solve(self.rate, problem.walls, &heat)
+    }
+
+    /// Writes ρ at the nodes.
+    pub fn write(&self, method: DiffusionMethod, problem: &BoundaryValueProblem, rho: &mut [f64]) {
+        assert_eq!(rho.len(), self.nodes.len());
+        match method {
+            DiffusionMethod::Analytic => self.write_closed_form(problem, rho),
+            DiffusionMethod::FiniteDifference { nx } => {
+                let (values, _) = self.by_differences(problem, nx);
+                rho.iter_mut()
+                    .zip(self.nodes.positions())
+                    .for_each(|(rho, x)| *rho = interpolate(&values, x * nx as f64));
+            }
+        }
+        if let Some(source) = self.source.as_ref().filter(|_| problem.source_offset != 0.0) {
+            add_scaled(
+                rho,
+                problem.source_offset,
+                self.source_tables[1].get_or_init(|| self.tabulate(&Piecewise::of(source))),
+            );
+        }
+    }
+
+    fn tabulate(&self, function: &Piecewise) -> Vec<f64> {
+        let mut values = vec![0.0; self.nodes.len()];
+        function.add_on(&self.nodes, &mut values);
+        values
+    }
+
+    fn table(&self, wall: usize) -> &[Vec<f64>; 2] {
+        self.tables[wall].get_or_init(|| {
+            let nodes = if wall == 0 { self.nodes.clone() } else { self.nodes.mirrored() };
+            let [mut decay, mut ramp] = [(); 2].map(|()| Vec::with_capacity(nodes.len()));
+            push_decay(&mut decay, self.rate, &nodes, nodes.len());
+            push_ramp(&mut ramp, self.rate, 0.0, &nodes);
+            if wall == 1 {
+                decay.reverse();
+                ramp.reverse();
+            }
+            [decay, ramp]
+        })
+    }
+
+    fn write_closed_form(&self, problem: &BoundaryValueProblem, rho: &mut [f64]) {
+        let (factor, [near, far]) = self.closed_form(problem);
+        combine(rho, [near.level, near.ramp], self.table(0));
+        if far.level != 0.0 || far.ramp != 0.0 {
+            add_scaled(rho, far.level, &self.table(1)[0]);
+            add_scaled(rho, far.ramp, &self.table(1)[1]);
+        }
+        if self.source.is_some() {
+            add_scaled(rho, factor, self.source_tables[0].get_or_init(|| self.tabulate(&self.response)));
+        }
+    }
+
+    /// ρ at any points, in closed form.
+    pub fn values(&self, problem: &BoundaryValueProblem, points: &[f64]) -> Vec<f64> {
+        let (factor, [near, far]) = self.closed_form(problem);
+        let offset =
+            |x: f64| self.source.as_ref().map_or(0.0, |source| problem.source_offset * source.value(x));
+        let value = |&x: &f64| {
+            near.value(self.rate, x)
+                + far.value(self.rate, 1.0 - x)
+                + factor * self.response.value(x)
+                + offset(x)
+        };
+        points.iter().map(value).collect()
+    }
+
+    /// The largest |ρ|: at even steps, and where the source changes its form.
+    pub fn largest(&self, problem: &BoundaryValueProblem) -> f64 {
+        let size =
+            |points: &[f64]| self.values(problem, points).into_iter().map(f64::abs).collect::<Vec<f64>>();
+        let mut points: Vec<f64> = Nodes::all(32).positions().chain(self.response.landmarks()).collect();
+        let mut largest = 0.0;
+        // Each round looks four times as closely round the best point.
+        for _ in 0..10 {
+            points.sort_by(f64::total_cmp);
+            points.dedup();
+            let sizes = size(&points);
+            let best = (0..sizes.len()).max_by(|a, b| sizes[*a].total_cmp(&sizes[*b])).unwrap_or(0);
+            let (from, to) = (points[best.saturating_sub(1)], points[(best + 1).min(points.len() - 1)]);
+            largest = sizes[best].max(largest);
+            points = Nodes::all(8).positions().map(|share| from + share * (to - from)).collect();
+        }
+        largest
+    }
+
+    /// −u′ at the two walls, to which Fourier's heat flux is proportional.
+    pub fn descents(&self, method: DiffusionMethod, problem: &BoundaryValueProblem) -> [f64; 2] {
+        if let DiffusionMethod::FiniteDifference { nx } = method {
+            return self.by_differences(problem, nx).1;
+        }
+        let ((factor, [near, far]), response) = (self.closed_form(problem), self.response.at_walls());
+        [0, 1].map(|wall| near.descents[wall] - far.descents[1 - wall] - factor * response[wall][1])
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn combine(sum: &mut [f64], [a, b]: [f64; 2], [first, second]: &[Vec<f64>; 2]) {
+    for ((sum, first), second) in sum.iter_mut().zip(first).zip(second) {
+        *sum = a * first + b * second;
+    }
+}

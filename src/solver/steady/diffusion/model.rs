@@ -1,0 +1,159 @@
+//! The equation and the two wall conditions that each [`Condition`] stands for.
+
+use super::equation::Equation;
+use super::problem::{BoundaryValueProblem, RobinData};
+use crate::problem::{Condition, Groups, Source};
+use crate::solver::steady::half_space::{Coefficients, WallMoments};
+use crate::solver::steady::mesh::Nodes;
+use crate::solver::steady::methods::DiffusionMethod;
+use crate::solver::steady::regime::Regime;
+
+/// All that a Fourier code needs for one [`Condition`], with s the source:
+///
+/// ```text
+/// ρ = u + source_offset · s
+/// diffusivity · u″ − α₀u + source_factor · s = 0
+/// b₁u − b₂u′ = b₀ + b₅s + b₆s′    at x = 0
+/// b₃u + b₄u′ =      b₇s + b₈s′    at x = 1
+/// ```
+///
+/// Up to second order, ρ is u, `source_factor` is 1, and b₅ to b₈ are 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FourierModel {
+    b: [f64; 9],
+    diffusivity: f64,
+    source_factor: f64,
+    source_offset: f64,
+}
+
+/// What the conditions of order 3 and 4 need of the half-spaces that have the slab's absorption.
+#[derive(Clone, Copy, Debug)]
+pub struct CorrectedWalls {
+    /// The near wall's functional of φ.
+    pub inflow: f64,
+    pub near: WallMoments,
+    pub far: WallMoments,
+}
+
+/// The terms of u, ∂u/∂n, s and ∂s/∂n in a wall's condition, with n pointing out of the slab.
+fn wall_terms(moments: &WallMoments, order: u8, groups: &Groups, regime: Regime, offset: f64) -> [f64; 4] {
+    let (kn, beta, diffusivity) = (regime.kn, regime.absorption(), groups.diffusivity());
+    // The equation replaces ρ″ by (α₀ρ − s)/D.
+    let [zeroth, first, second, third] = [0, 1, 2, 3]
+        .map(|n| moments.powers[n] / (1.0 + beta).powi(n as i32 + 1) / if n < 2 { 1.0 } else { diffusivity });
+    let value = zeroth + beta * second;
+    let source = kn * kn * (moments.heating[0] - second) + offset * value;
+    // A mirror has no term in u, so each of its terms counts one order lower.
+    if order < 4 && moments.powers[0] != 0.0 {
+        return [value, kn * first, source, 0.0];
+    }
+    let slope = kn * (first + beta * third);
+    [value, slope, source, kn.powi(3) * (moments.heating[1] - third) + offset * slope]
+}
+
+impl FourierModel {
+    /// How many numbers describe one.
+    pub(crate) const SIZE: usize = Self::NAMES.len();
+    pub(crate) const NAMES: [&str; 12] = [
+        "b0",
+        "b1",
+        "b2",
+        "b3",
+        "b4",
+        "b5",
+        "b6",
+        "b7",
+        "b8",
+        "diffusivity",
+        "source_factor",
+        "source_offset",
+    ];
+
+    /// For a condition of first or second order.
+    pub(crate) fn plain(condition: Condition, diffusivity: f64, coefficients: &Coefficients) -> Self {
+        let mut b = [0.0; 9];
+        b[..5].copy_from_slice(&coefficients.0);
+        if matches!(condition, Condition::Dirichlet | Condition::DirichletLeft) {
+            b[2] = 0.0;
+        }
+        if condition == Condition::Dirichlet && !coefficients.is_insulating() {
+            (b[3], b[4]) = (-1.0, 0.0);
+        }
+        Self { b, diffusivity, source_factor: 1.0, source_offset: 0.0 }
+    }
+
+    /// For `robin_3` and `robin_4`.
+    pub(crate) fn corrected(
+        condition: Condition,
+        groups: &Groups,
+        regime: Regime,
+        walls: &CorrectedWalls,
+    ) -> Self {
+        let (beta, diffusivity) = (regime.absorption(), groups.diffusivity());
+        let spread = groups.fourth_moment() / diffusivity;
+        let excess = (spread - groups.heated_diffusivity()) / diffusivity;
+        let source_offset = regime.kn * regime.kn * excess;
+        let [near, far] = [walls.near, walls.far]
+            .map(|moments| wall_terms(&moments, condition.order(), groups, regime, source_offset));
+        let [_, b2, b5, b6] = near.map(|term| term / near[0]);
+        let [b3, b4, b7, b8] =
+            far.map(|term| term / if walls.far.powers[0] == 0.0 { far[1] } else { far[0] });
+        Self {
+            // Adding 0 turns −0 into 0.
+            b: [walls.inflow / near[0], 1.0, b2, -b3, -b4, -b5, b6, b7, b8].map(|b| b + 0.0),
+            // The expansion means nothing once β is large, but the equation must stay solvable.
+            diffusivity: (diffusivity + beta * (spread - 2.0 * diffusivity)).max(0.5 * diffusivity),
+            source_factor: 1.0 - beta * excess,
+            source_offset,
+        }
+    }
+
+    /// b₀ to b₈.
+    pub fn b(&self) -> [f64; 9] {
+        self.b
+    }
+
+    /// The factor of u″.
+    pub fn diffusivity(&self) -> f64 {
+        self.diffusivity
+    }
+
+    /// The factor of s in the equation.
+    pub fn source_factor(&self) -> f64 {
+        self.source_factor
+    }
+
+    /// The factor of s in ρ − u.
+    pub fn source_offset(&self) -> f64 {
+        self.source_offset
+    }
+
+    /// In the order of [`Self::NAMES`].
+    pub(crate) fn numbers(&self) -> [f64; Self::SIZE] {
+        let rest = [self.diffusivity, self.source_factor, self.source_offset];
+        std::array::from_fn(|index| if index < 9 { self.b[index] } else { rest[index - 9] })
+    }
+
+    pub(crate) fn with_source(&self, source: Option<&Source>) -> BoundaryValueProblem {
+        let (b, [near, far]) = (self.b, source.map(Source::at_walls).unwrap_or_default());
+        BoundaryValueProblem {
+            diffusivity: self.diffusivity,
+            source_factor: self.source_factor,
+            source_offset: self.source_offset,
+            walls: [
+                RobinData {
+                    value: 1.0,
+                    slope: b[2] / b[1],
+                    given: (b[0] + b[5] * near[0] + b[6] * near[1]) / b[1],
+                },
+                RobinData { value: -b[3], slope: -b[4], given: -b[7] * far[0] - b[8] * far[1] },
+            ],
+        }
+    }
+}
+
+/// −ρ′(0) under the Robin conditions without a source, to which Fourier's heat flux is proportional.
+pub fn robin_descent(alpha0: f64, diffusivity: f64, b: &Coefficients) -> f64 {
+    let problem = FourierModel::plain(Condition::Robin, diffusivity, b).with_source(None);
+    Equation::new(alpha0, diffusivity, None, &Nodes::all(1)).descents(DiffusionMethod::Analytic, &problem)[0]
+}

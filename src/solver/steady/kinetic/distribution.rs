@@ -1,0 +1,124 @@
+//! f at any point and direction, by integrating g along the characteristic.
+//!
+//! The integrals are divided differences of exponentials, so they stay finite where σ meets a root.
+
+use super::basis::Basis;
+use super::heating::Heating;
+use super::solution::ModalSolution;
+use crate::solver::steady::exponential::rise;
+
+/// The particular solution for a source has a pole where σ meets a root. Within this share of one,
+/// f is the mean of its values on both sides.
+const POLE_WIDTH: f64 = 3e-6;
+
+/// One direction of one group.
+#[derive(Clone, Copy)]
+pub struct Ray {
+    /// σ = v · Kn_g/⟨Kn⟩, negative towards x = 0.
+    pub sigma: f64,
+    /// φ(|v|, ω).
+    pub inflow: f64,
+    /// The share that the far wall reflects like a mirror.
+    pub reflectivity: f64,
+    /// What else leaves the far wall.
+    pub returned: f64,
+    /// h.
+    pub heating: f64,
+}
+
+impl ModalSolution {
+    /// f along a ray, at each of `points`.
+    pub fn distribution(&self, ray: Ray, points: &[f64]) -> Vec<f64> {
+        let basis = &self.slab.basis;
+        if ray.sigma.abs() < 1e-100 {
+            let g = self.field(|_| 1.0, |heating| heating.direct + ray.heating);
+            return points.iter().map(|x| g.value(*x)).collect();
+        }
+        let Some(heating) = &self.heating else {
+            return points.iter().map(|x| basis.distribution(&self.amplitudes, *x, &ray)).collect();
+        };
+        if basis.modes.rates.iter().all(|rate| (rate * ray.sigma.abs() - 1.0).abs() > POLE_WIDTH) {
+            return self.heated_distribution(heating, ray, points);
+        }
+        let [below, above] = [-3.0, 3.0].map(|side| {
+            self.heated_distribution(
+                heating,
+                Ray { sigma: ray.sigma * (1.0 + side * POLE_WIDTH), ..ray },
+                points,
+            )
+        });
+        below.iter().zip(above).map(|(below, above)| 0.5 * (below + above)).collect()
+    }
+
+    fn heated_distribution(&self, heating: &Heating, ray: Ray, points: &[f64]) -> Vec<f64> {
+        let (basis, speed) = (&self.slab.basis, ray.sigma.abs());
+        let shape = |mode: usize| (1.0 - (basis.modes.rates[mode] * speed).powi(2)).recip();
+        let in_modes: f64 =
+            heating.strengths.iter().enumerate().map(|(mode, c)| shape(mode) * speed * speed * c).sum();
+        // The particular solution is y − σy′.
+        let mut even = heating.sum(shape, 0.0);
+        even.add(ray.heating + heating.direct - in_modes, &heating.carried(speed).even);
+        let (slope, path) = (even.derivative(), speed / basis.thickness);
+        let particular = |x: f64, sign: f64| even.value(x) - sign * path * slope.value(x);
+        let rest = Ray {
+            inflow: ray.inflow - particular(0.0, 1.0),
+            returned: ray.returned + ray.reflectivity * particular(1.0, 1.0) - particular(1.0, -1.0),
+            ..ray
+        };
+        points
+            .iter()
+            .map(|x| basis.distribution(&self.amplitudes, *x, &rest) + particular(*x, ray.sigma.signum()))
+            .collect()
+    }
+}
+
+impl Basis {
+    fn distribution(&self, amplitudes: &[f64], x: f64, ray: &Ray) -> f64 {
+        let (depth, rest) = (x * self.thickness, (1.0 - x) * self.thickness);
+        let rate = ray.sigma.abs().recip();
+        let follow = |wall: usize, start: f64, path: f64, rest: f64| {
+            let gathered = (0..self.modes.len()).map(|mode| {
+                let slots = self.slots(mode);
+                let (along, against) = self.gathered(mode, rate, path, rest);
+                amplitudes[slots[wall]] * along + amplitudes[slots[1 - wall]] * against
+            });
+            start * (-rate * path).exp() + gathered.sum::<f64>()
+        };
+        if ray.sigma > 0.0 {
+            return follow(0, ray.inflow, depth, rest);
+        }
+        let reflected = if ray.reflectivity > 0.0 {
+            ray.reflectivity * follow(0, ray.inflow, self.thickness, 0.0)
+        } else {
+            0.0
+        };
+        follow(1, reflected + ray.returned, rest, depth)
+    }
+
+    /// ∫ rate·e^(−rate·(path − z))·g(z) dz over the path, for the mode of the wall that the ray left
+    /// and for that of the wall ahead.
+    fn gathered(&self, mode: usize, rate: f64, path: f64, rest: f64) -> (f64, f64) {
+        let k = self.modes.rates[mode];
+        let along = rate * (-k.min(rate) * path).exp() * rise((k - rate).abs(), path);
+        let against = rate * (-k * rest).exp() * rise(k + rate, path);
+        if !self.is_ramp(mode) {
+            return (along, against);
+        }
+        if 2.0 * k > rate {
+            // The ramp as a difference of two exponentials, which here does not cancel.
+            let image = (-k * (self.thickness + 2.0 * self.overhang)).exp();
+            let norm = 2.0 * k * self.ramp_norm(mode);
+            return ((along - image * against) / norm, (against - image * along) / norm);
+        }
+        // Else by its particular solution (g − σg′)/(1 − k²σ²), which here is far from its pole.
+        let particular = |depth: f64, rest: f64, sign: f64| {
+            let (value, descent) = self.mode_at(mode, depth, rest);
+            (value + sign * descent / rate) / (1.0 - (k / rate).powi(2))
+        };
+        let left = (-rate * path).exp();
+        (
+            particular(path, rest, 1.0) - left * particular(0.0, self.thickness, 1.0),
+            particular(rest, path, -1.0) - left * particular(self.thickness, 0.0, -1.0),
+        )
+    }
+}

@@ -1,0 +1,85 @@
+//! A particular solution for a heat source, mode by mode.
+//!
+//! With S = kn²s/α, each eigenmode's part a of g solves a″ − k²a = −cS in depth, where
+//! c = (Σ m h̄ W + H) / Σ mσ²W², and H is the share of the heat that goes to groups at rest.
+
+use super::slab::{Slab, WallValues};
+use crate::problem::Source;
+use crate::solver::linalg::dot;
+use crate::solver::steady::piecewise::Piecewise;
+
+pub(super) struct Heating {
+    /// S.
+    pub source: Source,
+    /// c of each mode.
+    pub strengths: Vec<f64>,
+    /// Each mode's a, over its c.
+    responses: Vec<Piecewise>,
+    /// Each mode's a at the walls.
+    pub at_walls: Vec<WallValues>,
+    /// What g has of S directly, through the groups at rest.
+    pub direct: f64,
+    thickness: f64,
+}
+
+impl Heating {
+    pub fn new(slab: &Slab, source: &Source) -> Self {
+        let (rule, basis) = (slab.rule(), &slab.basis);
+        let resting = slab.wall.level.groups().resting().heating;
+        let heated: Vec<f64> =
+            rule.masses.iter().zip(&slab.wall.factors(false, true).plain).map(|(m, h)| m * h).collect();
+        let mut weighted = vec![0.0; rule.len()];
+        let strength = |mode: usize| {
+            let shape = basis.modes.shape(mode);
+            for ((weighted, shape), (mass, node)) in
+                weighted.iter_mut().zip(shape).zip(rule.masses.iter().zip(&rule.nodes))
+            {
+                *weighted = mass * node * node * shape;
+            }
+            (dot(&heated, shape) + resting) / dot(&weighted, shape)
+        };
+        let in_x = source.scaled(basis.alpha());
+        let strengths: Vec<f64> = (0..rule.len()).map(strength).collect();
+        let responses: Vec<Piecewise> =
+            basis.modes.rates.iter().map(|rate| Piecewise::response(&in_x, rate * basis.thickness)).collect();
+        let at_walls = |(response, c): (&Piecewise, &f64)| {
+            response.at_walls().map(|[value, slope]| [c * value, c * slope / basis.thickness])
+        };
+        Self {
+            source: in_x.scaled(basis.thickness.powi(-2)),
+            at_walls: responses.iter().zip(&strengths).map(at_walls).collect(),
+            strengths,
+            responses,
+            direct: resting / (basis.absorption + rule.masses.iter().sum::<f64>()),
+            thickness: basis.thickness,
+        }
+    }
+
+    /// The sum of each mode's a times its `weight`, and of S times `direct`.
+    pub fn sum(&self, weight: impl Fn(usize) -> f64, direct: f64) -> Piecewise {
+        let mut sum = Piecewise::of(&self.source.scaled(direct));
+        for (mode, (strength, response)) in self.strengths.iter().zip(&self.responses).enumerate() {
+            sum.add(weight(mode) * strength, response);
+        }
+        sum
+    }
+
+    /// S carried along the characteristics of speed `sigma`.
+    pub fn carried(&self, sigma: f64) -> Carried {
+        let rate = self.thickness / sigma;
+        let even = Piecewise::response(&self.source.scaled(rate * rate), rate);
+        let [near, far] = even.at_walls().map(|[value, slope]| [value - slope / rate, value + slope / rate]);
+        let (entering, uncollided) = ([near[0], far[1]], (-rate).exp());
+        let leaving = [near[1] - entering[1] * uncollided, far[0] - entering[0] * uncollided];
+        Carried { even, entering, leaving }
+    }
+}
+
+/// What a group with h = 1 has straight from the source, when nothing enters at the walls.
+pub(super) struct Carried {
+    /// A solution of ψ − σ²ψ″ = S. The group has ψ ∓ σψ′, less what that has `entering`, as it decays.
+    pub even: Piecewise,
+    /// At the near wall and at the far wall.
+    pub entering: [f64; 2],
+    pub leaving: [f64; 2],
+}

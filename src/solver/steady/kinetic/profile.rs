@@ -1,0 +1,138 @@
+//! A quantity across the slab, such as a temperature or the flux, that can be read at any x.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::slab::Slab;
+use crate::solver::linalg::dot;
+use crate::solver::steady::mesh::{Nodes, interpolate};
+use crate::solver::steady::piecewise::Piecewise;
+
+/// The search for a peak starts from this many even steps, and takes this many golden sections.
+const PEAK_SAMPLES: usize = 16;
+const PEAK_SECTIONS: usize = 32;
+
+/// A sum of the functions of a slab, or of their slopes, and a rest in closed form.
+#[derive(Clone)]
+pub struct Field {
+    pub(super) slab: Arc<Slab>,
+    pub(super) amplitudes: Vec<f64>,
+    pub(super) is_slope: bool,
+    pub(super) rest: Piecewise,
+}
+
+impl Field {
+    pub fn value(&self, x: f64) -> f64 {
+        match self.is_slope {
+            _ if self.amplitudes.is_empty() => self.rest.value(x),
+            true => self.slab.basis.slope(&self.amplitudes, x) + self.rest.value(x),
+            false => self.value_from(&self.slab.basis.values(x, 1.0 - x), x),
+        }
+    }
+
+    /// The value at `x`, where the slab's functions are known to be `functions`.
+    pub fn value_from(&self, functions: &[f64], x: f64) -> f64 {
+        dot(functions, &self.amplitudes) + self.rest.value(x)
+    }
+
+    fn add_on(&self, nodes: &Nodes, sum: &mut [f64]) {
+        match self.is_slope {
+            _ if self.amplitudes.is_empty() => {}
+            true => self.slab.add_slope_on(&self.amplitudes, nodes, sum),
+            false => self.slab.add_on(&self.amplitudes, nodes, sum),
+        }
+        self.rest.add_on(nodes, sum);
+    }
+}
+
+#[derive(Clone)]
+pub enum Profile {
+    /// The sum of these.
+    Modal(Vec<Field>),
+    /// Linear between the centres of even cells, and the nearest cell at a wall.
+    Cells(Vec<f64>),
+    /// Linear between even nodes.
+    Nodes(Vec<f64>),
+}
+
+impl Profile {
+    pub fn value(&self, x: f64) -> f64 {
+        match self {
+            Self::Modal(fields) => fields.iter().fold(0.0, |sum, field| sum + field.value(x)),
+            Self::Cells(cells) => interpolate(cells, x * cells.len() as f64 - 0.5),
+            Self::Nodes(values) => interpolate(values, x * (values.len() - 1) as f64),
+        }
+    }
+
+    pub fn write(&self, nodes: &Nodes, values: &mut [f64]) {
+        assert_eq!(nodes.len(), values.len());
+        match self {
+            Self::Modal(fields) => {
+                values.fill(0.0);
+                fields.iter().for_each(|field| field.add_on(nodes, values));
+            }
+            _ => values.iter_mut().zip(nodes.positions()).for_each(|(value, x)| *value = self.value(x)),
+        }
+    }
+
+    pub fn on(&self, nodes: &Nodes) -> Vec<f64> {
+        let mut values = vec![0.0; nodes.len()];
+        self.write(nodes, &mut values);
+        values
+    }
+
+    pub fn scaled(mut self, factor: f64) -> Self {
+        match &mut self {
+            Self::Cells(values) | Self::Nodes(values) => values.iter_mut().for_each(|value| *value *= factor),
+            Self::Modal(fields) => {
+                for field in fields {
+                    let rest = std::mem::take(&mut field.rest);
+                    field.rest.add(factor, &rest);
+                    field.amplitudes.iter_mut().for_each(|amplitude| *amplitude *= factor);
+                }
+            }
+        }
+        self
+    }
+
+    /// The points at which a source changes its form.
+    pub fn landmarks(&self) -> Vec<f64> {
+        match self {
+            Self::Modal(fields) => fields.iter().flat_map(|field| field.rest.landmarks()).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The largest value anywhere in the slab.
+    pub fn peak(&self) -> f64 {
+        if let Self::Cells(values) | Self::Nodes(values) = self {
+            return values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        }
+        let near_walls = (2..8).map(|power| 0.1_f64.powi(power)).flat_map(|x| [x, 1.0 - x]);
+        let points =
+            Nodes::all(PEAK_SAMPLES).positions().chain(near_walls).chain(self.landmarks()).collect_vec();
+        let samples =
+            points.into_iter().sorted_by(f64::total_cmp).dedup().map(|x| [x, self.value(x)]).collect_vec();
+        let best = samples.iter().map(|[_, value]| *value).fold(f64::NEG_INFINITY, f64::max);
+        // A lower hump among the samples may be the higher one between them.
+        let humps =
+            samples.windows(3).filter(|three| three[0][1] <= three[1][1] && three[1][1] >= three[2][1]);
+        let highest = humps.sorted_by(|a, b| b[1][1].total_cmp(&a[1][1])).take(3);
+        highest.map(|three| self.peak_between(three[0][0], three[2][0])).fold(best, f64::max)
+    }
+
+    fn peak_between(&self, mut from: f64, mut to: f64) -> f64 {
+        const GOLDEN: f64 = 0.618_033_988_749_895;
+        let mut inner = from + GOLDEN * (to - from);
+        let mut highest = self.value(inner);
+        for _ in 0..PEAK_SECTIONS {
+            let other = to + GOLDEN * (from - to);
+            match self.value(other) {
+                value if value > highest => (to, inner, highest) = (inner, other, value),
+                _ => (from, to) = (to, other),
+            }
+        }
+        highest
+    }
+}

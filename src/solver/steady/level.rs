@@ -1,0 +1,54 @@
+//! A rule of one fineness, with all that depends on neither the thickness nor the walls.
+
+use std::sync::Arc;
+
+use super::eigenmodes::Eigenmodes;
+use super::half_space::{Functional, NearWall, Reflector};
+use crate::problem::Groups;
+use crate::solver::error::Result;
+use crate::solver::quadrature::Rule;
+
+pub struct RefinementLevel {
+    pub rule: Rule,
+    /// The eigenmodes for β = 0.
+    pub conservative: Arc<Eigenmodes>,
+    /// θ∞ at a black wall.
+    pub limit: Functional,
+    /// b₁ and b₂/⟨Kn⟩.
+    near: [f64; 2],
+}
+
+impl RefinementLevel {
+    pub fn new(rule: Rule) -> Result<Self> {
+        let conservative = Arc::new(Eigenmodes::new(&rule, 0.0)?);
+        let ones = vec![1.0; rule.len()];
+        let limit = Functional::new(&rule, &conservative, &Reflector::Specular(&ones))?;
+        Ok(Self { near: [limit.of(&ones), limit.of(&rule.nodes)], rule, conservative, limit })
+    }
+
+    pub fn groups(&self) -> &Groups {
+        &self.rule.condensed.groups
+    }
+
+    pub fn eigenmodes(&self, absorption: f64) -> Result<Arc<Eigenmodes>> {
+        if absorption > 0.0 {
+            self.conservative.with_absorption(&self.rule, absorption).map(Arc::new)
+        } else {
+            Ok(self.conservative.clone())
+        }
+    }
+
+    /// b₂/⟨Kn⟩.
+    pub fn jump_length(&self) -> f64 {
+        self.near[1]
+    }
+
+    /// From φ̄, or else for φ = 0.
+    pub fn near_wall(&self, inflow: Option<&[f64]>) -> NearWall {
+        NearWall {
+            b0: inflow.map_or(0.0, |inflow| self.limit.of(inflow)),
+            b1: self.near[0],
+            b2: self.near[1],
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The half-space stage over channels: a wall that reflects diffusely, and two half-spaces in contact.
+
+use ndarray::{Array1, Array2, ArrayView1, s};
+
+use super::layer::{column, conserve, inverses, main_channel};
+use super::rules::{Factors, LayerRule};
+use crate::solver::error::Result;
+use crate::solver::linalg::{Lu, product};
+use crate::solver::steady::eigenmodes::Eigenmodes;
+use crate::solver::steady::half_space::{Functional, Reflector, WallMoments, layer_columns};
+
+/// The moments of a wall that sends back `reflectivity` of each channel, diffusely. `conductances` is Φ.
+pub(super) fn diffuse_moments(
+    layer: &LayerRule,
+    modes: &Eigenmodes,
+    reflectivity: &Array1<f64>,
+    conductances: &[f64],
+) -> Result<WallMoments> {
+    let (rule, shares) = (layer.rule(), layer.channel_means(Factors::default())?);
+    let weights = column(rule.flux_weights()) * layer.wall().level.groups().flux_unit();
+    let returned = shares * &(reflectivity * inverses(conductances));
+    let matrix = product(returned.view(), (shares * &weights).t())?;
+    let transmitted = shares.dot(&(1.0 - reflectivity)).to_vec();
+    let reflector = Reflector::Diffuse { matrix: matrix.view(), transmitted: &transmitted };
+
+    let heated = layer.channel_means(Factors { heating: true, ..Factors::default() })? * &weights;
+    let (heating, nodes) =
+        (ArrayView1::from(&layer.wall().factors(false, true).plain), ArrayView1::from(&rule.nodes));
+    let even = &heating - &returned.dot(&heated.t().dot(&Array1::ones(rule.len())));
+    let odd = &heating * &nodes + returned.dot(&heated.t().dot(&nodes));
+    Ok(Functional::new(rule, modes, &reflector)?.moments(rule, &reflector, [even.to_vec(), odd.to_vec()]))
+}
+
+/// A half-space that is given f = u_b in each channel b, and conducts a heat flux q away from its face.
+///
+/// It sends back `reflected`·u − q·`limit`, and Fourier's temperature at its face is `limit`·u − q·`jump`.
+struct HalfSpace<'a> {
+    conductances: &'a [f64],
+    reflected: Array2<f64>,
+    limit: Array1<f64>,
+    /// ℓ/κ.
+    jump: f64,
+}
+
+impl<'a> HalfSpace<'a> {
+    fn new(layer: &LayerRule, conductances: &'a [f64]) -> Result<Self> {
+        let (level, shares) = (&layer.wall().level, layer.channel_means(Factors::default())?);
+        let (rule, groups) = (&level.rule, level.groups());
+        let amplitudes =
+            Lu::new(layer_columns(rule, &level.conservative, 1.0))?.solve_columns(shares.view())?;
+        let leaving = product(layer_columns(rule, &level.conservative, -1.0).view(), amplitudes.view())?;
+        let mut reflected =
+            product(shares.t(), (leaving * column(rule.flux_weights()) * groups.flux_unit()).view())?;
+        conserve(&mut reflected, &Array1::zeros(conductances.len()), conductances);
+        Ok(Self {
+            conductances,
+            reflected,
+            limit: amplitudes.row(rule.len() - 1).to_owned(),
+            jump: level.jump_length() / (groups.diffusivity() * groups.flux_unit()),
+        })
+    }
+}
+
+/// R in ρ_left − ρ_right = R q. Each side comes with its Φ, and `passing` is the interface's G, not all 0.
+pub(super) fn resistance(sides: [(&LayerRule, &[f64]); 2], passing: &[f64]) -> Result<f64> {
+    let sides = [HalfSpace::new(sides[0].0, sides[0].1)?, HalfSpace::new(sides[1].0, sides[1].1)?];
+    let (count, passing) = (passing.len(), ArrayView1::from(passing));
+    // The flux is set to ΣG, which keeps the temperatures near 1.
+    let flux = passing.sum();
+    let block = |side: usize| side * count..(side + 1) * count;
+    // The mean f that arrives in each channel of each side, from u on both sides and then from the flux.
+    let arriving = [0, 1].map(|side| {
+        let (mut rows, half) = (Array2::zeros((count, 2 * count + 1)), &sides[side]);
+        rows.slice_mut(s![.., block(side)]).assign(&half.reflected);
+        rows.column_mut(2 * count).assign(&(&half.limit * if side == 0 { flux } else { -flux }));
+        rows * column(inverses(half.conductances).to_vec())
+    });
+    let difference = &arriving[0] - &arriving[1];
+    let mut system = Array2::zeros((2 * count, 2 * count + 1));
+    for (side, sign) in [(0, -1.0), (1, 1.0)] {
+        let share = column((&passing * &inverses(sides[side].conductances) * sign).to_vec());
+        system.slice_mut(s![block(side), ..]).assign(&(&arriving[side] + &(&difference * &share)));
+    }
+    system.diag_mut().map_inplace(|entry| *entry -= 1.0);
+    // One equation of each side follows from the others. They give way to the total flux, and to a zero of temperature.
+    let mut total = difference.t().dot(&passing) / flux;
+    total[2 * count] -= 1.0;
+    system.row_mut(main_channel(sides[0].conductances)).assign(&total);
+    let mut zero = system.row_mut(count + main_channel(sides[1].conductances));
+    zero.fill(0.0);
+    zero.slice_mut(s![block(1)]).assign(&sides[1].limit);
+
+    let mut leaving = (-&system.column(2 * count)).to_vec();
+    Lu::new(system.slice(s![.., ..2 * count]).to_owned())?.solve(&mut leaving)?;
+    Ok(sides[0].limit.dot(&ArrayView1::from(&leaving[block(0)])) / flux + sides[0].jump + sides[1].jump)
+}

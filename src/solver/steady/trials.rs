@@ -1,0 +1,143 @@
+//! Trial slabs that stand for a whole band of jobs, on which two rules are compared.
+
+use std::sync::Arc;
+
+use super::domain::{AccuracyDomain, DEPTH_STEP, Weighting};
+use super::kinetic::{Field, Incoming, ModalSolution, Slab};
+use super::wall::{Forcing, Means, ProjectedWall};
+use crate::solver::error::Result;
+
+/// T itself is rounded at about this level, relative to its scale.
+const ROUND_OFF: f64 = 1e-15;
+
+/// What one rule gives for one forcing, each number over its natural scale.
+///
+/// A positive quantity is kept as its logarithm, which turns a difference into a relative one.
+#[derive(Default)]
+pub struct TrialResults {
+    /// Depth from the nearer wall, and a temperature.
+    temperatures: Vec<(f64, f64)>,
+    fluxes: Vec<f64>,
+    coefficients: Vec<f64>,
+}
+
+/// A forcing on one rule. An inflow comes with its means, plain and then weighted by energy where that counts.
+pub struct Projected<'a> {
+    pub forcing: &'a Forcing,
+    pub means: [Option<&'a [f64]>; 2],
+}
+
+impl Projected<'_> {
+    pub fn at(&self, wall: &ProjectedWall) -> [Option<Means>; 2] {
+        let Forcing::Inflow(inflow) = self.forcing else { return [None, None] };
+        [false, true].map(|energy| {
+            self.means[usize::from(energy)].map(|plain| wall.inflow_from(inflow, energy, plain.to_vec()))
+        })
+    }
+}
+
+/// The results of each forcing, of which the first is φ = 1. The first wall meets every trial slab, and
+/// any other the thinnest.
+pub fn run(
+    walls: &[Arc<ProjectedWall>],
+    forcings: &[Projected],
+    domain: &AccuracyDomain,
+) -> Result<Vec<TrialResults>> {
+    let level = &walls[0].level;
+    let mut results: Vec<TrialResults> = forcings.iter().map(|_| TrialResults::default()).collect();
+    let source = forcings.iter().find_map(|projected| projected.forcing.source());
+    for (index, wall) in walls.iter().enumerate() {
+        let means: Vec<[Option<Means>; 2]> = forcings.iter().map(|projected| projected.at(wall)).collect();
+        for (thickness, absorption) in
+            domain.slabs().into_iter().take(if index == 0 { usize::MAX } else { 1 })
+        {
+            let slab = Slab::new(wall.clone(), level.eigenmodes(absorption)?, thickness, absorption)?;
+            let points = domain.points(thickness, source);
+            let functions: Vec<Vec<f64>> =
+                points.iter().map(|[x, rest]| slab.basis.values(*x, *rest)).collect();
+            let mut unit_flux = None;
+            for ((Projected { forcing, .. }, means), results) in forcings.iter().zip(&means).zip(&mut results)
+            {
+                let [plain, weighted] =
+                    means.each_ref().map(|means| Incoming { near: means.as_ref(), far: None });
+                let solution = ModalSolution::new(&slab, plain, forcing.source())?;
+                let mut record = |field: Field| {
+                    let values = points
+                        .iter()
+                        .zip(&functions)
+                        .map(|([x, _], functions)| field.value_from(functions, *x));
+                    let values: Vec<f64> = values.collect();
+                    let scale = match forcing {
+                        Forcing::Inflow(inflow) => inflow.scale(),
+                        Forcing::Source(_) => {
+                            values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()))
+                        }
+                    };
+                    let depths = points.iter().map(|[x, rest]| x.min(*rest) * thickness);
+                    results.temperatures.extend(depths.zip(values.iter().map(|value| value / scale)));
+                    results.fluxes.push(scale.ln());
+                    scale
+                };
+                let scale = record(solution.temperature());
+                if domain.weighting == Weighting::Energy {
+                    record(solution.energy_temperature(plain, weighted)?);
+                }
+                let unit = *unit_flux.get_or_insert(solution.flux);
+                let heat = forcing.source().map_or(0.0, |_| solution.flux.abs());
+                results.fluxes.extend([solution.flux / (unit * scale + heat), unit.ln()]);
+            }
+        }
+    }
+    let mut lengths = vec![level.jump_length(), level.rule.moment(2)];
+    for wall in walls {
+        lengths.extend(wall.far()?.map(|far| -far.b4));
+    }
+    for (results, projected) in results.iter_mut().zip(forcings) {
+        results.coefficients = lengths.iter().map(|length| length.ln()).collect();
+        if let (Forcing::Inflow(inflow), Some(means)) = (projected.forcing, projected.means[0]) {
+            results.coefficients.push(level.limit.of(means) / inflow.scale());
+        }
+    }
+    Ok(results)
+}
+
+/// How far a rule is from a much finer one, for one forcing, relative to the scale of its solution.
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    /// By rising depth, the largest error of T at that depth or beyond.
+    envelope: Vec<(f64, f64)>,
+    /// Over T and the flux.
+    pub solution: f64,
+    pub coefficients: f64,
+}
+
+impl Estimate {
+    pub fn new(coarse: &TrialResults, fine: &TrialResults) -> Self {
+        let distance =
+            |a: f64, b: f64| if (a - b).is_nan() { f64::INFINITY } else { (a - b).abs().max(ROUND_OFF) };
+        let largest =
+            |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| distance(*a, *b)).fold(0.0, f64::max);
+        let pairs = coarse.temperatures.iter().zip(&fine.temperatures);
+        let mut envelope: Vec<(f64, f64)> =
+            pairs.map(|((depth, a), (_, b))| (*depth, distance(*a, *b))).collect();
+        envelope.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut worst = 0.0_f64;
+        for (_, error) in envelope.iter_mut().rev() {
+            worst = worst.max(*error);
+            *error = worst;
+        }
+        let solution = worst.max(largest(&coarse.fluxes, &fine.fluxes));
+        Self { envelope, solution, coefficients: largest(&coarse.coefficients, &fine.coefficients) }
+    }
+
+    pub fn worst(&self) -> f64 {
+        self.solution.max(self.coefficients)
+    }
+
+    /// The error of T at `depth` from the walls and beyond.
+    pub fn beyond(&self, depth: f64) -> f64 {
+        let deepest = self.envelope[self.envelope.len() - 1].0;
+        let depth = depth.min(0.5 * deepest) / DEPTH_STEP;
+        self.envelope[self.envelope.partition_point(|(sampled, _)| *sampled < depth)].1
+    }
+}

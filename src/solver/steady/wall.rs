@@ -1,0 +1,157 @@
+//! The specular far wall, and the data that drive a slab, as means at the nodes of a rule.
+//!
+//! Groups that share a node differ only in what they were given at a wall or by a source, so a few
+//! means of products say all that the solution needs of them.
+
+use std::sync::{Arc, OnceLock};
+
+use super::eigenmodes::Eigenmodes;
+use super::half_space::{FarWall, Functional, Reflector, WallMoments};
+use super::level::RefinementLevel;
+use crate::problem::{Group, Inflow, Source, Transmissivity};
+use crate::solver::error::Result;
+use crate::solver::quadrature::GroupValues;
+
+/// What drives a slab. A problem's solution is the sum of those for its inflow and for its source.
+#[derive(Clone, Debug)]
+pub enum Forcing {
+    Inflow(Arc<Inflow>),
+    Source(Source),
+}
+
+impl Forcing {
+    pub fn source(&self) -> Option<&Source> {
+        match self {
+            Self::Inflow(_) => None,
+            Self::Source(source) => Some(source),
+        }
+    }
+}
+
+/// The means of some data d, and of λd.
+#[derive(Clone, Debug)]
+pub struct Means {
+    pub plain: Vec<f64>,
+    pub transmitted: Vec<f64>,
+}
+
+impl Means {
+    /// The mean of ηd at one node.
+    pub fn reflected(&self, node: usize) -> f64 {
+        self.plain[node] - self.transmitted[node]
+    }
+}
+
+pub struct ProjectedWall {
+    pub level: Arc<RefinementLevel>,
+    pub transmissivity: Transmissivity,
+    /// λ̄.
+    pub mean: Vec<f64>,
+    far: OnceLock<Result<Option<FarWall>>>,
+    /// Indexed by whether the data hold the groups' `energy`, and their `heating`.
+    factors: [[OnceLock<Means>; 2]; 2],
+}
+
+impl ProjectedWall {
+    pub fn new(level: Arc<RefinementLevel>, transmissivity: &Transmissivity) -> Self {
+        let mean = level.rule.mean(&transmitted(&level, transmissivity, false, false));
+        Self {
+            level,
+            transmissivity: transmissivity.clone(),
+            mean,
+            far: OnceLock::new(),
+            factors: Default::default(),
+        }
+    }
+
+    pub fn is_black(&self) -> bool {
+        self.transmissivity == Transmissivity::BLACK
+    }
+
+    /// b₃ and b₄/⟨Kn⟩. An insulating wall has none.
+    pub fn far(&self) -> Result<Option<FarWall>> {
+        let solve = || {
+            let RefinementLevel { rule, conservative, limit, .. } = &*self.level;
+            let reflector = Reflector::Specular(&self.mean);
+            match self.transmissivity {
+                Transmissivity::Uniform(0.0) => Ok(None),
+                Transmissivity::BLACK => Ok(Some(limit.far_wall(rule, &reflector))),
+                _ => Ok(Some(Functional::new(rule, conservative, &reflector)?.far_wall(rule, &reflector))),
+            }
+        };
+        self.far.get_or_init(solve).clone()
+    }
+
+    /// This wall's functional in a half-space with these `modes`, and its moments.
+    pub fn moments(&self, modes: &Eigenmodes) -> Result<(Functional, WallMoments)> {
+        let (rule, reflector, heating) =
+            (&self.level.rule, Reflector::Specular(&self.mean), self.factors(false, true));
+        let functional = Functional::new(rule, modes, &reflector)?;
+        let odd =
+            rule.nodes.iter().enumerate().map(|(j, node)| node * (heating.plain[j] + heating.reflected(j)));
+        let moments = functional.moments(rule, &reflector, [heating.transmitted.clone(), odd.collect()]);
+        Ok((functional, moments))
+    }
+
+    /// The means of the groups' `energy`, their `heating`, both or neither.
+    pub fn factors(&self, energy: bool, heating: bool) -> &Means {
+        self.factors[usize::from(energy)][usize::from(heating)].get_or_init(|| Means {
+            plain: self.level.rule.mean(self.level.rule.condensed.factors(energy, heating)),
+            transmitted: self.level.rule.mean(&transmitted(
+                &self.level,
+                &self.transmissivity,
+                energy,
+                heating,
+            )),
+        })
+    }
+
+    /// The means of φ, times the groups' `energy` if that is asked for.
+    pub fn inflow(&self, inflow: &Inflow, energy: bool) -> Means {
+        let rule = &self.level.rule;
+        let weight = |group: &Group| if energy { group.energy } else { 1.0 };
+        self.inflow_from(
+            inflow,
+            energy,
+            rule.mean_inflow(inflow, |_, g| weight(g), rule.condensed.factors(energy, false)),
+        )
+    }
+
+    /// The same, where the `plain` means are known from another wall.
+    pub fn inflow_from(&self, inflow: &Inflow, energy: bool, plain: Vec<f64>) -> Means {
+        let transmitted = match &self.transmissivity {
+            Transmissivity::Uniform(share) => plain.iter().map(|mean| share * mean).collect(),
+            by_group => self.level.rule.mean_inflow(
+                inflow,
+                |index, group| by_group.of(index) * if energy { group.energy } else { 1.0 },
+                &transmitted(&self.level, by_group, energy, false),
+            ),
+        };
+        Means { plain, transmitted }
+    }
+
+    /// mean(λd) − λ̄d̄ at each node; `None` where it is 0 at all.
+    pub fn covariance<'a>(&'a self, data: &'a Means) -> Option<impl Iterator<Item = f64> + 'a> {
+        let nodes = data.transmitted.iter().zip(&data.plain).zip(&self.mean);
+        matches!(self.transmissivity, Transmissivity::ByGroup(_))
+            .then(|| nodes.map(|((product, data), wall)| product - wall * data))
+    }
+}
+
+/// λ times some of the groups' factors.
+fn transmitted(
+    level: &RefinementLevel,
+    transmissivity: &Transmissivity,
+    energy: bool,
+    heating: bool,
+) -> GroupValues {
+    let condensed = &level.rule.condensed;
+    match transmissivity {
+        Transmissivity::Uniform(share) => condensed.factors(energy, heating).scaled(*share),
+        Transmissivity::ByGroup(shares) => condensed.values(|index, group| {
+            shares[index]
+                * if energy { group.energy } else { 1.0 }
+                * if heating { group.heating } else { 1.0 }
+        }),
+    }
+}
