@@ -2,3 +2,4 @@
 
 pub mod library_0_1;
 pub mod stored_work;
+pub mod library_0_2;

@@ -1,20 +1,28 @@
-//! What release 0.1.0 stored still opens, and its studies still give its tables.
+//! What earlier releases stored still opens, and their studies still give their tables.
 
 use std::fs;
 
 use crate::sandbox::{ROOT, Sandbox};
 
-/// Each study with its number of jobs and its exit status.
-const STUDIES: [(&str, u64, i32); 3] = [("slab", 54, 0), ("methods", 6, 1), ("films", 6, 0)];
+/// Each study, after its release, with its number of jobs and its exit status.
+const STUDIES: [(&str, u64, i32); 6] = [
+    ("0.1.0/slab", 54, 0),
+    ("0.1.0/methods", 6, 1),
+    ("0.1.0/films", 6, 0),
+    ("0.2.0/heated", 30, 0),
+    ("0.2.0/crystal", 12, 0),
+    ("0.2.0/stack", 8, 0),
+];
 
 fn fixture(name: &str) -> String {
-    format!("{ROOT}/tests/data/release-0.1.0/{name}")
+    format!("{ROOT}/tests/data/release-{name}")
 }
 
 /// The study as `s.yaml`, with these folders of its fixture in its results.
 fn released(study: &str, folders: &[&str]) -> Sandbox {
     let sandbox = Sandbox::with_study(fs::read(fixture(&format!("{study}.yaml"))).unwrap());
-    sandbox.write("modes.csv", fs::read(fixture("modes.csv")).unwrap());
+    sandbox.write("modes.csv", fs::read(fixture("0.1.0/modes.csv")).unwrap());
+    sandbox.write("mesh.csv", fs::read(fixture("0.2.0/mesh.csv")).unwrap());
     for folder in folders {
         let place = if *folder == "merged" { "results/s" } else { "results/s/.work" };
         for entry in fs::read_dir(fixture(&format!("{study}/{folder}"))).unwrap().flatten() {
@@ -54,6 +62,7 @@ fn is_within_tolerance(table: &str, column: &str, then: &str, now: &str) -> bool
     let allowed = match column {
         "eoc" | "slope" | "slope_error" if table != "films" => 1e-5,
         _ if table == "films" => 1e-8 * then.abs(),
+        "resistance" | "resistance_landauer" => 1e-8 * then.abs(),
         _ => 1e-9 * then.abs().max(1.0),
     };
     (now - then).abs() <= allowed
@@ -97,7 +106,7 @@ fn a_released_shard_is_completed_by_this_release() {
 
 #[test]
 fn released_work_survives_a_new_size() {
-    let sandbox = released("films", &["shard-0", "shard-1", "merged"]);
+    let sandbox = released("0.1.0/films", &["shard-0", "shard-1", "merged"]);
     sandbox.write("s.yaml", sandbox.read("s.yaml").replace("[30 nm,", "[10 nm, 30 nm,"));
     assert_eq!(sandbox.computed(""), 2);
     // The manifest that told which jobs the old chunks hold is gone by now.
@@ -107,7 +116,7 @@ fn released_work_survives_a_new_size() {
 
 #[test]
 fn released_work_survives_an_override_and_a_clean() {
-    let sandbox = released("slab", &["shard-0", "shard-1"]);
+    let sandbox = released("0.1.0/slab", &["shard-0", "shard-1"]);
     assert_eq!(sandbox.computed("--set grid.0.alpha0=2.5"), 0);
     let before = sandbox.outputs("results/s");
     assert!(
@@ -124,7 +133,7 @@ fn released_work_survives_an_override_and_a_clean() {
 
 #[test]
 fn released_work_of_an_unknown_study_is_kept() {
-    let sandbox = released("slab", &["shard-0", "shard-1"]);
+    let sandbox = released("0.1.0/slab", &["shard-0", "shard-1"]);
     sandbox.write("other/s.yaml", "grid: {kn: 1}\noutput: {figures: false}");
     sandbox
         .knudsen("run other/s.yaml")
@@ -134,12 +143,12 @@ fn released_work_of_an_unknown_study_is_kept() {
 
 #[test]
 fn a_damaged_released_chunk_is_computed_again() {
-    let sandbox = released("films", &["shard-0", "shard-1"]);
+    let sandbox = released("0.1.0/films", &["shard-0", "shard-1"]);
     let chunk = sandbox.chunks().remove(0);
     let mut bytes = fs::read(&chunk).unwrap();
     bytes[90] ^= 1;
     fs::write(chunk, bytes).unwrap();
     sandbox.knudsen("run s.yaml").with(0, &["is damaged"]);
     assert!((1..=2).contains(&sandbox.computed_jobs()));
-    compare(&sandbox, "films", is_within_tolerance);
+    compare(&sandbox, "0.1.0/films", is_within_tolerance);
 }
