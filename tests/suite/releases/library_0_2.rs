@@ -44,7 +44,7 @@ fn a_heated_film_has_every_result() -> Result<(), Error> {
     let material: Material = one_mode()?.with_heated("omega > 0")?;
     let problem: Problem = Problem::film(&material, 1e-6)?.with_phi("0")?.with_source("1e15")?;
     let problem: Problem = problem.with_reflection(Reflection::Diffuse)?;
-    assert!(is_near(problem.kn(), 0.1) && is_near(problem.clone().with_kn(0.25)?.kn(), 0.25));
+    assert!(is_near(problem.kn(), 0.1) && is_near(Problem::new(&material, 0.5)?.with_kn(0.25)?.kn(), 0.25));
     let solver = KineticSolver::modal(1e-10)?;
     let solution = solver.solve(&problem)?;
     // Half of the heat leaves through each wall.
