@@ -166,21 +166,28 @@ impl Pipeline<'_> {
         let (spec, folder, output) = (self.spec, Folder::of(self.spec, out), &self.spec.settings.output);
         let stage = folder.stage()?;
         let save = |name: &str, bytes: &[u8]| {
-            files::create(&stage.path().join(name))?
+            files::create(&stage.path.join(name))?
                 .write_all(bytes)
                 .map_err(Error::io("write", &folder.path.join(name)))
         };
-        let destination = Destination::Folder { path: stage.path(), csv: output.csv };
+        let destination = Destination::Folder { path: &stage.path, csv: output.csv };
         let findings = assemble::tables(spec, store, &destination, &|| self.before_batch())?;
         let report = Report::new(&findings, &Illustrations::new(&findings, output.figures), output.figures);
         report.files()?.iter().try_for_each(|(name, bytes)| save(name, bytes))?;
-        let (outcome, outputs) = (outcome(&report, folder.path.clone()), folder::list(stage.path())?);
+        let (outcome, outputs) = (outcome(&report, folder.path.clone()), folder::list(&stage.path)?);
         let Outcome { failed_jobs, missed_expectations, ref warnings, .. } = outcome;
         let run =
             manifest::Run { started, computed, failed_jobs, missed_expectations, warnings, files: &outputs };
         save(manifest::NAME, manifest::text(spec, &run).as_bytes())?;
         self.before_batch()?;
-        folder.publish(stage.path())?;
+        // Opened now, the tables stay this run's even if another run replaces them.
+        let open = |name: &str| {
+            let path = stage.path.join(format!("{name}.parquet"));
+            Ok((name.to_owned(), File::open(&path).map_err(Error::io("read", &path))?))
+        };
+        let tables = outputs.iter().filter_map(|name| name.strip_suffix(".parquet"));
+        let tables = tables.map(open).collect::<Result<_>>()?;
+        folder.publish(&stage)?;
         shard::remove_marks(spec, &folder.work)?;
         for warning in report.warnings.iter().cloned().chain(report::index::update(out)?) {
             (self.observer)(Event::Warning(warning));
@@ -188,15 +195,6 @@ impl Pipeline<'_> {
         self.note(clean::unused(store).map(|amount| {
             format!("keeping {amount} that this run did not use; `knudsen clean` frees that space")
         }));
-        let open = |name: &str| {
-            let path = folder.path.join(format!("{name}.parquet"));
-            Ok((name.to_owned(), File::open(&path).map_err(Error::io("read", &path))?))
-        };
-        let tables = outputs
-            .iter()
-            .filter_map(|name| name.strip_suffix(".parquet"))
-            .map(open)
-            .collect::<Result<_>>()?;
         Ok((outcome, tables))
     }
 }

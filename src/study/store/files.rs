@@ -5,16 +5,22 @@ use std::io::{ErrorKind, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
+use super::owner;
 use crate::error::{Error, Result};
 
 /// Every temporary name starts so, which tells what a killed run left from users' files.
 pub const TEMPORARY: &str = ".knudsen-partial-";
 
+/// The start of this process's temporary names.
+pub fn temporary_prefix() -> String {
+    format!("{TEMPORARY}{}", owner::tag())
+}
+
 /// Writes under a temporary name in the same folder, then renames.
 pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || {
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(TEMPORARY).permissions(Permissions::from_mode(0o666));
+        let (mut builder, prefix) = (tempfile::Builder::new(), temporary_prefix());
+        builder.prefix(&prefix).permissions(Permissions::from_mode(0o666));
         let mut file = builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))?;
         file.as_file_mut().write_all(bytes)?;
         file.persist(path).map(drop).map_err(|failure| failure.error)
@@ -57,7 +63,16 @@ pub fn names(folder: &Path) -> Result<Vec<String>> {
 
 /// Removes a file that may be gone already.
 pub fn remove(path: &Path) -> Result<()> {
-    match fs::remove_file(path) {
+    unless_gone(path, fs::remove_file(path))
+}
+
+/// Removes a file, or a folder with all in it, that may be gone already.
+pub fn remove_tree(path: &Path) -> Result<()> {
+    if path.is_dir() { unless_gone(path, fs::remove_dir_all(path)) } else { remove(path) }
+}
+
+fn unless_gone(path: &Path, removal: std::io::Result<()>) -> Result<()> {
+    match removal {
         Err(error) if error.kind() != ErrorKind::NotFound => Err(Error::io("remove", path)(error)),
         _ => Ok(()),
     }

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
+use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use rayon::prelude::*;
 use tempfile::TempDir;
 
-use super::files;
-use super::manifest;
+use super::{files, manifest, owner};
 use crate::error::{Error, Result};
 use crate::study::{Event, Observer, Spec};
 
@@ -19,6 +20,10 @@ pub static PUBLISHING: Mutex<()> = Mutex::new(());
 /// Marks a Markdown file as ours to replace.
 pub const STAMP: &str = "<!-- Written by knudsen. -->";
 const LEDGER_FORMAT: &str = "knudsen outputs 1";
+/// After this long, a temporary file is taken for abandoned even if its writer cannot be seen.
+const LONGEST_WRITE: Duration = Duration::from_secs(30 * 24 * 3600);
+/// The same for a [`Turn`], which lasts only while files are renamed.
+const LONGEST_TURN: Duration = Duration::from_secs(120);
 
 pub struct Folder {
     pub path: PathBuf,
@@ -31,6 +36,50 @@ pub enum Access {
     /// A shard, which only adds chunks.
     Shared,
     Exclusive,
+}
+
+/// A place to write the outputs in, which goes away if the run fails.
+pub struct Stage {
+    pub path: PathBuf,
+    holder: TempDir,
+}
+
+impl Stage {
+    /// This file is made once. If the stage is removed, later writes make its folders again, but not the mark.
+    fn mark(&self) -> PathBuf {
+        self.holder.path().join("whole")
+    }
+}
+
+/// The sole right to replace the outputs. Only one node can create its file, whatever the locks do.
+struct Turn(PathBuf);
+
+impl Turn {
+    fn take(work: &Path) -> Result<Self> {
+        let path = work.join("publishing");
+        loop {
+            match File::create_new(&path) {
+                Ok(_) => {
+                    let turn = Self(path);
+                    fs::write(&turn.0, owner::tag()).map_err(Error::io("write", &turn.0))?;
+                    return Ok(turn);
+                }
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                Err(error) => return Err(Error::io("write", &path)(error)),
+            }
+            if owner::is_abandoned(&path, &fs::read_to_string(&path).unwrap_or_default(), LONGEST_TURN) {
+                files::remove(&path)?;
+            } else {
+                std::thread::sleep(Duration::from_millis(20));
+            }
+        }
+    }
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.0);
+    }
 }
 
 impl Folder {
@@ -70,28 +119,37 @@ impl Folder {
 
     /// Removes what killed runs left half written.
     fn sweep(&self) -> Result<()> {
-        for name in files::names(&self.work)?.iter().filter(|name| name.starts_with(files::TEMPORARY)) {
-            let path = self.work.join(name);
-            if path.is_dir() {
-                fs::remove_dir_all(&path).map_err(Error::io("remove", &path))?
-            } else {
-                files::remove(&path)?
+        for name in files::names(&self.work)? {
+            let (path, tagged) = (self.work.join(&name), name.strip_prefix(files::TEMPORARY));
+            if tagged.is_some_and(|tagged| owner::is_abandoned(&path, tagged, LONGEST_WRITE)) {
+                files::remove_tree(&path)?;
             }
         }
         Ok(())
     }
 
-    /// A place to write the outputs in, which goes away if the run fails.
-    pub fn stage(&self) -> Result<TempDir> {
-        TempDir::with_prefix_in(files::TEMPORARY, &self.work).map_err(Error::io("write in", &self.work))
+    pub fn stage(&self) -> Result<Stage> {
+        let holder = TempDir::with_prefix_in(files::temporary_prefix(), &self.work);
+        let holder = holder.map_err(Error::io("write in", &self.work))?;
+        let stage = Stage { path: holder.path().join("outputs"), holder };
+        files::create(&stage.mark()).map(|_| stage)
     }
 
     /// Renames the staged files into place, the manifest last, and removes our own older outputs.
-    pub fn publish(&self, stage: &Path) -> Result<()> {
-        let new = list(stage)?;
+    pub fn publish(&self, stage: &Stage) -> Result<()> {
+        let (new, is_whole, stage) = (list(&stage.path)?, stage.mark().exists(), &stage.path);
+        let listed = manifest::read(&stage.join(manifest::NAME));
+        if !is_whole || !listed.is_some_and(|summary| summary.files.iter().all(|name| new.contains(name))) {
+            return Err(Error::system(format!(
+                "something removed files from {} while they were written, so no output was replaced. Run again; \
+                 finished work is kept",
+                self.work.display()
+            )));
+        }
         // A full disk may show only now, on a network file system.
         let sync = |name: &String| files::sync(&stage.join(name));
         new.par_iter().try_for_each(|name| sync(name).map_err(Error::io("write", &self.path.join(name))))?;
+        let _turn = Turn::take(&self.work)?;
         let old = self.outputs();
         if let Some(name) = new.difference(&old).find(|name| self.is_foreign(name)) {
             let message = "knudsen did not write this file, and will not replace it. Move it, or choose another \

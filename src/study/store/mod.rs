@@ -9,6 +9,7 @@ pub mod format1;
 pub mod format2;
 mod job_keys;
 pub mod manifest;
+mod owner;
 pub mod record;
 mod scan;
 mod segments;

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, read_to_string};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 
 use crate::sandbox::{Ended, Sandbox, finish};
 
@@ -53,6 +53,69 @@ fn a_file_system_without_fsync_is_fine_but_a_failing_one_is_not() {
         ended.with(code, &[]);
         assert_eq!(sandbox.path("results/s/errors.csv").exists(), code == 0);
     }
+}
+
+/// Runs `meanwhile` while a run is stopped with its outputs written but not in place. `flock` always succeeds, as it
+/// does between nodes under Lustre's `localflock`. Returns how that run ended, and its sandbox.
+fn interleaved(meanwhile: impl FnOnce(&Sandbox, &std::path::Path, &mut Child)) -> (Sandbox, ExitStatus) {
+    let source = r#"
+        #include <stdlib.h>
+        #include <sys/stat.h>
+        #include <unistd.h>
+        int flock(int file, int operation) { return 0; }
+        int fsync(int file) {
+            if (getenv("HOLD")) { mkdir("held", 0777); while (access("go", F_OK)) usleep(1000); }
+            return 0;
+        }"#;
+    let (sandbox, ended) = with_shim(source, &[], "LD_PRELOAD", "plan s.yaml");
+    ended.ok();
+    let (shim, mut command) = (sandbox.path("shim.so"), sandbox.command("run s.yaml"));
+    command.env("LD_PRELOAD", &shim).env("HOLD", "1").stdout(Stdio::null()).stderr(Stdio::null());
+    let mut first = command.spawn().unwrap();
+    while !sandbox.path("held").exists() {
+        assert!(first.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+    meanwhile(&sandbox, &shim, &mut first);
+    sandbox.write("go", "");
+    let status = first.wait().unwrap();
+    (sandbox, status)
+}
+
+fn temporaries(sandbox: &Sandbox) -> Vec<std::path::PathBuf> {
+    let entries = std::fs::read_dir(sandbox.path("results/s/.work")).unwrap().flatten();
+    entries.filter(|entry| entry.file_name().to_string_lossy().contains("partial")).map(|entry| entry.path()).collect()
+}
+
+#[test]
+fn two_runs_that_no_lock_parts_both_publish_whole_results() {
+    let (sandbox, status) = interleaved(|sandbox, shim, _| {
+        finish(sandbox.command("run s.yaml --set output.profiles=true").env("LD_PRELOAD", shim)).ok();
+        assert!(sandbox.path("results/s/profiles.csv").exists() && temporaries(sandbox).len() == 1);
+    });
+    assert!(status.success());
+    let manifest = sandbox.manifest();
+    let listed = manifest["files"].as_array().unwrap().iter().map(|name| name.as_str().unwrap());
+    assert!(listed.eq(sandbox.outputs("results/s").keys()) && sandbox.table("s/errors").len() == 6);
+    assert!(!sandbox.path("results/s/profiles.csv").exists() && temporaries(&sandbox).is_empty());
+}
+
+#[test]
+fn a_run_whose_files_were_removed_publishes_no_manifest() {
+    let (sandbox, status) = interleaved(|sandbox, _, _| std::fs::remove_dir_all(&temporaries(sandbox)[0]).unwrap());
+    assert!(status.code() == Some(1) && !sandbox.path("results/s/manifest.json").exists());
+    assert_eq!(sandbox.computed(""), 0);
+}
+
+#[test]
+fn only_the_temporary_files_of_an_ended_run_are_removed() {
+    let (sandbox, _) = interleaved(|_, _, first| first.kill().unwrap());
+    assert_eq!(temporaries(&sandbox).len(), 1);
+    let [of_another_node, old] =
+        ["young", "old"].map(|name| sandbox.write(&format!("results/s/.work/.knudsen-partial-0123-1-{name}"), ""));
+    std::fs::File::open(old).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    sandbox.knudsen("run s.yaml").ok();
+    assert_eq!(temporaries(&sandbox), [of_another_node]);
 }
 
 /// The real library, which describes itself as `configuration`.
