@@ -46,6 +46,7 @@ fn _panic(py: Python, on_worker: bool) -> PyResult<()> {
 /// The compiled part of knudsen.
 #[pymodule(name = "_core")]
 fn core(module: &Bound<PyModule>) -> PyResult<()> {
+    work::FIRST_PROCESS.get_or_init(std::process::id);
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<material::Material>()?;
     module.add_class::<problem::Problem>()?;

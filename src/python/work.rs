@@ -4,7 +4,7 @@ use std::ffi::c_int;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, Once, PoisonError};
+use std::sync::{Arc, Mutex, Once, OnceLock, PoisonError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
@@ -13,6 +13,7 @@ use super::arrays::{Array, shaped};
 use super::progress::Progress;
 use crate::error::{Error, ErrorKind, Result};
 use crate::study::Cancellation;
+use crate::study::run::threads;
 
 /// How often a waiting call looks for signals and shows progress.
 const POLL: Duration = Duration::from_millis(50);
@@ -88,6 +89,18 @@ impl Drop for Running {
     }
 }
 
+/// The process that imported the module.
+pub static FIRST_PROCESS: OnceLock<u32> = OnceLock::new();
+
+/// Every call of the library goes through here.
+fn guarded<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if FIRST_PROCESS.get() == Some(&std::process::id()) {
+        return without_panic(work);
+    }
+    // A fork inherits rayon's global pool without its threads, and would wait for them for ever.
+    threads::pool(Some(1))?.install(|| without_panic(work))
+}
+
 fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text =
@@ -98,7 +111,7 @@ fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 
 /// Works on the calling thread. Python sees a Ctrl-C when it is done.
 pub fn briefly<T: Send>(py: Python, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
-    Ok(py.detach(|| without_panic(work))?)
+    Ok(py.detach(|| guarded(work))?)
 }
 
 /// Works on a new thread, while the calling one watches for signals and shows progress.
@@ -114,7 +127,7 @@ pub fn watched<T: Send + 'static>(
     let shared = status.clone();
     let worker = move || {
         let _running = running;
-        let _ = sender.send(without_panic(|| work(&shared)));
+        let _ = sender.send(guarded(|| work(&shared)));
     };
     std::thread::Builder::new().name("knudsen".to_owned()).stack_size(STACK_BYTES).spawn(worker)?;
     let mut wait = |patience: Duration| {
