@@ -35,8 +35,9 @@ pub fn solver_pool(threads: Option<usize>) -> Result<ThreadPool> {
     let (threads, limit) = (threads.unwrap_or_else(allotted), lapack::thread_limit()?);
     if threads > 1 && limit == 1 {
         return Err(Error::input(
-            "this OpenBLAS is a serial build without USE_LOCKING, which gives wrong answers when threads \
-             share it. Pass --threads 1, or build against a threaded one (Debian: libopenblas-pthread-dev)",
+            "this OpenBLAS is a serial build, which gives wrong answers when threads share it unless it has \
+             USE_LOCKING. It does not report that option, and builds from before May 2024 never do. Pass \
+             --threads 1, or build against a newer or a threaded one (Debian: libopenblas-pthread-dev)",
         ));
     }
     pool(Some(threads.min(limit)))

@@ -76,6 +76,9 @@ fn a_doubtful_id_is_looked_up_or_stops_the_submission() {
 fn a_refused_merge_names_the_arrays_that_are_queued() {
     let sandbox = cluster("", "[ $id = 501 ] && echo $id");
     submit(&sandbox, "", "").with(1, &["sbatch failed (exit status: 1)", "scancel 501"]);
+    for answer in ["[ $id = 501 ] && echo $id", r#"[ $id = 501 ] && echo "$id;c2""#] {
+        submit(&cluster("", answer), "", "-- -M c2").with(1, &["scancel --clusters=c2 501"]);
+    }
 }
 
 #[test]

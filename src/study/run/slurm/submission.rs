@@ -129,6 +129,13 @@ impl<'a> Submission<'a> {
         &self.scripts[job as usize].path
     }
 
+    /// Where the `queued` jobs are, if the user named clusters. Of several, Slurm picks one for each job, and an
+    /// id has meaning on that one only.
+    fn cluster<'b>(&'b self, queued: &'b [JobId]) -> Option<&'b str> {
+        let named = self.request.options.clusters.as_deref()?;
+        Some(queued.first()?.cluster.as_deref().unwrap_or(named))
+    }
+
     /// Our defaults come before the user's options, which can so replace them. `fixed` comes after.
     fn arguments(&self, job: Job, queued: &[JobId], fixed: Option<String>) -> Vec<String> {
         let (name, log) = if job == Job::Array { ("shard", "%A_%a") } else { ("merge", "%j") };
@@ -139,10 +146,7 @@ impl<'a> Submission<'a> {
         }
         let options = self.request.options;
         words.extend_from_slice(&options.words);
-        // Of several clusters Slurm picks one for each job, and an id has meaning on one only.
-        let cluster =
-            queued.first().and_then(|id| id.cluster.as_ref()).filter(|_| options.clusters.is_some());
-        words.extend(cluster.map(|name| format!("--clusters={name}")));
+        words.extend(self.cluster(queued).map(|name| format!("--clusters={name}")));
         let after = match (job, self.request.throttle) {
             (Job::Merge, _) => queued,
             // Slurm throttles each array on its own, so throttled arrays run one after another.
@@ -166,11 +170,13 @@ impl<'a> Submission<'a> {
         let Request { throttle, options, .. } = self.request;
         let mut queued: Vec<JobId> = Vec::new();
         let mut call = |job: Job, words: &[String], queued: &[JobId]| {
+            let cluster = self.cluster(queued).map(|name| format!("--clusters={} ", shell_word(name)));
+            let cluster = cluster.unwrap_or_default();
             sbatch(job, words).map_err(|error| match queued.iter().map(|id| &id.number).join(" ") {
                 ids if ids.is_empty() || options.test_only => error,
                 ids => Error::system(format!(
                     "{error}\nShards are already queued. Submit again when they have ended, or stop them with \
-                     `scancel {ids}`"
+                     `scancel {cluster}{ids}`"
                 )),
             })
         };
