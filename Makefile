@@ -1,6 +1,6 @@
 # Every target sets up what it needs. `make help` lists them.
 .DEFAULT_GOAL := help
-.PHONY: help build study submit test test-python test-readers test-fem test-slurm lint wheel bench install
+.PHONY: help build study submit test test-python test-install test-readers test-fem test-slurm lint wheel bench install
 
 CARGO ?= $(shell command -v cargo || echo "$(HOME)/.cargo/bin/cargo")
 PYTHON ?= python3
@@ -11,6 +11,8 @@ WHEELS := $(TARGET)/wheels
 TRIAL := $(TARGET)/venv-wheel
 OUT ?= results
 SHARDS ?= 4
+# Tests panic on an integer overflow. The setting is for this crate alone, so the dependencies are not built again.
+CHECKED := --config profile.release.package.knudsen.overflow-checks=true
 
 # Paths reach the shell as variables, so that spaces, quotes and $ stay what they are.
 unexport STUDY OUT
@@ -35,7 +37,7 @@ wheel: $(VENV)/maturin ## build the Python package into target/wheels/
 	PATH="$$(dirname "$(CARGO)"):$$PATH" "$(VENV)/bin/maturin" build --release --interpreter "$(VENV)/bin/python" --out "$(WHEELS)"
 
 test: ## run all tests but those of Python and on Slurm
-	"$(CARGO)" test --release --locked
+	"$(CARGO)" test --release --locked $(CHECKED)
 
 test-python: build wheel $(TRIAL)/ready ## install the wheel in a new environment; run pytest, ruff, mypy and stubtest
 	"$(TRIAL)/bin/pip" uninstall --quiet --yes knudsen
@@ -45,6 +47,9 @@ test-python: build wheel $(TRIAL)/ready ## install the wheel in a new environmen
 	"$(TRIAL)/bin/mypy" --strict --cache-dir "$(TRIAL)/mypy" src/python/knudsen
 	cd "$(TRIAL)" && bin/python -m mypy.stubtest knudsen
 	CARGO="$(CARGO)" KNUDSEN_BINARY="$(KNUDSEN)" "$(TRIAL)/bin/python" -B -m pytest --quiet tests/python
+
+test-install: ## pip-install the last commit from a git URL, as a new user would, and run a study elsewhere
+	PATH="$$(dirname "$(CARGO)"):$$PATH" CARGO_TARGET_DIR="$(abspath $(TARGET))" bash tests/install.sh "$(PYTHON)"
 
 test-readers: build $(VENV)/readers ## open the Parquet tables in pandas, pyarrow, Polars and DuckDB
 	"$(VENV)/bin/python" -B tests/readers.py "$(KNUDSEN)"
@@ -78,7 +83,7 @@ $(VENV)/ready: benches/requirements-lint.txt
 
 $(VENV)/maturin: pyproject.toml
 	$(PYTHON) -m venv "$(VENV)"
-	"$(VENV)/bin/pip" install --quiet "$$(sed -n 's/^requires = \["\(.*\)"\]$$/\1/p' $<)"
+	"$(VENV)/bin/pip" install --quiet "$$(sed -n 's/^requires = \["\([^"]*\)".*/\1/p' $<)"
 	touch "$@"
 
 $(TRIAL)/ready: tests/python/requirements.txt benches/requirements-lint.txt

@@ -1,12 +1,14 @@
 //! Finds LAPACK, and records the commit that is being built.
 
 use std::env;
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{self, Path, PathBuf};
 use std::process::{self, Command};
 
-const WHEEL_VERSION: &str = "0.3.34.481.6";
+/// The release of `scipy-openblas32` that is used.
+pub const WHEEL_VERSION: &str = "0.3.34.481.6";
 
 /// Each processor that the wheel is built for: its name in Rust and in pip, and its number in an ELF header.
 const PROCESSORS: [(&str, &str, u16); 5] = [
@@ -36,7 +38,7 @@ fn main() {
         return;
     }
     if env::var_os("CARGO_FEATURE_PYTHON").is_some() {
-        return bundle_for_python(&use_wheel());
+        return bundle_for_python(&use_wheel(build_requirement().map_or_else(install_wheel, Ok)));
     }
     match env::var("LAPACK_LIBS") {
         Ok(flags) if !flags.trim().is_empty() => match link_directives(&flags) {
@@ -45,7 +47,7 @@ fn main() {
         },
         Err(env::VarError::NotUnicode(_)) => fail("LAPACK_LIBS is not in UTF-8"),
         _ if link_system_openblas() => {}
-        _ => drop(use_wheel()),
+        _ => drop(use_wheel(install_wheel())),
     }
 }
 
@@ -119,8 +121,8 @@ fn link_system_openblas() -> bool {
 }
 
 /// The wheel is opened at run time by its full path: an rpath would not reach dependent crates.
-fn use_wheel() -> PathBuf {
-    match install_wheel() {
+fn use_wheel(library: Result<PathBuf, String>) -> PathBuf {
+    match library {
         Ok(library) => {
             println!("cargo::rustc-cfg=lapack_wheel");
             println!("cargo::rustc-env=KNUDSEN_WHEEL={}", library.display());
@@ -132,11 +134,25 @@ fn use_wheel() -> PathBuf {
                 "No LAPACK was found. Do one of these, then build again:\n  \
                  - set LAPACK_LIBS, such as LAPACK_LIBS=\"-L/opt/openblas/lib -lopenblas\"\n  \
                  - install OpenBLAS and pkg-config (Debian: libopenblas-pthread-dev)\n  \
-                 - make `python3 -m pip` work, so that scipy-openblas32 can be fetched (the Python package needs this)\n\
+                 - make `python3 -m pip` work, so that scipy-openblas32 can be fetched\n\
                  The last was tried: {reason}"
             ));
         }
     }
+}
+
+/// The library that pip installed from `pyproject.toml`. Its isolated build has no pip to fetch one with.
+fn build_requirement() -> Option<PathBuf> {
+    let script = format!(
+        "from importlib.metadata import distribution as d; p = d('scipy-openblas32'); \
+         assert p.version == '{WHEEL_VERSION}'; print(p.locate_file(''))"
+    );
+    let ask = |python: OsString| {
+        let output = Command::new(python).args(["-X", "utf8", "-c", &script]).output().ok()?;
+        let folder = String::from_utf8(output.stdout).ok().filter(|_| output.status.success())?;
+        library_in(Path::new(folder.trim_end_matches('\n')), &env::var("TARGET").ok()?)
+    };
+    env::var_os("PYO3_PYTHON").into_iter().chain(["python3".into()]).find_map(ask)
 }
 
 /// The Python package carries its own OpenBLAS, whatever the machine has. maturin takes it from `OUT_DIR`.

@@ -8,8 +8,9 @@ use std::path::Path;
 
 use knudsen::polars::prelude::DataFrame;
 use knudsen::{
-    Channels, Condition, DiffusionSolver, Error, Fluid, FourierModel, HalfSpaceSolver, InPlane, KineticSolver,
-    Layer, Material, Problem, ReducedErrors, ReducedModel, Reflection, Results, Stack, StackSolution, Study,
+    Channels, Condition, DiffusionSolver, Error, Fluid, FourierModel, HalfSpaceSolver, InPlane,
+    KineticSolver, Layer, Material, Problem, ReducedErrors, ReducedModel, Reflection, Results, Stack,
+    StackSolution, Study,
 };
 
 /// The compiler checks these.

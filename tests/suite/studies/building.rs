@@ -35,3 +35,9 @@ fn a_library_for_another_processor_is_not_taken() {
     assert!(script::library_in(&sandbox.path(""), "x86_64-unknown-linux-gnu").is_some());
     assert!(script::library_in(&sandbox.path(""), "aarch64-unknown-linux-gnu").is_none());
 }
+
+#[test]
+fn pip_installs_the_openblas_that_the_script_looks_for() {
+    let requirement = format!("\"scipy-openblas32=={}\"", script::WHEEL_VERSION);
+    assert!(include_str!("../../../pyproject.toml").contains(&requirement));
+}

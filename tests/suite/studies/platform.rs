@@ -84,7 +84,10 @@ fn interleaved(meanwhile: impl FnOnce(&Sandbox, &std::path::Path, &mut Child)) -
 
 fn temporaries(sandbox: &Sandbox) -> Vec<std::path::PathBuf> {
     let entries = std::fs::read_dir(sandbox.path("results/s/.work")).unwrap().flatten();
-    entries.filter(|entry| entry.file_name().to_string_lossy().contains("partial")).map(|entry| entry.path()).collect()
+    entries
+        .filter(|entry| entry.file_name().to_string_lossy().contains("partial"))
+        .map(|entry| entry.path())
+        .collect()
 }
 
 #[test]
@@ -102,7 +105,8 @@ fn two_runs_that_no_lock_parts_both_publish_whole_results() {
 
 #[test]
 fn a_run_whose_files_were_removed_publishes_no_manifest() {
-    let (sandbox, status) = interleaved(|sandbox, _, _| std::fs::remove_dir_all(&temporaries(sandbox)[0]).unwrap());
+    let (sandbox, status) =
+        interleaved(|sandbox, _, _| std::fs::remove_dir_all(&temporaries(sandbox)[0]).unwrap());
     assert!(status.code() == Some(1) && !sandbox.path("results/s/manifest.json").exists());
     assert_eq!(sandbox.computed(""), 0);
 }
@@ -111,8 +115,8 @@ fn a_run_whose_files_were_removed_publishes_no_manifest() {
 fn only_the_temporary_files_of_an_ended_run_are_removed() {
     let (sandbox, _) = interleaved(|_, _, first| first.kill().unwrap());
     assert_eq!(temporaries(&sandbox).len(), 1);
-    let [of_another_node, old] =
-        ["young", "old"].map(|name| sandbox.write(&format!("results/s/.work/.knudsen-partial-0123-1-{name}"), ""));
+    let [of_another_node, old] = ["young", "old"]
+        .map(|name| sandbox.write(&format!("results/s/.work/.knudsen-partial-0123-1-{name}"), ""));
     std::fs::File::open(old).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
     sandbox.knudsen("run s.yaml").ok();
     assert_eq!(temporaries(&sandbox), [of_another_node]);
