@@ -1,7 +1,7 @@
 //! Materials from arrays.
 
 use super::collect::{Collector, Scattering};
-use super::normal::{Normal, Vector, norm};
+use super::crystal::normal::{Normal, Vector, norm};
 use super::phonons::Material;
 use super::source::{Source, format};
 use crate::error::{Error, Result};

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::crystal::normal::{Normal, Tensor};
 use super::left_out::{LeftOut, reason};
-use super::normal::{Normal, Tensor};
 use super::phonons::{Material, PhononMode};
 use super::source::{Source, SourceFile, format};
 use crate::error::{Error, Result};

@@ -1,8 +1,8 @@
 //! Checks the modes of every source: each is kept, left out or refused.
 
+use super::crystal::mesh::{MeshSums, Precision};
+use super::crystal::normal::{Normal, Vector, norm};
 use super::left_out::{self, DroppedMode, Kept, reason};
-use super::mesh::{MeshSums, Precision};
-use super::normal::{Normal, Vector, norm};
 use super::phonons::{Material, PhononMode};
 use super::source::Source;
 use crate::text::exact;

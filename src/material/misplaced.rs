@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
+use super::formats::{hdf5, phoebe, shengbte};
 use super::model::{Content, recognise};
 use super::source::Source;
-use super::{hdf5, phoebe, shengbte};
 use crate::document::{Document, canonical};
 use crate::error::Error;
 use crate::text::shell_word;

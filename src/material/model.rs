@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
-use super::columns::Header;
+use super::crystal::normal::Normal;
+use super::formats::{alamode, giftbte, hdf5, phoebe, phono3py, shengbte};
+use super::formulas;
 pub use super::keys::Model;
-use super::normal::Normal;
 use super::phonons::Material;
-use super::rows::{content_lines, headerless_cells};
 use super::source::{FORMATS_READ, Source};
-use super::{alamode, cumulative, formulas, giftbte, hdf5, phoebe, phono3py, shengbte, table, table_rows};
+use super::table::columns::Header;
+use super::table::numbers::{content_lines, headerless_cells};
+use super::table::{self, cumulative};
 use crate::document::{Document, Node, canonical};
 use crate::error::{Error, Result};
 use crate::text::{shorten, suggestion};
@@ -115,7 +117,7 @@ pub fn read_file(path: &Path, selection: Selection, nesting: usize) -> Result<Ma
         Some(Content::Table(header)) if header.is_cumulative() => {
             cumulative::read(path, &text, header, temperature, source)
         }
-        Some(Content::Table(header)) => table::read(path, &text, header, temperature, source),
+        Some(Content::Table(header)) => table::modes::read(path, &text, header, temperature, source),
         Some(Content::BandTable) => giftbte::read(path, &text, temperature, source),
         None if shengbte::is_part_of_a_run(path) => Err(Error::in_file(
             path,
@@ -151,9 +153,9 @@ pub(super) fn recognise(text: &str) -> Option<Content> {
     if is_yaml(text) {
         return Some(Content::Yaml);
     }
-    let first_row = content_lines(text).next().filter(|(_, line)| table_rows::is_data(line));
+    let first_row = content_lines(text).next().filter(|(_, line)| table::rows::is_data(line));
     let is_band_table = first_row.is_some_and(|(_, line)| headerless_cells(line).len() == giftbte::COLUMNS);
-    table_rows::find_header(text).map(Content::Table).or(is_band_table.then_some(Content::BandTable))
+    table::rows::find_header(text).map(Content::Table).or(is_band_table.then_some(Content::BandTable))
 }
 
 /// A table's title may hold a colon too, so only the keys that a model cannot lack count.
@@ -164,10 +166,10 @@ fn is_yaml(text: &str) -> bool {
         .map(|(key, _)| canonical(key.trim().trim_matches('"')));
     let has_key =
         keys.any(|key| ["models", "grid", "branches", "heat_capacity", "file"].contains(&key.as_str()));
-    let header_over_data = table_rows::find_header(text).is_some_and(|header| {
+    let header_over_data = table::rows::find_header(text).is_some_and(|header| {
         content_lines(text)
             .find(|(line, _)| *line > header.line)
-            .is_some_and(|(_, row)| table_rows::is_data(row) && !row.contains(':'))
+            .is_some_and(|(_, row)| table::rows::is_data(row) && !row.contains(':'))
     });
     has_key && !header_over_data
 }

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use super::crystal::normal::{Normal, Tensor, distance, trace};
 use super::left_out::LeftOut;
-use super::normal::{Normal, Tensor, distance, trace};
 use crate::encoding::{Decoded, decode};
 use crate::error::{Error, Result};
 use crate::text::{self, exact, rounded};

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::collect::{Collector, Scattering};
-use super::columns::Quantity;
-use super::left_out::reason;
-use super::phonons::Material;
-use super::plausible;
-use super::rows::numeric_rows;
-use super::source::{Source, format};
 use crate::error::{Error, Result};
+use crate::material::collect::{Collector, Scattering};
+use crate::material::left_out::reason;
+use crate::material::phonons::Material;
+use crate::material::source::{Source, format};
+use crate::material::table::columns::Quantity;
+use crate::material::table::numbers::numeric_rows;
+use crate::material::table::plausible;
 use crate::text::{exact, rounded};
 
 pub const COLUMNS: usize = 5;

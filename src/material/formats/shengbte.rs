@@ -3,13 +3,13 @@
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
-use super::collect::{Collector, Scattering};
-use super::mesh::Precision;
-use super::normal::{Tensor, Vector, norm};
-use super::phonons::Material;
-use super::rows::{content_lines, numeric_rows, parse_number};
-use super::source::{FORMATS_READ, Source, format};
 use crate::error::{Error, Result};
+use crate::material::collect::{Collector, Scattering};
+use crate::material::crystal::mesh::Precision;
+use crate::material::crystal::normal::{Tensor, Vector, norm};
+use crate::material::phonons::Material;
+use crate::material::source::{FORMATS_READ, Source, format};
+use crate::material::table::numbers::{content_lines, numeric_rows, parse_number};
 use crate::text::exact;
 use crate::units::mode_heat_capacity;
 

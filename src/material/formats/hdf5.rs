@@ -8,9 +8,9 @@ use std::path::Path;
 use rust_hdf5::H5File;
 use sha2::{Digest, Sha256};
 
-use super::collect::MAX_GROUPS;
-use super::source::{Source, SourceFile};
 use crate::error::{Error, Result};
+use crate::material::collect::MAX_GROUPS;
+use crate::material::source::{Source, SourceFile};
 use crate::text::exact;
 
 pub fn is_hdf5(path: &Path) -> bool {

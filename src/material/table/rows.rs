@@ -5,9 +5,9 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::columns::{Header, Quantity};
-use super::rows::{Numbers, content_lines, headerless_cells, parse_number};
-use super::source::Source;
+use super::numbers::{Numbers, content_lines, headerless_cells, parse_number};
 use crate::error::{Error, Result};
+use crate::material::source::Source;
 use crate::text::shorten;
 
 /// The header is looked for in this many lines.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::columns::{Column, Quantity};
-use super::phonons::PhononMode;
+use crate::material::phonons::PhononMode;
 use crate::text::rounded;
 use crate::units::{self, BOLTZMANN, ELECTRON_VOLT, Units};
 

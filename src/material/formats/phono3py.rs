@@ -3,14 +3,14 @@
 use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
-use super::collect::{Collector, Scattering};
 use super::hdf5::Datasets;
-use super::mesh::Precision;
-use super::normal::{Vector, norm, trace};
-use super::phonons::Material;
-use super::source::{FORMATS_READ, Source, format};
-use super::stars::{Stars, Wedge};
 use crate::error::{Error, Result};
+use crate::material::collect::{Collector, Scattering};
+use crate::material::crystal::mesh::Precision;
+use crate::material::crystal::normal::{Vector, norm, trace};
+use crate::material::crystal::stars::{Stars, Wedge};
+use crate::material::phonons::Material;
+use crate::material::source::{FORMATS_READ, Source, format};
 use crate::text::{exact, rounded, shorten};
 use crate::units::ELECTRON_VOLT;
 

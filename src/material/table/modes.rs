@@ -4,14 +4,14 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::collect::{Collector, Scattering, ScatteringKind};
 use super::columns::{Header, Quantity};
-use super::normal::norm;
-use super::phonons::Material;
 use super::plausible;
-use super::source::{Source, format};
-use super::table_rows::Rows;
+use super::rows::Rows;
 use crate::error::{Error, Result};
+use crate::material::collect::{Collector, Scattering, ScatteringKind};
+use crate::material::crystal::normal::norm;
+use crate::material::phonons::Material;
+use crate::material::source::{Source, format};
 
 /// The places of a row's values. The speed, or the velocity's three components, come third.
 const HEAT_CAPACITY: usize = 0;

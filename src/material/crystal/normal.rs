@@ -66,7 +66,7 @@ impl Normal {
         Self::new([x?, y?, z?])
     }
 
-    pub(super) fn read(node: &Node) -> Result<Self> {
+    pub(in crate::material) fn read(node: &Node) -> Result<Self> {
         if !node.is_list() {
             return Self::parse(node.text()?).map_err(|reason| node.error(reason));
         }
@@ -79,7 +79,7 @@ impl Normal {
     }
 
     /// n·K·n.
-    pub(super) fn project(self, tensor: &[f64]) -> f64 {
+    pub(in crate::material) fn project(self, tensor: &[f64]) -> f64 {
         let terms = outer(self.0).into_iter().zip(tensor).zip([1.0, 1.0, 1.0, 2.0, 2.0, 2.0]);
         terms.map(|((part, entry), count)| count * part * entry).sum()
     }

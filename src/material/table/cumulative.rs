@@ -7,14 +7,14 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::collect::{Collector, Scattering};
 use super::columns::{Header, Quantity};
-use super::left_out::reason;
-use super::phonons::Material;
 use super::plausible;
-use super::source::{Source, format};
-use super::table_rows::Rows;
+use super::rows::Rows;
 use crate::error::{Error, Result};
+use crate::material::collect::{Collector, Scattering};
+use crate::material::left_out::reason;
+use crate::material::phonons::Material;
+use crate::material::source::{Source, format};
 use crate::text::{exact, rounded};
 
 pub fn read(

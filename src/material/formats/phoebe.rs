@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::collect::{Collector, Scattering};
-use super::mesh::Precision;
-use super::normal::{Tensor, Vector, norm};
-use super::phonons::Material;
-use super::source::{Source, format};
 use crate::error::{Error, Result};
+use crate::material::collect::{Collector, Scattering};
+use crate::material::crystal::mesh::Precision;
+use crate::material::crystal::normal::{Tensor, Vector, norm};
+use crate::material::phonons::Material;
+use crate::material::source::{Source, format};
 use crate::text::{exact, shorten, truncate};
 use crate::units::{self, Units, mode_heat_capacity};
 

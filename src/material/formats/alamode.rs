@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use super::collect::{Collector, MAX_GROUPS, Scattering};
-use super::mesh::Precision;
-use super::normal::{Vector, dot};
-use super::phonons::Material;
-use super::rows::parse_number;
-use super::source::{Source, format};
 use crate::error::{Error, Result};
+use crate::material::collect::{Collector, MAX_GROUPS, Scattering};
+use crate::material::crystal::mesh::Precision;
+use crate::material::crystal::normal::{Vector, dot};
+use crate::material::phonons::Material;
+use crate::material::source::{Source, format};
+use crate::material::table::numbers::parse_number;
 use crate::text::shorten;
 use crate::units::{BOHR, BOLTZMANN, LIGHT_SPEED, mode_heat_capacity};
 

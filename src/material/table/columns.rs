@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::f64::consts::TAU;
 
-use super::rows::{Separator, parse_number};
+use super::numbers::{Separator, parse_number};
 use crate::text::{counted, shorten, suggestion};
 use crate::units::{self, Units};
 

@@ -8,8 +8,8 @@ use moyo::base::{Cell, Lattice};
 use serde::Deserialize;
 
 use super::normal::{Normal, Vector, distance, dot, norm, outer, trace};
-use super::source::Source;
 use crate::error::{Error, Result};
+use crate::material::source::Source;
 use crate::text::truncate;
 
 const CELL_FILES: [&str; 3] = ["phono3py.yaml", "phono3py_params.yaml", "phono3py_disp.yaml"];

@@ -1,0 +1,8 @@
+//! Readers of the files that other codes write, one for each code.
+
+pub mod alamode;
+pub mod giftbte;
+pub mod hdf5;
+pub mod phoebe;
+pub mod phono3py;
+pub mod shengbte;
