@@ -23,9 +23,21 @@ impl Face {
         }
     }
 
+    /// Its PostScript name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Upright => "DejaVuSans",
+            Self::Slanted => "DejaVuSans-Oblique",
+        }
+    }
+
+    pub fn parsed(self) -> Option<&'static ttf_parser::Face<'static>> {
+        PARSED[self as usize].as_ref()
+    }
+
     /// Glyph 0, a box, for a letter that the font lacks.
     pub fn glyph(self, letter: char) -> u16 {
-        PARSED[self as usize].as_ref().and_then(|face| face.glyph_index(letter)).map_or(0, |glyph| glyph.0)
+        self.parsed().and_then(|face| face.glyph_index(letter)).map_or(0, |glyph| glyph.0)
     }
 
     /// In units of the font size.
@@ -33,7 +45,7 @@ impl Face {
         let advance = |face: &ttf_parser::Face| {
             Some(f64::from(face.glyph_hor_advance(GlyphId(glyph))?) / f64::from(face.units_per_em()))
         };
-        PARSED[self as usize].as_ref().and_then(advance).unwrap_or(0.6)
+        self.parsed().and_then(advance).unwrap_or(0.6)
     }
 
     pub fn width(self, text: &str) -> f64 {
