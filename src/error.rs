@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
+use crate::text::{printable, printable_path};
+
 /// What went wrong, in a message that names the file, the place and the value.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
@@ -35,8 +37,8 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
-        let message = message.to_string();
-        Self { kind, message }
+        // A message quotes users' names, and a program may print it as it is.
+        Self { kind, message: printable(&message.to_string()) }
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
@@ -48,16 +50,16 @@ impl Error {
     }
 
     pub(crate) fn in_file(path: &Path, message: impl Display) -> Self {
-        Self::input(format!("{}: {message}", path.display()))
+        Self::input(format!("{}: {message}", printable_path(path)))
     }
 
     pub(crate) fn at_line(path: &Path, line: usize, message: impl Display) -> Self {
-        Self::input(format!("{}:{line}: {message}", path.display()))
+        Self::input(format!("{}:{line}: {message}", printable_path(path)))
     }
 
     /// For `map_err` on an operation on our own output files.
     pub(crate) fn io<'a>(action: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Self + 'a {
-        move |error| Self::system(format!("cannot {action} {}: {error}", path.display()))
+        move |error| Self::system(format!("cannot {action} {}: {error}", printable_path(path)))
     }
 }
 

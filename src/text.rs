@@ -54,6 +54,24 @@ pub fn truncate(text: &str, length: usize) -> String {
     }
 }
 
+/// Text that cannot steer a terminal. Lines and tabs stay, and other control characters are spelt as in JSON.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for letter in text.chars() {
+        let turns_text = matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        match (letter.is_control() || turns_text) && !matches!(letter, '\n' | '\t') {
+            true => shown += &format!("\\u{:04x}", u32::from(letter)),
+            false => shown.push(letter),
+        }
+    }
+    shown
+}
+
+/// A file's name or path on one line, so that it cannot pass for a message of its own.
+pub fn printable_path(path: impl AsRef<Path>) -> String {
+    printable(&path.as_ref().to_string_lossy()).replace('\n', "\\u000a").replace('\t', "\\u0009")
+}
+
 /// The shortest text that reads back as `value`, with an exponent where that is shorter.
 pub fn exact(value: f64) -> String {
     if value == 0.0 || (1e-4..1e7).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }

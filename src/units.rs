@@ -132,11 +132,16 @@ pub fn scale(value: f64, factor: f64) -> f64 {
     shifted.unwrap_or(value * factor)
 }
 
-/// A length in the unit that suits it: `740 nm`.
-pub fn length(metres: f64, digits: usize) -> String {
+/// The name and the size of the unit that suits a length.
+pub fn length_unit(metres: f64) -> (&'static str, f64) {
     let units = [("m", 1.0), ("mm", 1e-3), ("µm", 1e-6), ("nm", 1e-9)];
     let fits = |(_, size): &(&str, f64)| metres >= size * (1.0 - 1e-9);
-    let (name, size) = units.into_iter().find(fits).unwrap_or(units[3]);
+    units.into_iter().find(fits).unwrap_or(units[3])
+}
+
+/// A length in the unit that suits it: `740 nm`.
+pub fn length(metres: f64, digits: usize) -> String {
+    let (name, size) = length_unit(metres);
     format!("{} {name}", rounded(metres / size, digits))
 }
 

@@ -1,12 +1,11 @@
 //! A material's boundary condition at a wall, and the films in which that applies.
 
 use crate::error::Result;
-use crate::material::{Material, PhononMode};
+use crate::material::{Material, PhononMode, UnitSystem};
 use crate::problem::{Inflow, Transmissivity};
 use crate::solver::stages::{Case, Prepared};
 use crate::solver::{Medium, Methods, Nodes, Regime};
 use crate::text::{counted, rounded};
-use crate::units::length;
 
 /// Robin applies where its error is within this share.
 pub const AGREEMENT: f64 = 0.01;
@@ -165,7 +164,7 @@ impl LongestModes {
         let description = format!(
             "the longest {few} of {} (paths of {} and more, {}% of κ)",
             counted(modes.len(), "mode"),
-            length(modes[few - 1].path(), 3),
+            UnitSystem::of([material]).length(modes[few - 1].path(), 3),
             rounded(100.0 * share(PhononMode::conductivity), 2),
         );
         Some(Self { description, others: material.with_modes(modes[few..].to_vec()) })
@@ -176,12 +175,13 @@ impl LongestModes {
 pub fn longest_modes_warning(material: &Material, jump: f64) -> Result<Option<String>> {
     let Some(LongestModes { description, others }) = LongestModes::of(material) else { return Ok(None) };
     let without = jump_lengths(&others, &Transmissivity::BLACK, SEARCH_TOLERANCE)?[0];
+    let units = UnitSystem::of([material]);
     Ok((without < 0.75 * jump).then(|| {
         format!(
             "the jump length is decided by {description}: without them it is {}, not {}. Check that it holds on a \
              finer mesh of modes",
-            length(without, 3),
-            length(jump, 3),
+            units.length(without, 3),
+            units.length(jump, 3),
         )
     }))
 }

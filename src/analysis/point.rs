@@ -15,6 +15,11 @@ impl Point {
     pub fn is_above_floor(&self) -> bool {
         self.error > self.floor
     }
+
+    /// Whether the solvers may have caused over half of the error.
+    pub fn is_mostly_own(&self) -> bool {
+        self.own_error > 0.5 * self.error
+    }
 }
 
 /// Between two kn that are closer than this share, an order would be mostly round-off.

@@ -3,6 +3,11 @@
 use super::point::{Point, order};
 use super::verdict::{self, Theory, Verdict};
 
+/// Under this order an error is not said to converge.
+const LEAST_ORDER: f64 = 0.1;
+/// A slope that is further than this from the last order is not quoted as the order.
+const MOST_BIAS: f64 = 0.03;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Fit {
     /// `None` with fewer than two points.
@@ -41,6 +46,17 @@ impl Fit {
             at_floor: points.len() - fitted.len(),
             verdict: verdict::judge(&fitted, slope, first_lost, theory),
         }
+    }
+
+    /// Whether the error hardly falls at the smallest kn, or grows, through no fault of the solvers.
+    pub fn is_stalled(&self) -> bool {
+        !matches!(self.verdict, Verdict::ReferenceLimited | Verdict::FasterThanPower)
+            && self.last_order.is_some_and(|order| order < LEAST_ORDER)
+    }
+
+    /// Whether the points at large kn pull the slope away from the last order.
+    pub fn is_biased(&self) -> bool {
+        self.slope.zip(self.last_order).is_some_and(|(slope, last)| (slope - last).abs() > MOST_BIAS)
     }
 }
 

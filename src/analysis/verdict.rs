@@ -81,7 +81,7 @@ pub fn judge(fitted: &[Point], slope: Option<f64>, lost: Option<&Point>, theory:
     let starts = if slowed { &fitted[fitted.len() - 1..] } else { fitted };
     let too_soon =
         |lost: &Point| starts.iter().any(|p| p.error * (lost.kn / p.kn).powf(power) > 10.0 * lost.floor);
-    if fitted.iter().any(|point| point.own_error > 0.5 * point.error) {
+    if fitted.iter().any(Point::is_mostly_own) {
         Verdict::ReferenceLimited
     } else if keeps_growing(&steps, plausible) || lost.is_some_and(too_soon) {
         Verdict::FasterThanPower

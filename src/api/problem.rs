@@ -64,12 +64,12 @@ impl Problem {
     /// are in kelvin above the far wall's.
     ///
     /// # Errors
-    /// As [`Problem::new`]; also for the built-in grey material, which has no units.
+    /// As [`Problem::new`]; also for a built-in material, which has no units.
     pub fn film(material: &Material, thickness: f64) -> Result<Self> {
-        if material.source().is_built_in() {
-            return Err(Error::input(
-                "the built-in material `grey` has no units, so it has no thickness; give kn",
-            ));
+        if let Some(name) = material.built_in_name() {
+            return Err(Error::input(format!(
+                "the built-in material `{name}` has no units, so it has no thickness; give kn"
+            )));
         }
         let thickness = checked("thickness", thickness, 1e-30..=1e30)?;
         Ok(Self { thickness: Some(thickness), ..Self::new(material, material.mean_free_path() / thickness)? })

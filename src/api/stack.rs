@@ -34,10 +34,12 @@ impl Layer {
     /// `thickness` is in metres. The interface on its left has diffuse mismatch.
     ///
     /// # Errors
-    /// If the thickness is not positive, or the material is the built-in grey one, which has no units.
+    /// If the thickness is not positive, or the material is a built-in one, which has no units.
     pub fn new(material: &Material, thickness: f64) -> Result<Self> {
-        if material.source().is_built_in() {
-            return Err(Error::input("the built-in material `grey` has no units, so it cannot be a layer"));
+        if let Some(name) = material.built_in_name() {
+            return Err(Error::input(format!(
+                "the built-in material `{name}` has no units, so it cannot be a layer"
+            )));
         }
         let (material, thickness) =
             (material.clone(), Formula::constant(checked("thickness", thickness, 1e-30..=1e30)?));

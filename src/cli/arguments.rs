@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
+use itertools::Itertools;
 
 use crate::analysis::ReducedModel;
 use crate::study::run::shard::{MAX_SHARDS, Shard};
 use crate::study::run::threads::MAX_THREADS;
+use crate::study::shipped;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,8 +59,7 @@ pub enum Command {
     /// Write a shipped study into the current folder
     #[command(after_help = "Example:\n  knudsen init second-order")]
     Init {
-        /// paper, converged, second-order, heated, interface, reflectivity, silicon or ten-million
-        #[arg(default_value = "paper")]
+        #[arg(default_value = "paper", help = format!("One of {}", shipped::names().join(", ")))]
         name: String,
     },
     /// Print the JSON Schema of a study file, for editors
@@ -150,7 +151,7 @@ pub struct Selection {
     /// The film's normal: x, y, z or Cartesian, as in 1,0,1. The default is the average over directions
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub normal: Option<String>,
-    /// Which model to take from a study that has several
+    /// Which model to take from a study that has several. `coefficients` also takes the built-in grey and six_bins
     #[arg(long, value_name = "NAME")]
     pub model: Option<String>,
     /// Print JSON
@@ -166,9 +167,9 @@ pub struct Coefficients {
     /// The share reflected at x = 1: a formula of omega
     #[arg(long, value_name = "F", default_value = "0", allow_hyphen_values = true)]
     pub eta: String,
-    /// The mean Knudsen number, to which b2 and b4 are proportional
-    #[arg(long, value_name = "K", default_value = "1", allow_hyphen_values = true)]
-    pub kn: String,
+    /// The mean Knudsen number, to which b2 and b4 are proportional. The default is 1, and 1/16 for robin_3 and robin_4
+    #[arg(long, value_name = "K", allow_hyphen_values = true)]
+    pub kn: Option<String>,
     /// The absorption, on which only robin_3 and robin_4 depend
     #[arg(long, value_name = "A", default_value = "0", allow_hyphen_values = true)]
     pub alpha0: String,

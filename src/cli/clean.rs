@@ -16,7 +16,7 @@ pub fn clean(arguments: &OneStudy) -> Result<()> {
     if !folder.work.is_dir() {
         return console::print(format!("no work is stored in {}\n", folder.path.display()));
     }
-    let progress = Progress::new(&spec.name);
+    let progress = Progress::new(&spec.name, false);
     let _lock = folder.lock(Access::Exclusive, &|event| progress.observe(event))?;
     let store =
         threads::pool(arguments.threads.count)?.install(|| Store::scan(&folder.work, &spec, &whole))?;

@@ -1,4 +1,4 @@
-//! `init`, and the studies that are built into the program.
+//! `init`.
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
@@ -6,23 +6,13 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::error::{Error, Result};
+use crate::study::shipped::{self, STUDIES};
 use crate::text::{shorten, suggestion};
-
-const STUDIES: [(&str, &str); 8] = [
-    ("paper", include_str!("../../studies/paper.yaml")),
-    ("converged", include_str!("../../studies/converged.yaml")),
-    ("second-order", include_str!("../../studies/second-order.yaml")),
-    ("heated", include_str!("../../studies/heated.yaml")),
-    ("interface", include_str!("../../studies/interface.yaml")),
-    ("reflectivity", include_str!("../../studies/reflectivity.yaml")),
-    ("silicon", include_str!("../../studies/silicon.yaml")),
-    ("ten-million", include_str!("../../studies/large/ten-million.yaml")),
-];
 
 pub fn init(name: &str) -> Result<()> {
     let stem = name.trim_end_matches(".yaml").to_lowercase().replace('_', "-");
     let Some((stem, text)) = STUDIES.iter().find(|(known, _)| *known == stem) else {
-        let hint = suggestion(&stem, &STUDIES.map(|(known, _)| known));
+        let hint = suggestion(&stem, &Vec::from_iter(shipped::names()));
         return Err(Error::input(format!("no shipped study is called `{}`; {hint}", shorten(name))));
     };
     let path = PathBuf::from(format!("{stem}.yaml"));

@@ -33,7 +33,16 @@ pub fn command() -> ExitCode {
 pub fn exit_status(words: impl IntoIterator<Item = OsString>) -> u8 {
     lapack::forbid_thread_pool();
     threads::confine_polars();
-    match dispatch(Arguments::parse_from(words).command) {
+    let arguments = match Arguments::try_parse_from(words) {
+        Ok(arguments) => arguments,
+        // A refusal quotes the arguments, so it goes through the console too.
+        Err(refusal) if refusal.use_stderr() => {
+            console::tell(refusal.to_string().trim_end());
+            return 2;
+        }
+        Err(help) => help.exit(),
+    };
+    match dispatch(arguments.command) {
         Ok(true) => 0,
         Ok(false) => 1,
         Err(error) => {

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console;
 use crate::study::Event;
-use crate::text::counted;
+use crate::text::{counted, printable_path};
 
 /// A log gets a line at each tenth of the work, but no more often than this,
 const LEAST_PAUSE: Duration = Duration::from_secs(1);
@@ -23,31 +23,42 @@ struct State {
     logged: (Instant, usize),
 }
 
-pub struct Progress<'a> {
-    name: &'a str,
+pub struct Progress {
+    name: String,
+    /// Among several studies, one that is soon done logs nothing.
+    is_brief: bool,
     state: Mutex<State>,
 }
 
-impl<'a> Progress<'a> {
-    pub fn new(name: &'a str) -> Self {
-        Self { name, state: Mutex::new(State { bar: None, total: 0, done: 0, logged: (Instant::now(), 0) }) }
+impl Progress {
+    pub fn new(name: &str, is_brief: bool) -> Self {
+        Self {
+            name: printable_path(name),
+            is_brief,
+            state: Mutex::new(State { bar: None, total: 0, done: 0, logged: (Instant::now(), 0) }),
+        }
     }
 
     pub fn observe(&self, event: Event) {
-        let (name, mut state) = (self.name, self.state.lock().unwrap_or_else(PoisonError::into_inner));
+        let (name, mut state) = (&self.name, self.state.lock().unwrap_or_else(PoisonError::into_inner));
         match event {
             Event::Started { total, done } => {
                 let threads = counted(rayon::current_num_threads(), "thread");
-                console::tell(format!(
-                    "{name}: {}, {done} already done, on {threads}",
-                    counted(total, "job")
-                ));
-                let style =
-                    ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} jobs, {eta} left");
+                if !self.is_brief {
+                    console::tell(format!(
+                        "{name}: {}, {done} already done, on {threads}",
+                        counted(total, "job")
+                    ));
+                }
+                let style = ProgressStyle::with_template(
+                    "{prefix}{wide_bar} {human_pos}/{human_len} jobs, {eta} left",
+                );
                 let bar = style
                     .ok()
                     .filter(|_| stderr().is_terminal() && done < total)
                     .map(|style| ProgressBar::new(total as u64).with_style(style).with_position(done as u64));
+                let bar =
+                    bar.map(|bar| if self.is_brief { bar.with_prefix(format!("{name} ")) } else { bar });
                 bar.iter().for_each(ProgressBar::reset_eta);
                 *state = State { bar, total, done, logged: (Instant::now(), done) };
             }
@@ -58,7 +69,7 @@ impl<'a> Progress<'a> {
                     || when.elapsed() > MOST_PAUSE;
                 if let Some(bar) = &state.bar {
                     bar.inc(jobs as u64);
-                } else if is_due || done == total {
+                } else if is_due || (done == total && !self.is_brief) {
                     console::tell(format!("{name}: {done}/{total} jobs ({}%)", 100 * done / total));
                     state.logged = (Instant::now(), done);
                 }

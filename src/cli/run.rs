@@ -9,10 +9,14 @@ use super::progress::Progress;
 use super::{Success, console, signals};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pipeline::{Outcome, Pipeline};
+use crate::report::index;
 use crate::solver::cost;
 use crate::study::run::threads;
-use crate::study::{Cancellation, Spec};
-use crate::text::{counted, wrap};
+use crate::study::{Cancellation, Spec, shipped};
+use crate::text::{counted, printable_path, wrap};
+
+/// A longer name does not push the findings of the other studies to the right.
+const WIDEST_NAME: usize = 20;
 
 /// Reads a study, and says what was noticed on the way.
 pub fn read(path: &Path, common: &Common) -> Result<Spec> {
@@ -22,7 +26,7 @@ pub fn read(path: &Path, common: &Common) -> Result<Spec> {
         Some(format!("{}: {notice}", model.title))
     });
     for warning in spec.warnings.iter().cloned().chain(slow) {
-        console::warn(format!("{}: {warning}", path.display()));
+        console::warn(format!("{}: {warning}", printable_path(path)));
     }
     Ok(spec)
 }
@@ -38,9 +42,12 @@ pub fn run(arguments: &Run) -> Result<Success> {
         return Err(Error::in_file(&second.path, message));
     }
     threads::shortfall(arguments.threads.count).into_iter().for_each(console::warn);
-    let (pool, mut outcomes) = (threads::solver_pool(arguments.threads.count)?, Vec::new());
-    for spec in &specs {
-        let progress = Progress::new(&spec.name);
+    let (pool, mut success) = (threads::solver_pool(arguments.threads.count)?, true);
+    // Several studies get a line or two each, so that all of them fit one screen.
+    let is_brief = specs.len() > 1 && shard.is_none();
+    let name_width = specs.iter().map(|spec| spec.name.chars().count()).max().unwrap_or(0).min(WIDEST_NAME);
+    for spec in specs.iter().sorted_by_key(|spec| shipped::reading_order(&spec.name)) {
+        let progress = Progress::new(&spec.name, is_brief);
         let observer = &|event| progress.observe(event);
         // A signal ends the process at once, so the command never asks a run to stop.
         let cancellation = &Cancellation::default();
@@ -49,61 +56,75 @@ pub fn run(arguments: &Run) -> Result<Success> {
             Some(shard) => pipeline.run_shard(&common.out, *shard),
             None => pipeline.run(&common.out).map(|(outcome, _)| outcome),
         };
-        outcomes.push(conclude(spec, pool.install(run))?);
+        let outcome = pool.install(run).map_err(with_resume_hint)?;
+        success &=
+            if is_brief { tell_briefly(spec, &outcome, name_width) } else { tell_in_full(spec, &outcome) }?;
     }
-    if specs.len() > 1 && shard.is_none() {
-        console::print(digest(&specs, &outcomes, &common.out))?;
+    if is_brief {
+        console::print(closing(&specs, &common.out))?;
     }
-    Ok(outcomes.iter().all(is_success))
+    Ok(success)
 }
 
-fn is_success(outcome: &Outcome) -> Success {
-    outcome.failed_jobs() + outcome.missed_expectations() == 0
-}
-
-/// What several studies found, in a few lines each.
-fn digest(specs: &[Spec], outcomes: &[Outcome], out: &Path) -> String {
-    let entry = |(spec, outcome): (&Spec, &Outcome)| {
-        let alarms = [
-            (outcome.failed_jobs(), "failed job"),
-            (outcome.missed_expectations(), "missed expectation"),
-            (outcome.warnings.len(), "warning"),
-        ];
-        let alarms = alarms.iter().filter(|(count, _)| *count > 0).map(|(count, what)| counted(*count, what));
-        let counts = [counted(spec.jobs(), "job")].into_iter().chain(alarms).join(", ");
-        let title = if spec.title == spec.name { String::new() } else { format!(": {}", spec.title) };
-        format!("{}{title} ({counts})\n{}\n", spec.name, wrap(&format!("  {}", outcome.headline), "  "))
-    };
-    let entries = specs.iter().zip(outcomes).map(entry).join("");
+/// Where the reports of several studies are, and the paper's answer if one of them gives it.
+fn closing(specs: &[Spec], out: &Path) -> String {
+    let answer = specs.iter().find_map(|spec| index::answer(&index::Entry::read(out, &spec.name)?));
+    let answer = answer.map(|answer| format!("\n{}\n{}\n", index::QUESTION, wrap(&answer, "")));
     format!(
-        "\nThe {} studies\n\n{entries}\nOpen {} for their reports.\n",
+        "\nOpen {} for the reports of the {} studies.\n{}",
+        printable_path(out.join("index.html")),
         specs.len(),
-        out.join("index.html").display()
+        answer.unwrap_or_default()
     )
 }
 
 pub fn merge(arguments: &OneStudy) -> Result<Success> {
     signals::stop_on_request()?;
     let spec = &read(&arguments.study, &arguments.common)?;
-    let progress = Progress::new(&spec.name);
+    let progress = Progress::new(&spec.name, false);
     let observer = &|event| progress.observe(event);
     let pipeline =
         Pipeline { spec, fresh: false, fail_fast: false, observer, cancellation: &Cancellation::default() };
     threads::shortfall(arguments.threads.count).into_iter().for_each(console::warn);
     let merged =
         threads::solver_pool(arguments.threads.count)?.install(|| pipeline.merge(&arguments.common.out));
-    Ok(is_success(&conclude(spec, merged)?))
+    tell_in_full(spec, &merged.map_err(with_resume_hint)?)
 }
 
-fn conclude(spec: &Spec, outcome: Result<Outcome>) -> Result<Outcome> {
-    let outcome = outcome.map_err(|error| match error.kind() {
+fn with_resume_hint(error: Error) -> Error {
+    match error.kind() {
         ErrorKind::System => Error::system(format!("{error}\n{}", signals::resume_hint())),
         _ => error,
-    })?;
-    console::print(format!("{}\n", outcome.summary))?;
-    for complaint in &outcome.complaints {
-        console::tell(format!("error: {}: {complaint}", spec.path.display()));
     }
-    console::tell(format!("{}: written to {}", spec.name, outcome.folder().display()));
-    Ok(outcome)
+}
+
+/// Names the failed jobs and the missed expectations.
+fn complain(spec: &Spec, outcome: &Outcome) -> Success {
+    for complaint in &outcome.complaints {
+        console::tell(format!("error: {}: {complaint}", printable_path(&spec.path)));
+    }
+    outcome.failed_jobs() + outcome.missed_expectations() == 0
+}
+
+fn tell_in_full(spec: &Spec, outcome: &Outcome) -> Result<Success> {
+    console::print(format!("{}\n", outcome.summary))?;
+    let success = complain(spec, outcome);
+    console::tell(format!("{}: written to {}", printable_path(&spec.name), printable_path(outcome.folder())));
+    Ok(success)
+}
+
+fn tell_briefly(spec: &Spec, outcome: &Outcome, name_width: usize) -> Result<Success> {
+    let counts = [
+        (outcome.failed_jobs(), "failed job"),
+        (outcome.missed_expectations(), "missed expectation"),
+        (outcome.warnings.len(), "warning"),
+    ];
+    let alarms = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, what)| format!(" {}.", counted(*count, what)));
+    let line =
+        format!("{:name_width$}  {}{}", printable_path(&spec.name), outcome.headline, alarms.format(""));
+    console::print(wrap(&line, &" ".repeat(name_width + 2)) + "\n")?;
+    Ok(complain(spec, outcome))
 }

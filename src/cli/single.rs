@@ -10,6 +10,7 @@ use super::arguments::{self, Selection};
 use super::console;
 use crate::analysis::ReducedModel;
 use crate::api::{HalfSpaceSolver, Problem};
+use crate::document::canonical;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formula::{self, Formula, Variable};
 use crate::material::{Material, Normal, model};
@@ -18,7 +19,7 @@ use crate::report::material::Description;
 use crate::report::reduced;
 use crate::solver::diffusion::FourierModel;
 use crate::solver::{Medium, limits};
-use crate::text::{exact, rounded, shorten};
+use crate::text::{exact, rounded, shorten, suggestion};
 
 fn number(flag: &str, text: &str, range: RangeInclusive<f64>) -> Result<f64> {
     let refuse = |reason: String| Error::input(format!("{flag} {}: {reason}", shorten(text)));
@@ -40,16 +41,40 @@ fn read(path: &Path, selection: &Selection) -> Result<Material> {
     model::read_file(path, model::Selection { temperature, name: selection.model.as_deref(), normal }, 0)
 }
 
+fn built_in(name: &str) -> Result<Material> {
+    let (all, wanted) = (Material::built_in(), canonical(name));
+    let hint = suggestion(name, &all.each_ref().map(|(known, _)| *known));
+    all.into_iter().find(|(known, _)| *known == wanted).map(|(_, material)| material).ok_or_else(|| {
+        Error::input(format!(
+            "--model {}: without --material, it must be a built-in model; {hint}",
+            shorten(name)
+        ))
+    })
+}
+
 pub fn coefficients(arguments: &arguments::Coefficients) -> Result<()> {
     let arguments::Coefficients { phi, eta, kn, alpha0, reflection, condition, material, selection } =
         arguments;
-    let kn = number("--kn", kn, limits::KN)?;
+    let chosen = Condition::ALL.into_iter().find(|known| Some(known.name()) == condition.as_deref());
+    let corrected = chosen.filter(|condition| condition.is_corrected());
+    let kn = match (kn, corrected) {
+        (Some(text), _) => number("--kn", text, limits::KN)?,
+        // Robin's b2 and b4 are proportional to kn, so those at 1 serve every kn.
+        (None, None) => 1.0,
+        (None, Some(condition)) => {
+            console::warn(format!(
+                "the coefficients of {} hold for one kn only, and these are for kn = 1/16; give yours with --kn",
+                condition.name()
+            ));
+            1.0 / 16.0
+        }
+    };
     let material = match material {
         Some(path) => read(path, selection)?,
-        None if [&selection.temperature, &selection.normal, &selection.model] == [&None; 3] => {
-            Material::grey()
+        None if [&selection.temperature, &selection.normal] == [&None; 2] => {
+            built_in(selection.model.as_deref().unwrap_or("grey"))?
         }
-        None => return Err(Error::input("--temperature, --normal and --model need --material")),
+        None => return Err(Error::input("--temperature and --normal need --material")),
     };
     material.source().warnings.iter().for_each(console::warn);
     for (flag, text) in [("--phi", phi), ("--eta", eta)] {
@@ -67,7 +92,6 @@ pub fn coefficients(arguments: &arguments::Coefficients) -> Result<()> {
         .with_alpha0(alpha0)?
         .with_reflection(kind)?;
     let model = |condition: Condition| HalfSpaceSolver::modal().fourier_model(&problem, condition);
-    let chosen = Condition::ALL.into_iter().find(|known| Some(known.name()) == condition.as_deref());
     let b = HalfSpaceSolver::modal().solve(&problem)?;
     if selection.json {
         let [b0, b1, b2, b3, b4] = b.0;
@@ -87,7 +111,7 @@ pub fn coefficients(arguments: &arguments::Coefficients) -> Result<()> {
             .collect()
     };
     let far = if b.is_insulating() { " (the wall is insulating)" } else { "" };
-    console::print(match chosen.filter(|condition| condition.is_corrected()) {
+    console::print(match corrected {
         Some(condition) => format!(
             "{}{} at kn = {} and alpha0 = {}, with a source s:\n  ρ = u + source_offset s\n  \
              diffusivity u″ − alpha0 u + source_factor s = 0\n  b1 u − b2 u′ = b0 + b5 s + b6 s′ at x = 0\n  \

@@ -1,6 +1,7 @@
 //! Materials: groups of phonons, and the files and formulas that they come from.
 
 mod arrays;
+mod built_in;
 #[cfg(any(feature = "python", test))]
 mod bytes;
 mod collect;
@@ -15,6 +16,7 @@ pub mod model;
 mod phonons;
 mod source;
 mod table;
+mod unit_system;
 
 pub use crystal::normal::Normal;
 #[cfg(feature = "python")]
@@ -23,3 +25,4 @@ pub use left_out::LeftOut;
 pub use misplaced::point_to_material;
 pub use phonons::{Material, PhononMode};
 pub use source::SourceFile;
+pub use unit_system::UnitSystem;

@@ -81,7 +81,7 @@ impl Material {
         };
         // All share one, and with it the rules that the solvers keep.
         static GREY: OnceLock<Material> = OnceLock::new();
-        GREY.get_or_init(|| Self::of(vec![mode], Source { rows: 1, ..Source::new(format::GREY) })).clone()
+        GREY.get_or_init(|| Self::of(vec![mode], Source { rows: 1, ..Source::new(format::BUILT_IN) })).clone()
     }
 
     pub(super) fn of(modes: Vec<PhononMode>, source: Source) -> Self {

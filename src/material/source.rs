@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::text::{self, exact, rounded};
 
 pub mod format {
-    pub const GREY: &str = "built in";
+    pub const BUILT_IN: &str = "built in";
     pub const LISTS: &str = "lists";
     pub const FORMULAS: &str = "formulas";
     pub const TABLE: &str = "table";
@@ -22,7 +22,7 @@ pub mod format {
     pub const ALAMODE: &str = "ALAMODE";
     #[cfg(any(feature = "python", test))]
     pub const ALL: [&str; 11] =
-        [GREY, LISTS, FORMULAS, TABLE, CUMULATIVE, PHONO3PY, SHENGBTE, ALMABTE, GIFTBTE, PHOEBE, ALAMODE];
+        [BUILT_IN, LISTS, FORMULAS, TABLE, CUMULATIVE, PHONO3PY, SHENGBTE, ALMABTE, GIFTBTE, PHOEBE, ALAMODE];
 }
 
 pub const FORMATS_READ: &str = "The formats are phono3py's kappa-*.hdf5, the whole folder of a ShengBTE run, almaBTE's \
@@ -66,7 +66,7 @@ impl Source {
     }
 
     pub fn is_built_in(&self) -> bool {
-        self.format == format::GREY
+        self.format == format::BUILT_IN
     }
 
     /// Reads a text file, and records its hash.

@@ -30,7 +30,8 @@ pub fn refusal(message: impl Display) -> PyErr {
 pub fn warn(py: Python, messages: impl IntoIterator<Item = impl Display>) -> PyResult<()> {
     for message in messages {
         let category = py.import("knudsen._errors")?.getattr("KnudsenWarning")?;
-        py.import("warnings")?.call_method1("warn", (message.to_string(), category))?;
+        py.import("warnings")?
+            .call_method1("warn", (crate::text::printable(&message.to_string()), category))?;
     }
     Ok(())
 }

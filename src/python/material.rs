@@ -189,6 +189,12 @@ impl Material {
         Self(material::Material::grey())
     }
 
+    /// The six frequencies of the paper's Example II. Like grey, it has no units.
+    #[staticmethod]
+    fn six_bins() -> Self {
+        Self(material::Material::six_bins())
+    }
+
     /// The number of modes that were kept. Along a normal, one row of a file can give several.
     #[getter]
     fn groups(&self) -> usize {
@@ -354,8 +360,8 @@ impl Material {
 
     fn __repr__(&self) -> String {
         let source = self.0.source();
-        if source.is_built_in() {
-            return "Material.grey()".to_owned();
+        if let Some(name) = self.0.built_in_name() {
+            return format!("Material.{name}()");
         }
         let file = source.files.first().and_then(|file| file.path.file_name());
         format!(

@@ -28,8 +28,8 @@ pub struct Chapters {
     /// What is about several series, and then what is about the materials.
     pub study: Chapter,
     pub materials: Chapter,
-    /// What is written as files and shown nowhere, such as the slopes of films that the study did not ask for.
-    pub unlisted: Chapter,
+    /// Tables that are written as files and shown nowhere: the slopes of films that the study did not ask for.
+    pub unlisted: Vec<Table>,
     /// For each figure that could not be drawn.
     pub warnings: Vec<String>,
 }
@@ -45,16 +45,11 @@ impl Chapter {
     fn new(id: &str, heading: &str) -> Self {
         Self { id: id.to_owned(), heading: heading.to_owned(), ..Self::default() }
     }
-
-    fn append(&mut self, other: Self) {
-        self.tables.extend(other.tables);
-        self.figures.extend(other.figures);
-    }
 }
 
 impl Sources<'_> {
-    /// The chapter of a shown series, and what is left out of it.
-    fn of_series(&self, index: usize) -> (Chapter, Chapter) {
+    /// The chapter of a shown series, and its table of errors if that is left out.
+    fn of_series(&self, index: usize) -> (Chapter, Option<Table>) {
         let Self { findings, names, illustrations, .. } = *self;
         let (series, subject) = (&findings.shown[index], Subject::new(findings, names, index));
         let stack = series.label.model.stack.as_deref();
@@ -62,7 +57,7 @@ impl Sources<'_> {
             id: format!("series-{}", findings.place(index)),
             heading: format!("Series {}: {}", findings.place(index), names.heading(&series.label).plain),
             text: stack
-                .map(sentences::films::layers)
+                .map(|stack| sentences::films::layers(stack, subject.units))
                 .into_iter()
                 .chain(sentences::films::finding(series, names).filter(|_| findings.shown.len() > 1))
                 .collect(),
@@ -75,20 +70,17 @@ impl Sources<'_> {
             .collect(),
             figures: Vec::new(),
         };
-        let mut slopes =
-            Chapter { tables: vec![convergence::errors(findings, names, index)], ..Chapter::default() };
-        if self.with_figures && !series.rows.is_empty() {
-            chapter.figures.extend(plots::against_thickness(&subject, &illustrations.limits));
-            slopes.figures.push(plots::convergence(&subject, findings));
+        let (errors, has_slopes) =
+            (convergence::errors(findings, names, index), findings.reports_slopes(series));
+        let mut unlisted = None;
+        // A study of films that asks for slopes is about them, so they come first.
+        match has_slopes {
+            true => chapter.tables.insert(0, errors),
+            false => unlisted = Some(errors),
         }
-        if findings.reports_slopes(series) {
-            // A study of films that asks for slopes is about them.
-            slopes.append(Chapter {
-                tables: chapter.tables.split_off(0),
-                figures: chapter.figures.split_off(0),
-                ..Chapter::default()
-            });
-            chapter.append(std::mem::take(&mut slopes));
+        if self.with_figures && !series.rows.is_empty() {
+            chapter.figures.extend(has_slopes.then(|| plots::convergence(&subject, findings)));
+            chapter.figures.extend(plots::against_thickness(&subject, &illustrations.limits));
         }
         chapter.tables.extend(tabulate::corrections(findings, names, index));
         let samples = illustrations.solutions.iter().find(|(drawn, _)| *drawn == index);
@@ -97,12 +89,8 @@ impl Sources<'_> {
             (Some(Ok(Samples::Stack(samples))), Some(stack)) => plots::of_stack(&subject, stack, samples),
             _ => Vec::new(),
         };
-        // A single thickness makes no curve against the thickness, so its profile comes first.
-        if series.rows.len() == 1 && !findings.reports_slopes(series) {
-            slopes.figures.append(&mut chapter.figures);
-        }
         chapter.figures.extend(drawn);
-        (chapter, slopes)
+        (chapter, unlisted)
     }
 }
 
@@ -114,16 +102,15 @@ impl Chapters {
         with_figures: bool,
     ) -> Self {
         let sources = Sources { findings, names, illustrations, with_figures };
-        let (series, left_out): (_, Vec<Chapter>) =
+        let (series, left_out): (_, Vec<Option<Table>>) =
             (0..findings.shown.len()).into_par_iter().map(|index| sources.of_series(index)).unzip();
         let about_all = if findings.spec.series() > 1 { "All series" } else { "Slopes and coefficients" };
         let (mut study, mut materials) =
             (Chapter::new("study", about_all), Chapter::new("materials", "Materials"));
-        let mut unlisted = Chapter::default();
-        left_out.into_iter().for_each(|chapter| unlisted.append(chapter));
+        let mut unlisted = left_out.into_iter().flatten().collect_vec();
         let slopes = convergence::overview(findings).into_iter().chain(convergence::slopes(findings, names));
-        let home = if findings.tallied > 0 { &mut study } else { &mut unlisted };
-        home.tables.extend(slopes.chain(tabulate::coefficients(findings, names)));
+        let home = if findings.tallied > 0 { &mut study.tables } else { &mut unlisted };
+        home.extend(slopes.chain(tabulate::coefficients(findings, names)));
         if with_figures {
             study.figures.extend(
                 plots::over_temperatures(findings, names).into_iter().chain(plots::overview(findings)),
@@ -133,7 +120,7 @@ impl Chapters {
         for (number, film) in (1..).zip(&illustrations.limits).filter(|_| with_figures) {
             match &film.reduced {
                 Some(Ok(model)) => {
-                    materials.tables.push(reduced::table(number, &names::model(film.model), model));
+                    materials.tables.push(reduced::table(number, film.model, model));
                     materials.figures.push(plots::of_reduced_model(number, film, model));
                 }
                 Some(Err(error)) => {
@@ -155,8 +142,8 @@ impl Chapters {
         self.series.iter().chain([&self.study, &self.materials])
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Chapter> {
-        self.listed().chain([&self.unlisted])
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        self.listed().flat_map(|chapter| &chapter.figures)
     }
 
     /// The figure that opens the page: one over many series if there is any, and else that of the first series.

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::chapters::{Chapter, Chapters};
-use super::page::{Block, Page, Picture, Section};
+use super::description::{self, Stretch};
+use super::page::{Block, HtmlTable, Page, Picture, Section, Span, link_to};
 use super::plots::Figure;
 use super::sentences::Summary;
 use crate::error::Result;
@@ -52,34 +53,42 @@ fn reproduction(spec: &Spec) -> Vec<Block<'static>> {
     blocks
 }
 
+/// A paragraph of the description. Other studies are taken to be in the same folder of results.
+fn with_links(paragraph: &str) -> Block<'static> {
+    let span = |Stretch { text, study }| Span {
+        text: text.to_owned(),
+        href: study.map(|study| format!("../{}", link_to(study, "report.html"))),
+    };
+    Block::Linked(description::stretches(paragraph).into_iter().map(span).collect())
+}
+
 /// # Errors
 /// The page cannot be laid out.
 pub fn page<'a>(Contents { spec, summary, alarms, chapters, drawn }: Contents<'a>) -> Result<String> {
     let picture = |figure: &'a Figure| {
-        let (svg, file) = (drawn[figure.name.as_str()], format!("figures/{}.pdf", figure.name));
-        Block::Figure(Picture { svg, caption: &figure.caption, file, is_wide: figure.scene.is_wide() })
+        let (name, is_wide) = (figure.name.as_str(), figure.scene.is_wide());
+        Block::Figure(Picture { svg: drawn[name], caption: &figure.caption, name, is_wide })
     };
     let paragraphs = |texts: &[String]| texts.iter().cloned().map(Block::Paragraph).collect_vec();
     let main = chapters.main_figure();
     let opening = Block::Opening([
-        summary.lead.iter().cloned().map(Block::Lead).collect(),
+        summary
+            .description
+            .iter()
+            .map(|text| with_links(text))
+            .chain(summary.lead.iter().cloned().map(Block::Lead))
+            .collect(),
         main.map(picture).into_iter().collect(),
         alarms.into_iter().map(Block::Alarm).chain(paragraphs(&summary.notes)).collect(),
     ]);
     let mut sections = vec![Section::new("found", "What was found", [opening])];
-    for chapter @ Chapter { id, heading, text, tables, figures } in chapters.listed() {
-        // Among several series, each keeps all its figures, so that they can be compared.
-        let repeats = chapters.series.len() > 1 && !std::ptr::eq(chapter, &chapters.study);
-        let figures =
-            figures.iter().filter(|figure| repeats || main.is_none_or(|main| main.name != figure.name));
+    for Chapter { id, heading, text, tables, figures } in chapters.listed() {
+        let figures = figures.iter().filter(|figure| main.is_none_or(|main| main.name != figure.name));
+        let (mut figures, mut tables) =
+            (figures.map(picture), tables.iter().map(HtmlTable::new).map(Block::Table));
         // The first table has the first figure beside it, if there is room.
-        let figures = figures.collect_vec();
-        let place =
-            if figures.first().is_some_and(|first| first.scene.is_wide()) { 0 } else { figures.len().min(1) };
-        let (first, others) = figures.split_at(place);
-        let mut items = tables.iter().map(Block::Table).collect_vec();
-        items.splice(items.len().min(1)..items.len().min(1), first.iter().copied().map(picture));
-        items.extend(others.iter().copied().map(picture));
+        let first = [tables.next(), figures.next()];
+        let items = first.into_iter().flatten().chain(tables).chain(figures).collect_vec();
         let beside = (!items.is_empty()).then_some(Block::Beside(items));
         sections.push(Section::new(id, heading, paragraphs(text).into_iter().chain(beside)));
     }

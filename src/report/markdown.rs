@@ -2,6 +2,8 @@
 
 use itertools::Itertools;
 
+use super::description::{self, Stretch};
+use super::page::link_to;
 use super::phrase::Phrase;
 use super::table::{Align, Table, pad};
 use crate::study::store::folder::STAMP;
@@ -54,11 +56,26 @@ fn table(table: &Table) -> String {
         )
     };
     let note = |note: &Phrase| format!("\n{}\n", escape(&note.plain));
-    let (lines, notes) = (rows.iter().map(line).join(""), table.notes.iter().map(note).join(""));
+    let (lines, notes) = (rows.iter().map(line).join(""), table.all_notes().iter().map(note).join(""));
     format!("\n## {}\n\n{lines}{notes}", escape(&table.heading.plain))
 }
 
-pub fn document<'a>(title: &str, summary: &[String], tables: impl Iterator<Item = &'a Table>) -> String {
+/// A paragraph of the description.
+fn with_links(paragraph: &str) -> String {
+    let spell = |Stretch { text, study }| match study {
+        Some(study) => format!("[{}](../{})", escape(text), link_to(study, "tables.md")),
+        None => escape(text),
+    };
+    description::stretches(paragraph).into_iter().map(spell).collect()
+}
+
+pub fn document<'a>(
+    title: &str,
+    description: &[String],
+    summary: &[String],
+    tables: impl Iterator<Item = &'a Table>,
+) -> String {
     let summary = summary.iter().map(|sentence| format!("- {}\n", escape(sentence))).join("");
-    format!("# {}\n\n{summary}{}\n{STAMP}\n", escape(title), tables.map(table).join(""))
+    let description = description.iter().map(|text| with_links(text) + "\n\n").join("");
+    format!("# {}\n\n{description}{summary}{}\n{STAMP}\n", escape(title), tables.map(table).join(""))
 }

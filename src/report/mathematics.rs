@@ -12,6 +12,8 @@ const LONGEST: usize = 300;
 enum Binding {
     Comparison,
     Sum,
+    /// A product with a leading minus. It needs no parentheses as the first factor of another.
+    SignedProduct,
     Product,
     Power,
     Atom,
@@ -33,6 +35,11 @@ fn symbol(name: &str) -> String {
     }
 }
 
+fn product(text: String) -> (String, Binding) {
+    let binding = if text.starts_with('-') { Binding::SignedProduct } else { Binding::Product };
+    (text, binding)
+}
+
 fn set(expression: &Expression, variables: &[&str]) -> (String, Binding) {
     let within = |inner: &Expression, least: Binding| match set(inner, variables) {
         (text, binding) if binding < least => format!("({text})"),
@@ -43,7 +50,7 @@ fn set(expression: &Expression, variables: &[&str]) -> (String, Binding) {
         Expression::Number(value) => {
             let text = power_of_ten(&exact(*value));
             let binding = if *value < 0.0 {
-                Binding::Sum
+                Binding::SignedProduct
             } else if text.contains('^') {
                 Binding::Product
             } else {
@@ -54,7 +61,7 @@ fn set(expression: &Expression, variables: &[&str]) -> (String, Binding) {
         Expression::Constant(index) => (symbol(Expression::constant_name(*index)), Binding::Atom),
         Expression::Variable(index) => (symbol(variables[*index]), Binding::Atom),
         Expression::Call(Function::Negate, inner) => {
-            (format!("-{}", within(inner, Binding::Product)), Binding::Sum)
+            (format!("-{}", within(inner, Binding::Product)), Binding::SignedProduct)
         }
         Expression::Call(Function::Abs, inner) => (format!("|{}|", bare(inner)), Binding::Atom),
         Expression::Call(Function::Sqrt, inner) => (format!("\\sqrt{{{}}}", bare(inner)), Binding::Atom),
@@ -75,21 +82,17 @@ fn set(expression: &Expression, variables: &[&str]) -> (String, Binding) {
                 Operator::Subtract => infix("-", Binding::Sum, Binding::Product, Binding::Sum),
                 Operator::Multiply => {
                     // (1/2)v keeps its parentheses, and 2·3 its dot.
-                    let is_quotient = matches!(a, Expression::Binary(Operator::Divide, _));
-                    // A leading minus needs none, and makes the product bind as a sum does.
-                    let is_negative = match a {
-                        Expression::Number(value) => *value < 0.0,
-                        _ => {
-                            matches!(a, Expression::Call(Function::Negate, inner) if !matches!(**inner, Expression::Binary(Operator::Divide, _)))
-                        }
-                    };
-                    let own = if is_negative { Binding::Sum } else { Binding::Product };
-                    let left = within(a, if is_quotient { Binding::Power } else { own });
+                    let unsigned =
+                        if let Expression::Call(Function::Negate, inner) = a { &**inner } else { a };
+                    let is_quotient = matches!(unsigned, Expression::Binary(Operator::Divide, _));
+                    let left = within(a, if is_quotient { Binding::Power } else { Binding::SignedProduct });
                     let right = within(b, Binding::Power);
                     let dot = if right.starts_with(|c: char| c.is_ascii_digit()) { "\\cdot " } else { "" };
-                    (format!("{left}{dot}{right}"), own)
+                    product(format!("{left}{dot}{right}"))
                 }
-                Operator::Divide => infix("/", Binding::Product, Binding::Power, Binding::Product),
+                Operator::Divide => {
+                    product(format!("{}/{}", within(a, Binding::SignedProduct), within(b, Binding::Power)))
+                }
                 Operator::Power => match (within(a, Binding::Atom), bare(b)) {
                     (base, power) if power.len() == 1 => (format!("{base}^{power}"), Binding::Power),
                     (base, power) => (format!("{base}^{{{power}}}"), Binding::Power),
@@ -161,6 +164,9 @@ mod tests {
             ("1-(v-1)", "1-(v-1)"),
             ("1/2*v", "(1/2)v"),
             ("1-(-2*v)", "1-(-2v)"),
+            ("-v/3", "-v/3"),
+            ("-2*v/3*v", "(-2v/3)v"),
+            ("1-(-v/3)", "1-(-v/3)"),
             ("1/(2v)", "1/(2v)"),
             ("v*2", r"v\cdot 2"),
             ("(v^2)^3", "(v^2)^3"),

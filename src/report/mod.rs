@@ -1,6 +1,7 @@
 //! Tables, figures and pages for people, made from the findings of a finished study.
 
 mod chapters;
+mod description;
 mod escape;
 mod figure;
 mod html;
@@ -23,6 +24,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::study::run::illustrations::Illustrations;
+use crate::study::shipped;
 use crate::study::tables::findings::Findings;
 use crate::text::{counted, spread, wrap};
 use chapters::{Chapter, Chapters};
@@ -55,9 +57,7 @@ impl<'a> Report<'a> {
             .into_iter()
             .chain(sentences::doubts(findings))
             .collect_vec();
-        let font = figure::font_warning(
-            chapters.all().flat_map(|chapter| &chapter.figures).map(|figure| &figure.scene),
-        );
+        let font = figure::font_warning(chapters.figures().map(|figure| &figure.scene));
         let warnings = cautions.iter().chain(&chapters.warnings).cloned().chain(font).collect();
         Self {
             findings,
@@ -79,20 +79,32 @@ impl<'a> Report<'a> {
     }
 
     fn markdown(&self) -> String {
-        let (spec, Summary { lead, notes, method, .. }) = (self.findings.spec, &self.summary);
+        let (spec, Summary { description, lead, notes, method, .. }) = (self.findings.spec, &self.summary);
         let cautions =
             spec.warnings.iter().chain(&self.cautions).map(|warning| format!("Caution: {warning}."));
         let sentences =
             [lead, &cautions.collect(), notes, method].into_iter().flatten().cloned().collect_vec();
         // People compare this file between machines, whose round-off moves the parameters of a fit.
         let reproducible = self.listed_tables().filter(|table| !table.name.starts_with(reduced::TABLE));
-        markdown::document(&spec.title, &sentences, reproducible)
+        markdown::document(&spec.title, description, &sentences, reproducible)
+    }
+
+    fn synopsis(&self) -> index::Synopsis {
+        index::Synopsis {
+            format_version: index::SYNOPSIS_FORMAT,
+            is_shipped: shipped::is_unchanged(self.findings.spec),
+            description: self.summary.description.clone(),
+            headline: self.headline(),
+            lead: self.summary.lead.clone(),
+            figure: self.chapters.main_figure().map(|figure| (figure.name.clone(), figure.caption.clone())),
+            table: self.listed_tables().next().map(page::HtmlTable::in_index),
+        }
     }
 
     /// Every file, by its path in the study's folder.
     pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
         let (spec, title) = (self.findings.spec, &self.findings.spec.title);
-        let figures: Vec<&Figure> = self.chapters.all().flat_map(|chapter| &chapter.figures).collect();
+        let figures: Vec<&Figure> = self.chapters.figures().collect();
         let drawn: Vec<(&str, String, Vec<u8>)> = figures
             .par_iter()
             .map(|figure| Ok((figure.name.as_str(), figure.scene.svg(title), figure.scene.pdf(title)?)))
@@ -111,15 +123,16 @@ impl<'a> Report<'a> {
             chapters: &self.chapters,
             drawn: drawn.iter().map(|(name, svg, _)| (*name, svg.as_str())).collect(),
         })?;
+        let is_bare = spec.settings.output.bare_tables;
         let mut texts = vec![
             ("tables.md".to_owned(), self.markdown()),
-            ("tables/all.tex".to_owned(), latex::document(title, self.listed_tables())),
+            ("tables/all.tex".to_owned(), latex::document(title, self.listed_tables(), is_bare)),
             ("report.html".to_owned(), page),
+            (index::SYNOPSIS_FILE.to_owned(), format!("{}\n", serde_json::json!(self.synopsis()))),
         ];
-        let fragment = |table: &Table| {
-            (format!("tables/{}.tex", table.name), latex::fragment(table, spec.settings.output.bare_tables))
-        };
-        texts.extend(self.chapters.all().flat_map(|chapter| &chapter.tables).map(fragment));
+        let fragment =
+            |table: &Table| (format!("tables/{}.tex", table.name), latex::fragment(table, is_bare));
+        texts.extend(self.listed_tables().chain(&self.chapters.unlisted).map(fragment));
         let figure_files = drawn.into_iter().flat_map(|(name, svg, pdf)| {
             [(format!("figures/{name}.svg"), svg.into_bytes()), (format!("figures/{name}.pdf"), pdf)]
         });
@@ -143,7 +156,10 @@ impl<'a> Report<'a> {
         if series.len() > PRINTED_SERIES {
             parts.push(format!("tables.md has {}.\n", counted(series.len() - PRINTED_SERIES, "more series")));
         }
-        for sentences in [&self.summary.lead, &self.summary.notes].into_iter().filter(|all| !all.is_empty()) {
+        let description = self.summary.description.iter().map(|text| description::plain(text)).collect_vec();
+        for sentences in
+            [&description, &self.summary.lead, &self.summary.notes].into_iter().filter(|all| !all.is_empty())
+        {
             parts.push(sentences.iter().map(|sentence| wrap(sentence, "  ") + "\n").collect());
         }
         parts.join("\n")

@@ -4,9 +4,10 @@ use itertools::Itertools;
 
 use super::mathematics;
 use super::phrase::Phrase;
-use crate::analysis::{Norm, Verdict};
+use super::table::ShortName;
+use crate::analysis::{Fit, Norm, Verdict};
 use crate::formula::Formula;
-use crate::material::Material;
+use crate::material::{Material, UnitSystem};
 use crate::problem::Condition;
 use crate::study::spec::axes::{Axis, Kind};
 use crate::study::spec::grid::{Label, Model};
@@ -14,7 +15,6 @@ use crate::study::spec::value::Value;
 use crate::study::tables::films::Film;
 use crate::study::tables::findings::Findings;
 use crate::text::{exact, shorten, truncate};
-use crate::units::length;
 
 const LONGEST_FORMULA: usize = 18;
 const LONGEST_NAME: usize = 60;
@@ -49,7 +49,7 @@ fn value_with_unit(label: &Label, axis: Axis, alias: Option<Phrase>) -> Phrase {
     };
     let is_in_watts =
         axis == Axis::Source && label.block.has_thickness() && label.id(axis) != axis.default_id();
-    match if is_in_watts { "W/m³" } else { axis.definition().unit } {
+    match if is_in_watts { units(label.model).only_si("W/m³") } else { axis.definition().unit } {
         "" => value,
         unit => value + " ".into() + unit.into(),
     }
@@ -122,16 +122,21 @@ impl Names {
         self.parts(label, omitted).into_iter().enumerate().map(spell).join(", ")
     }
 
-    /// The definitions of the short names that these series use.
-    pub fn notes<'a>(&self, labels: impl IntoIterator<Item = &'a Label<'a>>) -> Vec<Phrase> {
-        let note = |label: &Label, axis: Axis| {
+    /// The short names of these series' formulas.
+    pub fn short_names<'a>(&self, labels: impl IntoIterator<Item = &'a Label<'a>>) -> Vec<ShortName> {
+        let define = |label: &Label, axis: Axis| {
             let formula = label.value(axis).formula()?;
-            Some(self.alias(axis, formula)? + " = ".into() + in_full(axis, formula))
+            Some(ShortName { name: self.alias(axis, formula)?, formula: in_full(axis, formula) })
         };
-        let notes =
-            labels.into_iter().flat_map(|label| self.axes.iter().filter_map(move |axis| note(label, *axis)));
-        notes.unique_by(|note| note.plain.clone()).collect()
+        let all = labels
+            .into_iter()
+            .flat_map(|label| self.axes.iter().filter_map(move |axis| define(label, *axis)));
+        all.unique_by(|short| short.name.plain.clone()).collect()
     }
+}
+
+pub fn units(model: &Model) -> UnitSystem {
+    UnitSystem::of(model.materials().into_iter().map(|(_, material)| material))
 }
 
 /// ` along z`, for a crystal with a normal.
@@ -172,9 +177,14 @@ pub fn contact(condition: Condition) -> &'static str {
     }
 }
 
-/// A verdict in words. Data files have its name.
-pub fn verdict(verdict: Verdict) -> &'static str {
+/// The verdict of a fit in words. Data files have its name.
+pub fn verdict(fit: &Fit) -> &'static str {
+    verdict_words(fit.verdict, fit.is_stalled())
+}
+
+pub fn verdict_words(verdict: Verdict, is_stalled: bool) -> &'static str {
     match verdict {
+        Verdict::PowerLaw if is_stalled => "does not converge",
         Verdict::ReferenceLimited => "limited by solvers",
         Verdict::FasterThanPower => "faster than a power",
         Verdict::TooFewPoints => "too few points",
@@ -194,9 +204,11 @@ pub fn norm(norm: Norm) -> &'static str {
 
 /// `200 nm`, or `L = 200 nm` for a stack whose layers depend on L.
 pub fn thickness(label: &Label, film: &Film) -> String {
+    let units = units(label.model);
     match &label.model.stack {
-        Some(stack) if stack.uses_thickness() => format!("L = {}", length(film.thickness, 4)),
-        _ => length(film.total_thickness, 4),
+        Some(stack) if stack.uses_thickness() => format!("L = {}", units.length(film.thickness, 4)),
+        _ if units == UnitSystem::Si => units.length(film.total_thickness, 4),
+        _ => format!("a thickness of {}", units.length(film.total_thickness, 4)),
     }
 }
 

@@ -3,12 +3,13 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::names;
 use super::phrase::Phrase;
 use super::table::{self, Align, Table};
 use crate::analysis::{Fluid, ReducedModel};
-use crate::material::Material;
+use crate::material::{Material, UnitSystem};
+use crate::study::spec::grid::Model;
 use crate::text::{counted, rounded, wrap};
-use crate::units::length;
 
 /// How the name of a report's table starts.
 pub const TABLE: &str = "reduced";
@@ -29,7 +30,12 @@ pub fn percent(error: f64) -> String {
 
 /// Such as `5 fluids for films of 10 nm to 1 mm`.
 pub fn title(model: &ReducedModel) -> String {
-    let [from, to] = [*model.thicknesses().start(), *model.thicknesses().end()].map(|end| length(end, 3));
+    title_in(model, UnitSystem::Si)
+}
+
+fn title_in(model: &ReducedModel, units: UnitSystem) -> String {
+    let [from, to] =
+        [*model.thicknesses().start(), *model.thicknesses().end()].map(|end| units.length(end, 3));
     let range = if from == to { from } else { format!("{from} to {to}") };
     format!("{} for films of {range}", counted(model.fluids().len(), "fluid"))
 }
@@ -55,7 +61,7 @@ fn errors(model: &ReducedModel) -> [(&'static str, String); 3] {
     ]
 }
 
-fn fluids(model: &ReducedModel, heading: Phrase) -> Table {
+fn fluids(model: &ReducedModel, heading: Phrase, units: UnitSystem) -> Table {
     let row = |(number, Fluid { kappa, length, share }): (usize, Fluid)| {
         let numbers = [Some(kappa), Some(length), share]
             .map(|value| value.map_or("–".into(), |value| Phrase::scientific(value, 6)));
@@ -63,8 +69,8 @@ fn fluids(model: &ReducedModel, heading: Phrase) -> Table {
     };
     let titles = [
         "fluid".into(),
-        Phrase::math("κ_j", "\\kappa_j") + " (W/(m K))".into(),
-        Phrase::math("ℓ_j", "\\ell_j") + " (m)".into(),
+        Phrase::math("κ_j", "\\kappa_j") + units.only_si(" (W/(m K))").into(),
+        Phrase::math("ℓ_j", "\\ell_j") + units.only_si(" (m)").into(),
         Phrase::math("p_j", "p_j"),
     ];
     Table {
@@ -78,8 +84,9 @@ fn fluids(model: &ReducedModel, heading: Phrase) -> Table {
     }
 }
 
-/// The table of a report. `name` is that of the material.
-pub fn table(number: usize, name: &str, model: &ReducedModel) -> Table {
+/// The table of a report.
+pub fn table(number: usize, material: &Model, model: &ReducedModel) -> Table {
+    let (name, units) = (names::model(material), names::units(material));
     let errors = errors(model).map(|(subject, error)| format!("{subject}, {error}")).join("; ");
     let notes = [
         "Each fluid is a Fourier equation with a conductivity, a jump length and a share of the heat. The command \
@@ -91,7 +98,7 @@ pub fn table(number: usize, name: &str, model: &ReducedModel) -> Table {
     Table {
         name: format!("{TABLE}-{number}"),
         notes: notes.into_iter().chain(caution).map(|note| note.as_str().into()).collect(),
-        ..fluids(model, format!("Reduced model of {name}: {}", title(model)).as_str().into())
+        ..fluids(model, format!("Reduced model of {name}: {}", title_in(model, units)).as_str().into(), units)
     }
 }
 
@@ -99,7 +106,7 @@ pub fn text(model: &ReducedModel) -> String {
     let errors = errors(model).iter().map(|(subject, error)| format!("  {subject:<31}{error}\n")).join("");
     format!(
         "{}\n{EQUATIONS}\nThe largest errors, at thicknesses and points that the fit did not use:\n{errors}\n{}\n",
-        table::plain(&fluids(model, title(model).as_str().into())),
+        table::plain(&fluids(model, title(model).as_str().into(), UnitSystem::Si)),
         wrap(LIMITS, "")
     )
 }

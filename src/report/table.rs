@@ -15,6 +15,12 @@ pub enum Align {
 /// A cell, and how many columns it spans.
 pub type Spanning = (Phrase, usize);
 
+/// A name such as η₁, and the long formula that it stands for.
+pub struct ShortName {
+    pub name: Phrase,
+    pub formula: Phrase,
+}
+
 #[derive(Default)]
 pub struct Table {
     /// The stem of its LaTeX file.
@@ -30,10 +36,28 @@ pub struct Table {
     pub footer: Vec<Vec<Phrase>>,
     /// Whether the last of them holds verdicts, which a bare LaTeX table leaves out.
     pub ends_with_verdicts: bool,
+    /// Those of its series. The ones that the table shows get a note.
+    pub short_names: Vec<ShortName>,
     pub notes: Vec<Phrase>,
 }
 
 impl Table {
+    /// The definitions of the short names in its cells or in `title`, and then its other notes.
+    pub fn notes_under(&self, title: Option<&Phrase>) -> Vec<Phrase> {
+        let is_shown = |short: &&ShortName| {
+            let mut words =
+                self.rows.iter().flatten().chain(title).flat_map(|cell| cell.plain.split([' ', ',']));
+            words.contains(&short.name.plain.as_str())
+        };
+        let define = |short: &ShortName| short.name.clone() + " = ".into() + short.formula.clone();
+        self.short_names.iter().filter(is_shown).map(define).chain(self.notes.iter().cloned()).collect()
+    }
+
+    /// The notes of the table with its heading.
+    pub fn all_notes(&self) -> Vec<Phrase> {
+        self.notes_under(Some(&self.heading))
+    }
+
     /// Cells that span as `groups` do, each with its first column and its span.
     pub fn spanning<'a>(
         &'a self,
@@ -94,6 +118,6 @@ pub fn plain(table: &Table) -> String {
     lines.extend(table.rows.iter().map(line));
     lines.extend((!table.footer.is_empty()).then_some(rule));
     lines.extend(table.footer.iter().map(wide_line));
-    lines.extend(table.notes.iter().map(|note| crate::text::wrap(&note.plain, "")));
+    lines.extend(table.all_notes().iter().map(|note| crate::text::wrap(&note.plain, "")));
     lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
 }

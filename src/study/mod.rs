@@ -2,6 +2,7 @@
 
 mod event;
 pub mod run;
+pub mod shipped;
 pub mod spec;
 pub mod store;
 pub mod tables;

@@ -3,12 +3,14 @@
 use itertools::Itertools;
 
 use super::scene::{Anchor, Colour, FONT_SIZE, RULER, Rectangle, Scene, Words};
-use crate::text::{superscript, truncate};
-use crate::units::length;
+use crate::material::UnitSystem;
+use crate::text::{rounded, superscript, truncate};
+use crate::units::{length, length_unit};
 
 /// The room that an axis takes under its frame.
 pub const DEPTH: f64 = 27.0;
 const MOST_DECADES: f64 = 8.0;
+const LONGEST_LAYER_NAME: usize = 24;
 /// Every second layer has this colour.
 const SHADE: Colour = [232; 3];
 
@@ -104,17 +106,22 @@ impl Axis {
         Self { label: label.to_owned(), power: 0, logarithmic: false, range, ticks, layers: Vec::new() }
     }
 
-    /// For an axis in metres: its ticks then read 10 nm, 1 µm or 1 mm, and its label needs no unit.
-    pub fn in_metres(self) -> Self {
-        let mut axis = Self { power: 0, ..self };
-        for (place, text) in axis.ticks.iter_mut().filter(|(_, text)| !text.is_empty()) {
-            *text = match if axis.logarithmic { 10_f64.powf(*place) } else { *place } {
-                0.0 => "0".to_owned(),
-                metres if metres < 0.0 => format!("−{}", length(-metres, 6)),
-                metres => length(metres, 6),
+    /// For an axis of lengths, whose label has no unit yet. In SI units the ticks of a logarithmic one then read
+    /// 10 nm or 1 µm. A linear one gets one unit in its label, so that its ticks stay short.
+    pub fn of_lengths(mut self, units: UnitSystem) -> Self {
+        if units == UnitSystem::Dimensionless {
+            return self;
+        }
+        let longest = self.ticks.iter().map(|(place, _)| place.abs()).fold(0.0, f64::max);
+        let (unit, size) = length_unit(longest);
+        for (place, text) in self.ticks.iter_mut().filter(|(_, text)| !text.is_empty()) {
+            *text = match self.logarithmic {
+                true => length(10_f64.powf(*place), 6),
+                false => rounded(*place / size, 6).replace('-', "−"),
             };
         }
-        axis
+        let label = if self.logarithmic { self.label } else { format!("{} ({unit})", self.label) };
+        Self { label, power: 0, ..self }
     }
 
     /// Marks the layers of a stack, each given by its name and its two ends, along a panel's x axis.
@@ -132,19 +139,29 @@ impl Axis {
         !self.layers.is_empty()
     }
 
-    /// Shades every second layer, and names above the frame those that have room for three letters.
+    /// Shades every second layer, and names the layers above the frame.
     pub(super) fn draw_layers(&self, scene: &mut Scene, frame: Rectangle) {
-        for (index, (name, ends)) in self.layers.iter().enumerate() {
-            let [left, right] = ends.map(|end| frame.x_at(self.share(end).clamp(0.0, 1.0)));
-            if index % 2 == 1 && right > left {
-                // A layer that is thinner than a line still shows as one.
-                scene.fill(Rectangle { left, right: right.max(left + 0.5), ..frame }, SHADE);
-            }
-            let mut spellings = (4..=name.chars().count().max(4))
-                .rev()
-                .map(|letters| Words::literal(&truncate(name, letters)));
-            if let Some(name) = spellings.find(|name| name.width(FONT_SIZE) + 2.0 < right - left) {
-                scene.write([0.5 * (left + right), frame.top - 3.0], Anchor::Middle, name);
+        let place = |ends: &[f64; 2]| ends.map(|end| frame.x_at(self.share(end).clamp(0.0, 1.0)));
+        let layers = self.layers.iter().map(|(name, ends)| (name, place(ends))).collect_vec();
+        for &(_, [left, right]) in layers.iter().skip(1).step_by(2).filter(|(_, [left, right])| right > left)
+        {
+            // A layer that is thinner than a line still shows as one.
+            scene.fill(Rectangle { left, right: right.max(left + 0.5), ..frame }, SHADE);
+        }
+        // A name may overhang its layer where there is room. The widest layers choose first.
+        let mut taken: Vec<[f64; 2]> = Vec::new();
+        for (name, [left, right]) in
+            layers.into_iter().sorted_by(|(_, a), (_, b)| (b[1] - b[0]).total_cmp(&(a[1] - a[0])))
+        {
+            let name = Words::literal(&truncate(name, LONGEST_LAYER_NAME));
+            let (middle, half) = (0.5 * (left + right), 0.5 * name.width(FONT_SIZE) + 2.0);
+            let centre = middle.min(frame.right + 10.0 - half).max(frame.left - 10.0 + half);
+            let is_free = taken.iter().all(|[from, to]| centre + half <= *from || centre - half >= *to);
+            if is_free && right - left > 0.8 * half {
+                taken.push([centre - half, centre + half]);
+                scene.write([centre, frame.top - 3.0], Anchor::Middle, name);
+            } else if right - left > FONT_SIZE && 2.0 * half < frame.bottom - frame.top {
+                scene.write([middle + 2.8, frame.top + half], Anchor::Upwards, name);
             }
         }
     }
@@ -182,7 +199,7 @@ impl Axis {
         let texts = self.ticks.iter().filter(|(_, text)| !text.is_empty());
         let texts = texts.map(|(place, text)| (centre(*place, text), half_width(text))).collect_vec();
         // Along the bottom, only every second or third text is written if they would touch.
-        let gap = if self.logarithmic { 3.0 } else { 5.0 };
+        let gap = if self.logarithmic { 4.0 } else { 6.0 };
         let are_apart = |stride: &usize| {
             texts.iter().step_by(*stride).tuple_windows().all(|(a, b)| b.0 - b.1 > a.0 + a.1 + gap)
         };
@@ -224,10 +241,10 @@ mod tests {
 
     #[test]
     fn lengths_carry_their_units() {
-        let decades = Axis::logarithmic("L", [1e-8, 1e-3]).in_metres();
+        let decades = Axis::logarithmic("L", [1e-8, 1e-3]).of_lengths(UnitSystem::Si);
         assert_eq!(texts(&decades), ["10 nm", "100 nm", "1 µm", "10 µm", "100 µm", "1 mm"]);
-        let across = Axis::linear("x", [0.0, 1.5e-6], 0.0).in_metres();
-        assert_eq!((texts(&across), &*across.label()), (vec!["0", "500 nm", "1 µm", "1.5 µm"], "x"));
+        let across = Axis::linear("x", [0.0, 1.5e-6], 0.0).of_lengths(UnitSystem::Si);
+        assert_eq!((texts(&across), &*across.label()), (vec!["0", "0.5", "1", "1.5"], "x (µm)"));
     }
 
     #[test]

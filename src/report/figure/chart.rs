@@ -84,7 +84,7 @@ impl Chart {
 
     pub fn draw(&self) -> Scene {
         let count = self.panels.len();
-        let columns = if count == 4 { 2 } else { count.clamp(1, 3) };
+        let columns = count.clamp(1, 2);
         let (width, panel_height) = if count == 1 { (COLUMN, 180.0) } else { (PAGE, 140.0) };
         let legend_top = Scene::HEADING + panel_height * count.div_ceil(columns) as f64;
         let entries = self.legend();

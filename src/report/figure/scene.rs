@@ -11,9 +11,10 @@ pub type Point = [f64; 2];
 
 pub const BLACK: Colour = [0; 3];
 pub const WHITE: Colour = [255; 3];
-/// The width of one column of a journal, and of a whole page.
+/// The width of one column of a journal.
 pub const COLUMN: f64 = 252.0;
-pub const PAGE: f64 = 504.0;
+/// The width of an indented line in LaTeX's `article`.
+pub const PAGE: f64 = 328.0;
 pub const FONT_SIZE: f64 = 8.0;
 
 #[derive(Clone, Copy)]

@@ -76,8 +76,9 @@ pub fn fragment(table: &Table, is_bare: bool) -> String {
         |style: &str, text: &str| format!("\\parbox[t]{{{text_width:.0}pt}}{{{style} {text}\\strut}}");
     let footer = &table.footer[..table.footer.len() - usize::from(is_bare && table.ends_with_verdicts)];
 
-    let title = (!is_bare).then(|| paragraph("\\centering", &table.heading.latex));
-    let notes = table.notes.iter().map(|note| &note.latex).join("\\par\n");
+    let heading = (!is_bare).then_some(&table.heading);
+    let title = heading.map(|heading| paragraph("\\centering", &heading.latex));
+    let notes = table.notes_under(heading).iter().map(|note| &note.latex).join("\\par\n");
     let notes = (!notes.is_empty()).then(|| paragraph("\\footnotesize\\raggedright", &notes));
     let rows = title.into_iter().chain(parts.iter().map(|part| tabular(table, part, footer))).chain(notes);
     let body = format!(

@@ -1,4 +1,4 @@
-//! booktabs fragments, and one document that inputs them all.
+//! booktabs fragments, and one file that holds them all.
 
 mod fragment;
 mod width;
@@ -10,19 +10,18 @@ pub use fragment::fragment;
 use super::escape::escape;
 use super::table::Table;
 
-const PREAMBLE: &str = r"\documentclass{article}
-\usepackage[margin=2cm]{geometry}
-\usepackage{booktabs,graphicx}
-% Compiles in this folder or in the one above.
-\makeatletter\def\input@path{{tables/}}\makeatother
-\newsavebox{\fragment}
-\newcommand{\fitted}[1]{\sbox{\fragment}{#1}\begin{center}%
-  \ifdim\wd\fragment>\linewidth\resizebox{\linewidth}{!}{\usebox{\fragment}}\else\usebox{\fragment}\fi
-  \end{center}\medskip}
-\begin{document}
+/// `\@nodocument` becomes `\relax` at `\begin{document}`, which tells whether a paper has input the file.
+const OPENING: &str = r"% Compile this file, or \input it into a paper that has \usepackage{booktabs,graphicx}.
+\expandafter\ifx\csname @nodocument\endcsname\relax
+  \def\knudsentitle#1{}\def\knudsenend{}%
+\else
+  \documentclass{article}\usepackage{booktabs,graphicx}
+  \def\knudsentitle#1{\begin{document}\section*{#1}}\def\knudsenend{\end{document}}
+\fi
 ";
 
-pub fn document<'a>(title: &str, tables: impl Iterator<Item = &'a Table>) -> String {
-    let inputs = tables.map(|table| format!("\\fitted{{\\input{{{}.tex}}}}\n", table.name)).join("");
-    format!("{PREAMBLE}\\section*{{{}}}\n{inputs}\\end{{document}}\n", escape(title))
+/// The tables are written out, since a path to their files would depend on where the paper is.
+pub fn document<'a>(title: &str, tables: impl Iterator<Item = &'a Table>, is_bare: bool) -> String {
+    let centred = |table: &Table| format!("\\begin{{center}}\n{}\\end{{center}}\n", fragment(table, is_bare));
+    format!("{OPENING}\\knudsentitle{{{}}}%\n{}\\knudsenend\n", escape(title), tables.map(centred).join(""))
 }

@@ -2,9 +2,9 @@
 
 use askama::Template;
 
+use super::links::{Card, Span, Thumbnail};
 use super::table::HtmlTable;
 use crate::error::{Error, Result};
-use crate::report::table::Table;
 
 /// Marks a page as ours to replace.
 pub const GENERATOR: &str = r#"<meta name="generator" content="knudsen">"#;
@@ -78,11 +78,11 @@ pub enum Block<'a> {
     /// Text that keeps its lines, such as a command or a file.
     #[template(source = "<pre>{{ self.0 }}</pre>")]
     Code(String),
-    #[template(source = "{{ HtmlTable::new(self.0).render()?|safe }}")]
-    Table(&'a Table),
-    #[template(source = r#"<figure{% if self.0.is_wide %} class="wide"{% endif %}>
+    #[template(source = "{{ self.0|safe }}")]
+    Table(HtmlTable),
+    #[template(source = r#"<figure id="{{ self.0.name }}"{% if self.0.is_wide %} class="wide"{% endif %}>
 <div class="scroll">{{ self.0.svg|safe }}</div>
-<figcaption>{{ self.0.caption }} <code>{{ self.0.file }}</code></figcaption>
+<figcaption>{{ self.0.caption }} <code>figures/{{ self.0.name }}.pdf</code></figcaption>
 </figure>"#)]
     Figure(Picture<'a>),
     /// Tables and figures that stand side by side as far as the window allows.
@@ -92,30 +92,32 @@ pub enum Block<'a> {
 {%- endfor %}
 </div>"#)]
     Beside(Vec<Block<'a>>),
-    #[template(source = r#"<ul>
-{%- for link in self.0 %}
-<li><a href="{{ link.folder|urlencode_strict }}/report.html">{{ link.title }}</a> (<code>{{ link.folder }}</code>, {{ link.detail }})
-{%- for alarm in link.alarms %} <span class="alarm">{{ alarm }}</span>{% endfor %}</li>
+    /// A paragraph with links.
+    #[template(source = "<p>{% for span in self.0 %}{{ span|safe }}{% endfor %}</p>")]
+    Linked(Vec<Span>),
+    /// Column headings, and rows whose cells have lines with links.
+    #[template(source = r#"<div class="scroll"><table class="links">
+<thead><tr>{% for heading in self.0 %}<th>{{ heading }}</th>{% endfor %}</tr></thead>
+<tbody>
+{%- for row in self.1 %}
+<tr>{% for cell in row %}<td>{% for line in cell %}<div>{% for span in line %}{{ span|safe }}{% endfor %}</div>{% endfor %}</td>{% endfor %}</tr>
 {%- endfor %}
-</ul>"#)]
-    Links(Vec<Link>),
+</tbody>
+</table></div>"#)]
+    LinkTable(&'a [&'a str], Vec<Vec<Vec<Vec<Span>>>>),
+    #[template(source = "{{ self.0|safe }}")]
+    Thumbnail(Thumbnail),
+    #[template(source = "{{ self.0|safe }}")]
+    Card(Card),
 }
 
 pub struct Picture<'a> {
     /// Goes into the page unescaped, so it must come from `Scene::svg`.
     pub svg: &'a str,
     pub caption: &'a str,
-    /// The path of the same figure as a file.
-    pub file: String,
+    /// Its anchor, and the stem of its files.
+    pub name: &'a str,
     pub is_wide: bool,
-}
-
-/// A link to the report in a folder beside the page.
-pub struct Link {
-    pub folder: String,
-    pub title: String,
-    pub detail: String,
-    pub alarms: Vec<String>,
 }
 
 impl<'a> Section<'a> {
@@ -159,8 +161,12 @@ mod tests {
             Block::Opening([vec![Block::Lead(own())], Vec::new(), Vec::new()]),
             Block::Paragraph(own()),
             Block::Beside(vec![Block::Alarm(own()), Block::Code(own())]),
-            Block::Figure(Picture { svg: "<svg/>", caption: text, file: own(), is_wide: false }),
-            Block::Links(vec![Link { folder: own(), title: own(), detail: own(), alarms: vec![own()] }]),
+            Block::Figure(Picture { svg: "<svg/>", caption: text, name: text, is_wide: false }),
+            Block::Linked(vec![
+                Span::text(text),
+                Span::link(text, super::super::link_to(text, "report.html")),
+            ]),
+            Block::LinkTable(&[], vec![vec![vec![vec![Span::text(text)]]]]),
         ];
         let sections = vec![Section::new("a", text, blocks), Section::new("b", "Nothing", [])];
         let html = Page { title: text, sections }.html().unwrap();

@@ -3,12 +3,26 @@
 use itertools::Itertools;
 
 use super::subject::{Figure, Subject, coordinates, guide, line, style};
-use crate::analysis::{Point, Verdict};
+use crate::analysis::{Fit, Point, Verdict};
 use crate::report::figure::{Axis, Bars, Chart, Line, Marker, Panel, Style, Words, histograms};
 use crate::report::names;
-use crate::report::tabulate::convergence as tabulate;
+use crate::report::tabulate::convergence::{self as tabulate, OwnErrorCurve};
 use crate::study::tables::findings::Findings;
 use crate::study::tables::tally::Tally;
+
+/// What the legend says of a fit.
+fn finding(fit: &Fit) -> String {
+    let words = names::verdict(fit);
+    match (fit.slope.zip(fit.last_order), fit.verdict) {
+        (None, _) | (_, Verdict::FasterThanPower) => words.to_owned(),
+        (_, Verdict::PowerLaw) if fit.is_stalled() => words.to_owned(),
+        (Some((slope, last)), Verdict::PowerLaw) if fit.is_biased() => {
+            format!("slope {slope:.2}, last order {last:.2}")
+        }
+        (Some((slope, _)), Verdict::PowerLaw) => format!("slope {slope:.2}"),
+        (Some((slope, _)), _) => format!("slope {slope:.2} ({words})"),
+    }
+}
 
 pub fn convergence(subject: &Subject, findings: &Findings) -> Figure {
     let series = subject.series;
@@ -18,14 +32,7 @@ pub fn convergence(subject: &Subject, findings: &Findings) -> Figure {
         let points = series.rows.iter().filter_map(|row| series.point(row, *condition));
         let (above, lost): (Vec<_>, Vec<_>) = points.partition(Point::is_above_floor);
         touches_floor |= !lost.is_empty();
-        let finding = match (fit.slope, fit.verdict) {
-            (Some(slope), Verdict::PowerLaw) => format!("slope {slope:.2}"),
-            (Some(slope), verdict) if verdict != Verdict::FasterThanPower => {
-                format!("slope {slope:.2} ({})", names::verdict(verdict))
-            }
-            (_, verdict) => names::verdict(verdict).to_owned(),
-        };
-        let name = format!("{}: {}", names::condition(*condition), finding.replace('-', "−"));
+        let name = format!("{}: {}", names::condition(*condition), finding(fit).replace('-', "−"));
         lines.push(line(
             &name,
             Style { width: 0.8, ..style(*condition) },
@@ -39,10 +46,14 @@ pub fn convergence(subject: &Subject, findings: &Findings) -> Figure {
         true => guides_beside_lines(&lines, &orders),
         false => guides(&lines, ends[1], floor),
     };
-    if tabulate::reference_matters(series) {
-        let own = series.rows.iter().map(|row| [row.size.kn, tabulate::own_error(series, row)]);
-        let style = Style { colour: [0; 3], width: 0.6, dashes: &[], marker: Some(Marker::Diamond) };
-        lines.push(line("the reference's own error", style, own.filter(|[_, error]| *error > floor)));
+    let norm = findings.spec.settings.error.norm;
+    for (name, marker, curve) in [
+        ("the reference's own error", Marker::Diamond, OwnErrorCurve::new(series, norm, |own| own.reference)),
+        ("the limit's own error", Marker::OpenCircle, OwnErrorCurve::new(series, norm, |own| own.limit)),
+    ] {
+        let own = kns.iter().zip(curve.errors).map(|(kn, error)| [*kn, error]);
+        let style = Style { colour: [0; 3], width: 0.6, dashes: &[], marker: Some(marker) };
+        lines.extend(curve.matters.then(|| line(name, style, own.filter(|[_, error]| *error > floor))));
     }
     lines.extend(guides);
     if touches_floor {

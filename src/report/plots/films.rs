@@ -5,8 +5,9 @@ use itertools::Itertools;
 use super::subject::{Figure, KINETIC, MARKED_KINETIC, Subject, coordinates, guide, line, style};
 use crate::analysis::InPlane;
 use crate::analysis::film::cumulative_conductivity;
+use crate::material::UnitSystem;
 use crate::problem::Condition;
-use crate::report::figure::{Axis, Chart, Line, Panel, Style};
+use crate::report::figure::{Axis, Chart, Line, Panel, Scene, Style};
 use crate::report::names::{self, Names};
 use crate::study::run::illustrations::FilmLimits;
 use crate::study::spec::axes;
@@ -14,11 +15,8 @@ use crate::study::tables::films::Film;
 use crate::study::tables::findings::{Findings, Temperatures};
 use crate::study::tables::series::Series;
 use crate::text::spread;
-use crate::units::length;
 
-const KAPPA: &str = "*κ* (W m⁻¹ K⁻¹)";
-const CROSS_PLANE: &str = "cross-plane *κ* (W m⁻¹ K⁻¹)";
-const FLUX_TIMES_THICKNESS: &str = "heat flux × *L* (W m⁻¹)";
+const KAPPA_UNIT: &str = "W m⁻¹ K⁻¹";
 const NO_CONDUCTIVITY: &str = "Cross-plane curves show heat flux times thickness, which is the film's conductivity only for φ = 1, η = 0 and α₀ = 0.";
 const MOST_STEPS: usize = 400;
 
@@ -50,32 +48,29 @@ fn temperatures(number: usize, model: &Temperatures, names: &Names) -> Option<Fi
         false => format!("{NO_CONDUCTIVITY} The curves are for {some} temperatures."),
     };
     let heading = names.figure_heading(&label, Some(axes::Axis::Temperature));
-    let quantity = if label.has_unit_inflow() { CROSS_PLANE } else { FLUX_TIMES_THICKNESS };
+    let units = names::units(label.model);
+    let quantity = &match label.has_unit_inflow() {
+        true => units.heading("cross-plane *κ*", KAPPA_UNIT),
+        false => units.heading("heat flux × *L*", "W m⁻¹"),
+    };
     // The curves lie decades apart and cross in thin films, which only a logarithmic axis shows.
     let y = match coordinates(&lines, 1).reduce(f64::min)? > 0.0 {
         true => Axis::logarithmic(quantity, coordinates(&lines, 1)),
         false => Axis::linear(quantity, coordinates(&lines, 1).chain([0.0]), 0.04),
     };
-    Some(figure_with_axis(format!("temperatures-{number}"), &heading, &caption, "thickness *L*", y, lines))
+    let scene = against_length(&heading, ("thickness *L*", units), y, lines);
+    Some(Figure { name: format!("temperatures-{number}"), caption, scene })
 }
 
-fn figure(name: String, heading: &str, caption: &str, x_label: &str, lines: Vec<Line>) -> Figure {
-    let y = Axis::linear(KAPPA, coordinates(&lines, 1).chain([0.0]), 0.04);
-    figure_with_axis(name, heading, caption, x_label, y, lines)
+/// From κ = 0 up.
+fn kappa_axis(lines: &[Line], units: UnitSystem) -> Axis {
+    Axis::linear(&units.heading("*κ*", KAPPA_UNIT), coordinates(lines, 1).chain([0.0]), 0.04)
 }
 
-fn figure_with_axis(
-    name: String,
-    heading: &str,
-    caption: &str,
-    x_label: &str,
-    y: Axis,
-    lines: Vec<Line>,
-) -> Figure {
-    let x = Axis::logarithmic(x_label, coordinates(&lines, 0)).in_metres();
-    let scene =
-        Chart { heading: heading.to_owned(), panels: vec![Panel { title: None, x, y, lines }] }.draw();
-    Figure { name, caption: caption.to_owned(), scene }
+/// One panel, whose x is a length with this label.
+fn against_length(heading: &str, (label, units): (&str, UnitSystem), y: Axis, lines: Vec<Line>) -> Scene {
+    let x = Axis::logarithmic(label, coordinates(&lines, 0)).of_lengths(units);
+    Chart { heading: heading.to_owned(), panels: vec![Panel { title: None, x, y, lines }] }.draw()
 }
 
 pub fn conductivity(subject: &Subject, limits: &[FilmLimits]) -> Option<Figure> {
@@ -113,20 +108,16 @@ pub fn conductivity(subject: &Subject, limits: &[FilmLimits]) -> Option<Figure> 
     if let Some(from) =
         from.filter(|from| is_black && (thinnest.thickness..=thickest.thickness).contains(from))
     {
-        let name = format!("Robin's *κ* within 1% above {}", length(from, 3));
+        let name = format!("Robin's *κ* within 1% above {}", subject.units.length(from, 3));
         lines.push(line(&name, guide(&[1.2, 1.5]), [[from, 0.0], [from, thickest.kappa_bulk]]));
     }
     let caption = match is_black {
         true => "The film's cross-plane and in-plane conductivity against its thickness.",
         false => NO_CONDUCTIVITY,
     };
-    Some(figure(
-        format!("conductivity-{}", subject.number),
-        &subject.heading,
-        caption,
-        "thickness *L*",
-        lines,
-    ))
+    let y = kappa_axis(&lines, subject.units);
+    let scene = against_length(&subject.heading, ("thickness *L*", subject.units), y, lines);
+    Some(subject.figure("conductivity", caption, scene))
 }
 
 pub fn cumulative(number: usize, FilmLimits { model, boundary, .. }: &FilmLimits) -> Figure {
@@ -139,11 +130,17 @@ pub fn cumulative(number: usize, FilmLimits { model, boundary, .. }: &FilmLimits
         let before = index.checked_sub(1).map_or(0.0, |index| steps[index][1]);
         [[steps[index][0], before], steps[index]]
     });
-    let jump = boundary.jump_length;
+    let (jump, units) = (boundary.jump_length, names::units(model));
     let lines = vec![
         line("cumulative cross-plane *κ*", KINETIC, stairs),
-        line(&format!("jump length, {}", length(jump, 3)), guide(&[1.2, 1.5]), [[jump, 0.0], [jump, bulk]]),
+        line(
+            &format!("jump length, {}", units.length(jump, 3)),
+            guide(&[1.2, 1.5]),
+            [[jump, 0.0], [jump, bulk]],
+        ),
     ];
     let caption = "The bulk cross-plane conductivity of the modes up to each mean free path.";
-    figure(format!("cumulative-{number}"), &names::model(model), caption, "mean free path", lines)
+    let scene =
+        against_length(&names::model(model), ("mean free path", units), kappa_axis(&lines, units), lines);
+    Figure { name: format!("cumulative-{number}"), caption: caption.to_owned(), scene }
 }

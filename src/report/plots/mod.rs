@@ -22,9 +22,8 @@ use crate::study::tables::films::Film;
 pub fn against_thickness(subject: &Subject, limits: &[FilmLimits]) -> Option<Figure> {
     let (label, films) = (subject.series.label, Film::all_of(subject.series));
     match (films.len(), &label.model.stack) {
-        (0, _) => None,
-        // The table gives one film's heating, or one stack's conductance, better than a point does.
-        (1, stack) if stack.is_some() || label.is_heated() => None,
+        // A single thickness makes no curve.
+        (0 | 1, _) => None,
         _ if label.is_heated() => Some(thickness::heating(subject, &films)),
         (_, Some(_)) => Some(thickness::conductance(subject, &films)),
         (_, None) => films::conductivity(subject, limits),

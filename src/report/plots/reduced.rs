@@ -31,8 +31,9 @@ pub fn of_reduced_model(
         ),
         line("bulk", guide(&[]), thicknesses().map(|thickness| [thickness, bulk])),
     ];
-    let x = Axis::logarithmic("thickness *L*", coordinates(&lines, 0)).in_metres();
-    let y = Axis::logarithmic("cross-plane *κ* (W m⁻¹ K⁻¹)", coordinates(&lines, 1));
+    let units = names::units(model);
+    let x = Axis::logarithmic("thickness *L*", coordinates(&lines, 0)).of_lengths(units);
+    let y = Axis::logarithmic(&units.heading("cross-plane *κ*", "W m⁻¹ K⁻¹"), coordinates(&lines, 1));
     Figure {
         name: format!("reduced-{number}"),
         caption:

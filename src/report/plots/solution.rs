@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::subject::{ENERGY, Figure, KINETIC, Subject, coordinates, line, style};
+use crate::material::UnitSystem;
 use crate::problem::Condition;
 use crate::report::figure::{Axis, Chart, Line, Panel, Rows, Scene, Style, Words, heat_map};
 use crate::report::phrase::Phrase;
@@ -11,11 +12,10 @@ use crate::study::run::illustrations::Solution;
 use crate::study::run::samples::{Curves, Field};
 use crate::study::spec::grid::Size;
 use crate::text::rounded;
-use crate::units::length;
 
-fn size_name(size: Size) -> String {
+fn size_name(size: Size, units: UnitSystem) -> String {
     match size.thickness {
-        Some(thickness) => format!("*L* = {}", length(thickness, 3)),
+        Some(thickness) => format!("*L* = {}", units.length(thickness, 3)),
         None => format!("Kn = {}", mathematics::times_ten(&Phrase::kn(size.kn).plain)),
     }
 }
@@ -64,17 +64,18 @@ pub fn temperature_lines(subject: &Subject, curves: &Curves, x: &[f64]) -> Vec<L
 
 /// Without a thickness, x is in units of the slab, or of kn if `in_kn`.
 fn panels(subject: &Subject, all: &[Curves], in_kn: bool) -> Scene {
+    let rise = subject.units.heading("temperature rise", "K");
     let panel = |curves: &Curves| {
         let (unit, x_label, y_label) = match curves.size.thickness {
-            Some(thickness) => (thickness, "position", "temperature rise (K)"),
+            Some(thickness) => (thickness, "position", rise.as_str()),
             None if in_kn => (curves.size.kn.recip(), "*x* / Kn", "*T*, *ρ*"),
             None => (1.0, "*x*", "*T*, *ρ*"),
         };
         let x = curves.x.iter().map(|x| x * unit).collect_vec();
         let (lines, axis) = (temperature_lines(subject, curves, &x), Axis::linear(x_label, x, 0.02));
         Panel {
-            title: Some(Words::marked(&size_name(curves.size))),
-            x: if curves.size.thickness.is_some() { axis.in_metres() } else { axis },
+            title: Some(Words::marked(&size_name(curves.size, subject.units))),
+            x: if curves.size.thickness.is_some() { axis.of_lengths(subject.units) } else { axis },
             y: Axis::linear(y_label, coordinates(&lines, 1), 0.05),
             lines,
         }
@@ -100,7 +101,13 @@ pub fn of_slab(subject: &Subject, solution: &Solution) -> Vec<Figure> {
     let x = if size.thickness.is_some() { "*x* / *L*" } else { "*x*" };
     let map = |detail: &str, axis: &str, field: &Field, rows: Rows| {
         let axes = [Axis::linear(x, [0.0, 1.0], 0.0), Axis::linear(axis, field.range, 0.0)];
-        heat_map(&subject.heading, [&(size_name(*size) + detail), "*f*"], axes, &field.values, rows)
+        heat_map(
+            &subject.heading,
+            [&(size_name(*size, subject.units) + detail), "*f*"],
+            axes,
+            &field.values,
+            rows,
+        )
     };
     let (detail, which) = match groups {
         1 => (String::new(), ""),

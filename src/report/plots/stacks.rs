@@ -10,7 +10,6 @@ use crate::study::run::interfaces;
 use crate::study::run::samples::Curves;
 use crate::study::run::stacks::{StackProfile, StackSamples};
 use crate::study::spec::grid::Size;
-use crate::units::length;
 
 /// A layer is hard to see in the whole stack if it is under this share of it.
 const THIN_LAYER: f64 = 0.1;
@@ -41,12 +40,14 @@ fn edges(stack: &Stack, size: Size) -> Vec<f64> {
 }
 
 /// `*L* = 1 µm`, unless the stack has one size only.
-fn size_name(stack: &Stack, size: Size) -> Option<String> {
-    size.thickness.filter(|_| stack.uses_thickness()).map(|metres| format!("*L* = {}", length(metres, 3)))
+fn size_name(subject: &Subject, stack: &Stack, size: Size) -> Option<String> {
+    size.thickness
+        .filter(|_| stack.uses_thickness())
+        .map(|size| format!("*L* = {}", subject.units.length(size, 3)))
 }
 
-fn at_size(stack: &Stack, size: Size) -> String {
-    size_name(stack, size).map(|name| format!(", at {}", name.replace('*', ""))).unwrap_or_default()
+fn at_size(subject: &Subject, stack: &Stack, size: Size) -> String {
+    size_name(subject, stack, size).map(|name| format!(", at {}", name.replace('*', ""))).unwrap_or_default()
 }
 
 /// One curve through all the layers of `profile`, each of which lies between two of `edges`. A jump is upright.
@@ -71,7 +72,7 @@ fn joined(profile: &StackProfile, edges: &[f64]) -> Curves {
 
 fn profile_panel(subject: &Subject, title: Option<String>, x: Axis, curves: &Curves) -> Panel {
     let lines = temperature_lines(subject, curves, &curves.x);
-    let y = Axis::linear("temperature rise (K)", coordinates(&lines, 1), 0.05);
+    let y = Axis::linear(&subject.units.heading("temperature rise", "K"), coordinates(&lines, 1), 0.05);
     Panel { title: title.as_deref().map(Words::marked), x, y, lines }
 }
 
@@ -85,9 +86,11 @@ fn whole(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
         let span =
             |layer: usize| (interfaces::input(stack, layer).name.clone(), [edges[layer], edges[layer + 1]]);
         let layers = (0..stack.len()).filter(|_| !samples.is_coarse).map(span);
-        let x = Axis::linear("position", [0.0, edges[stack.len()]], 0.02).in_metres().with_layers(layers);
+        let x = Axis::linear("position", [0.0, edges[stack.len()]], 0.02)
+            .of_lengths(subject.units)
+            .with_layers(layers);
         let curves = joined(profile, &edges);
-        (profile_panel(subject, size_name(stack, profile.size), x, &curves), curves)
+        (profile_panel(subject, size_name(subject, stack, profile.size), x, &curves), curves)
     };
     let (panels, curves): (_, Vec<Curves>) = samples.profiles.iter().map(panel).unzip();
     let what = match samples.is_coarse {
@@ -106,8 +109,10 @@ fn close(subject: &Subject, stack: &Stack, profile: &StackProfile) -> Figure {
     let (count, metres) = (profile.layers.len(), edges(stack, profile.size));
     let edges = (0..=count).map(|edge| edge as f64).collect_vec();
     let span = |layer: usize| {
-        let (name, thickness) =
-            (&interfaces::input(stack, layer).name, length(metres[layer + 1] - metres[layer], 3));
+        let (name, thickness) = (
+            &interfaces::input(stack, layer).name,
+            subject.units.length(metres[layer + 1] - metres[layer], 3),
+        );
         (
             if count > 3 { name.clone() } else { format!("{name}, {thickness}") },
             [edges[layer], edges[layer + 1]],
@@ -115,7 +120,7 @@ fn close(subject: &Subject, stack: &Stack, profile: &StackProfile) -> Figure {
     };
     let x = Axis::linear("position, in layers", edges.clone(), 0.02).with_layers((0..count).map(span));
     let curves = joined(profile, &edges);
-    let panel = profile_panel(subject, size_name(stack, profile.size), x, &curves);
+    let panel = profile_panel(subject, size_name(subject, stack, profile.size), x, &curves);
     let which =
         if count < stack.len() { format!("the first {count} layers") } else { "all layers".to_owned() };
     let caption = format!("The temperatures with {which} drawn equally wide.{}", off_scale(&[curves]));
@@ -123,12 +128,12 @@ fn close(subject: &Subject, stack: &Stack, profile: &StackProfile) -> Figure {
 }
 
 /// The place of each channel on an axis, and the label of that axis.
-fn channel_places(stack: &Stack) -> (Vec<f64>, &'static str) {
+fn channel_places(subject: &Subject, stack: &Stack) -> (Vec<f64>, String) {
     let frequencies = stack.channels.frequencies();
     // Rows of several branches have frequencies, but in no order.
     match frequencies.iter().all(|omega| omega.is_finite()) && frequencies.is_sorted() {
-        true => (frequencies.to_vec(), "*ω* (rad s⁻¹)"),
-        false => ((1..=frequencies.len()).map(|number| number as f64).collect(), "channel"),
+        true => (frequencies.to_vec(), subject.units.heading("*ω*", "rad s⁻¹")),
+        false => ((1..=frequencies.len()).map(|number| number as f64).collect(), "channel".to_owned()),
     }
 }
 
@@ -140,7 +145,7 @@ fn channel_line(name: &str, place: usize, stack: &Stack, points: impl Iterator<I
 }
 
 fn spectra(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
-    let (places, label) = channel_places(stack);
+    let (places, label) = channel_places(subject, stack);
     let (sign, direction) = match samples.spectra.iter().flat_map(|(_, fluxes)| fluxes).sum::<f64>() < 0.0 {
         true => (-1.0, "towards"),
         false => (1.0, "away from"),
@@ -151,10 +156,10 @@ fn spectra(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
     };
     let lines = samples.spectra.iter().enumerate().map(curve).collect_vec();
     let panel = Panel {
-        title: size_name(stack, samples.close.size).as_deref().map(Words::marked),
-        x: Axis::linear(label, places.iter().copied(), 0.03),
+        title: size_name(subject, stack, samples.close.size).as_deref().map(Words::marked),
+        x: Axis::linear(&label, places.iter().copied(), 0.03),
         y: Axis::linear(
-            &format!("heat flux {direction} *x* = 0 (W m⁻²)"),
+            &subject.units.heading(&format!("heat flux {direction} *x* = 0"), "W m⁻²"),
             coordinates(&lines, 1).chain([0.0]),
             0.05,
         ),
@@ -167,13 +172,13 @@ fn spectra(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
     let caption = format!(
         "The net heat flux in each frequency channel at {which}{}. It is positive {direction} x = 0, and the channels \
          add up to the whole flux.",
-        at_size(stack, samples.close.size)
+        at_size(subject, stack, samples.close.size)
     );
     subject.figure("interface-flux", caption, draw(subject, vec![panel]))
 }
 
 fn transmissivities(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
-    let (places, label) = channel_places(stack);
+    let (places, label) = channel_places(subject, stack);
     let panel = |layer: usize| {
         let passing = &stack.interfaces[stack.interface_before(layer)?].conductances;
         let from = |place: usize, name: &str| {
@@ -188,7 +193,7 @@ fn transmissivities(subject: &Subject, stack: &Stack, samples: &StackSamples) ->
         };
         Some(Panel {
             title: Some(Words::literal(&interfaces::name(stack, layer))),
-            x: Axis::linear(label, places.iter().copied(), 0.03),
+            x: Axis::linear(&label, places.iter().copied(), 0.03),
             y: Axis::linear("transmissivity *t*", [0.0, 1.0], 0.04),
             lines: from(0, "from the left").into_iter().chain(from(1, "from the right")).collect(),
         })

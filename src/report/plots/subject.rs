@@ -1,8 +1,9 @@
 //! What all plots share: a figure, the series that it is about, and the styles of lines.
 
+use crate::material::UnitSystem;
 use crate::problem::Condition;
 use crate::report::figure::{Colour, Line, Marker, Scene, Style, Words};
-use crate::report::names::Names;
+use crate::report::names::{self, Names};
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
 
@@ -19,6 +20,7 @@ pub struct Subject<'a> {
     pub number: usize,
     pub series: &'a Series<'a>,
     pub heading: String,
+    pub units: UnitSystem,
 }
 
 pub const KINETIC: Style = Style { colour: [0; 3], width: 1.1, dashes: &[], marker: None };
@@ -55,7 +57,12 @@ impl<'a> Subject<'a> {
     /// `index` is among the shown series.
     pub fn new(findings: &'a Findings, names: &Names, index: usize) -> Self {
         let series = &findings.shown[index];
-        Self { number: findings.number(index), series, heading: names.figure_heading(&series.label, None) }
+        Self {
+            number: findings.number(index),
+            series,
+            heading: names.figure_heading(&series.label, None),
+            units: names::units(series.label.model),
+        }
     }
 
     pub fn figure(&self, kind: &str, caption: impl Into<String>, scene: Scene) -> Figure {

@@ -18,17 +18,18 @@ fn panel(subject: &Subject, label: &str, lines: Vec<Line>) -> Option<Panel> {
         false => Axis::linear(label, coordinates(&lines, 1).chain([0.0]), 0.04),
     };
     let is_whole = subject.series.label.model.stack.as_ref().is_none_or(|stack| !stack.uses_thickness());
-    let x = Axis::logarithmic(if is_whole { "thickness" } else { "*L*" }, coordinates(&lines, 0)).in_metres();
+    let x = Axis::logarithmic(if is_whole { "thickness" } else { "*L*" }, coordinates(&lines, 0))
+        .of_lengths(subject.units);
     Some(Panel { title: None, x, y, lines })
 }
 
 pub fn heating(subject: &Subject, films: &[Film]) -> Figure {
     let quantities = [
-        ("peak temperature rise (K)", curve(films, |film| film.peak_temperature)),
-        ("heat flux out (W m⁻²)", curve(films, |film| Some(-film.heat_flux))),
+        (subject.units.heading("peak temperature rise", "K"), curve(films, |film| film.peak_temperature)),
+        (subject.units.heading("heat flux out", "W m⁻²"), curve(films, |film| Some(-film.heat_flux))),
     ];
     let panels =
-        quantities.map(|(label, points)| panel(subject, label, vec![line("", MARKED_KINETIC, points)]));
+        quantities.map(|(label, points)| panel(subject, &label, vec![line("", MARKED_KINETIC, points)]));
     let caption = "The highest energy temperature, which a thermometer reads, and the heat that leaves through x = 0, from \
                    the kinetic equation.";
     let chart = Chart { heading: subject.heading.clone(), panels: panels.into_iter().flatten().collect() };
@@ -37,7 +38,7 @@ pub fn heating(subject: &Subject, films: &[Film]) -> Figure {
 
 pub fn conductance(subject: &Subject, films: &[Film]) -> Figure {
     let over_thickness = |kappa: fn(&Film) -> Option<f64>| {
-        curve(films, |film| Some(1e-6 * kappa(film)? / film.total_thickness))
+        curve(films, |film| Some(subject.units.to_megawatts() * kappa(film)? / film.total_thickness))
     };
     let mut lines = vec![
         line("kinetic", MARKED_KINETIC, over_thickness(|film| film.kappa_kinetic)),
@@ -50,16 +51,19 @@ pub fn conductance(subject: &Subject, films: &[Film]) -> Figure {
                 guide(&[]),
                 over_thickness(|film| Some(film.kappa_bulk)),
             ));
-            ("conductance (MW m⁻² K⁻¹)", "The conductance of the stack between black walls.")
+            (
+                subject.units.heading("conductance", "MW m⁻² K⁻¹"),
+                "The conductance of the stack between black walls.",
+            )
         }
         false => (
-            "heat flux (MW m⁻²)",
+            subject.units.heading("heat flux", "MW m⁻²"),
             "The heat flux at x = 0, which is the stack's conductance only for φ = 1 and η = 0.",
         ),
     };
     let chart = Chart {
         heading: subject.heading.clone(),
-        panels: panel(subject, label, lines).into_iter().collect_vec(),
+        panels: panel(subject, &label, lines).into_iter().collect_vec(),
     };
     subject.figure("conductance", caption, chart.draw())
 }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{interfaces, listed};
+use crate::material::UnitSystem;
 use crate::problem::{LayerInput, Stack};
 use crate::report::names::{self, Names};
 use crate::study::run::illustrations::{FilmLimits, Illustrations};
@@ -11,21 +12,16 @@ use crate::study::tables::films::Film;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
 use crate::text::{counted, exact, rounded, truncate};
-use crate::units::length;
 
 /// The lead has a sentence for each series of a study that has no more than this many.
 const MOST_IN_LEAD: usize = 3;
 const MOST_LISTED_LAYERS: usize = 8;
 
-/// `12 W at 10 nm and 140 W at 1 mm`, for the thinnest and the thickest film.
+/// `12 K at 10 nm and 140 K at 1 mm`, for the thinnest and the thickest film. `unit` starts with a space.
 fn at_both_ends(series: &Series, unit: &str, value: impl Fn(&Film) -> Option<f64>) -> Option<String> {
-    let films = Film::all_of(series);
+    let (films, unit) = (Film::all_of(series), names::units(series.label.model).only_si(unit));
     let spell = |film: &Film| {
-        Some(format!(
-            "{} {unit} at {}",
-            rounded(value(film)? + 0.0, 4),
-            names::thickness(&series.label, film)
-        ))
+        Some(format!("{}{unit} at {}", rounded(value(film)? + 0.0, 4), names::thickness(&series.label, film)))
     };
     let ends = [spell(films.first()?)?, spell(films.last()?)?];
     Some(listed(ends.into_iter().dedup()))
@@ -34,25 +30,26 @@ fn at_both_ends(series: &Series, unit: &str, value: impl Fn(&Film) -> Option<f64
 /// The main result of a series with thicknesses.
 pub fn finding(series: &Series, names: &Names) -> Option<String> {
     let (label, name) = (&series.label, names.brief(&series.label));
-    let leaving = || at_both_ends(series, "W/m²", |film| Some(-film.heat_flux));
+    let scale = names::units(label.model).to_megawatts();
+    let leaving = || at_both_ends(series, " W/m²", |film| Some(-film.heat_flux));
     if label.is_heated() {
-        return Some(match at_both_ends(series, "K", |film| film.peak_temperature) {
+        return Some(match at_both_ends(series, " K", |film| film.peak_temperature) {
             Some(peaks) => format!("The peak temperature rise of {name} is {peaks}."),
             None => format!("The heat flux out of {name} through x = 0 is {}.", leaving()?),
         });
     }
     if !label.has_black_walls() {
-        let fluxes = at_both_ends(series, "MW/m²", |film| Some(1e-6 * film.heat_flux))?;
+        let fluxes = at_both_ends(series, " MW/m²", |film| Some(scale * film.heat_flux))?;
         return Some(format!("The heat flux into {name} is {fluxes}."));
     }
     Some(match label.model.stack {
         Some(_) => {
-            let conductances = at_both_ends(series, "MW/(m² K)", |film| Some(1e-6 * film.heat_flux))?;
+            let conductances = at_both_ends(series, " MW/(m² K)", |film| Some(scale * film.heat_flux))?;
             format!("The conductance of {name} is {conductances}.")
         }
         None => format!(
             "The cross-plane κ of {name} is {}; in bulk it is {}.",
-            at_both_ends(series, "W/(m K)", |film| film.kappa_kinetic)?,
+            at_both_ends(series, " W/(m K)", |film| film.kappa_kinetic)?,
             rounded(label.model.material.kappa_bulk(), 4)
         ),
     })
@@ -65,7 +62,7 @@ fn second_finding(series: &Series, illustrations: &Illustrations) -> Option<Stri
         None if series.label.is_heated() => None,
         None => Some(format!(
             "The in-plane κ is {}.",
-            at_both_ends(series, "W/(m K)", |film| film.kappa_in_plane)?
+            at_both_ends(series, " W/(m K)", |film| film.kappa_in_plane)?
         )),
     }
 }
@@ -88,15 +85,15 @@ pub fn lead(findings: &Findings, names: &Names, illustrations: &Illustrations) -
 /// Where Fourier's law with Robin's conditions serves each material.
 pub fn notes(findings: &Findings, illustrations: &Illustrations) -> Vec<String> {
     let range = |(place, FilmLimits { model, boundary, .. }): (usize, &FilmLimits)| {
-        let (name, jump, kappa) =
-            (names::model(model), length(boundary.jump_length, 3), length(boundary.robin_from, 3));
-        let (resistance, temperature) =
-            (rounded(boundary.resistance, 3), boundary.temperature_from.map(|from| length(from, 3)));
+        let (name, units) = (names::model(model), names::units(model));
+        let [jump, kappa] = [boundary.jump_length, boundary.robin_from].map(|size| units.length(size, 3));
+        let resistance = rounded(boundary.resistance, 3) + units.only_si(" m² K/W");
+        let temperature = boundary.temperature_from.map(|from| units.length(from, 3));
         // The first sentence explains what the others repeat.
         match place {
             0 => format!(
                 "For Fourier's law with Robin's conditions, {name} has a jump length of {jump}: a resistance of \
-                 {resistance} m² K/W at each black wall. Between such walls, that gives the cross-plane κ within 1% \
+                 {resistance} at each black wall. Between such walls, that gives the cross-plane κ within 1% \
                  above {kappa}; in thinner films it stops applying.{}",
                 temperature
                     .map(|from| format!(
@@ -105,7 +102,7 @@ pub fn notes(findings: &Findings, illustrations: &Illustrations) -> Vec<String> 
                     .unwrap_or_default(),
             ),
             _ => format!(
-                "For {name}, these are {jump} and {resistance} m² K/W, with κ above {kappa}{}.",
+                "For {name}, these are {jump} and {resistance}, with κ above {kappa}{}.",
                 temperature.map(|from| format!(" and the temperature above {from}")).unwrap_or_default(),
             ),
         }
@@ -128,15 +125,27 @@ pub fn notes(findings: &Findings, illustrations: &Illustrations) -> Vec<String> 
         .enumerate()
         .map(range)
         .chain(heated)
+        .chain(dimensionless(findings))
         .chain(limits.chunk_by(|a, b| a.model.name == b.model.name).filter_map(caution))
         .collect()
+}
+
+/// Says which models are taken to have no units, since the study cannot state that.
+fn dimensionless(findings: &Findings) -> Option<String> {
+    let films = findings.shown.iter().filter(|series| series.label.block.has_thickness());
+    let models = films.map(|series| series.label.model);
+    let bare = models.filter(|model| names::units(model) == UnitSystem::Dimensionless);
+    let list = Some(listed(bare.map(|model| model.name.clone()).unique())).filter(|list| !list.is_empty())?;
+    Some(format!(
+        "The results of {list} are given without units: no solid has such speeds and relaxation times in SI units."
+    ))
 }
 
 pub fn definitions(findings: &Findings) -> Vec<String> {
     if !findings.spec.has_thickness() {
         return Vec::new();
     }
-    let temperatures = "Temperatures are rises above the background, and the wall at x = 0 is φ kelvin above it. The \
+    let temperatures = "Temperatures are rises above the background, and the wall at x = 0 is φ above it. The \
         energy temperature weights the phonons by their heat capacity C: it is what a thermometer reads, and peaks \
         and jumps are given in it. T weights them by C/τ: it is what scattering relaxes them to. A black wall \
         absorbs every phonon that reaches it. The model is linear: it holds for rises that are small beside the \
@@ -165,14 +174,15 @@ fn background(findings: &Findings) -> Option<String> {
 }
 
 /// What a stack is made of.
-pub fn layers(stack: &Stack) -> String {
+pub fn layers(stack: &Stack, units: UnitSystem) -> String {
     let layer = |input: &LayerInput| {
         let thickness = &input.thickness;
         let thickness = thickness
             .constant_value()
-            .map_or_else(|| truncate(thickness.text(), 40), |metres| length(metres, 4));
+            .map_or_else(|| truncate(thickness.text(), 40), |size| units.length(size, 4));
         let source = input.source.as_ref().filter(|source| source.constant_value() != Some(0.0));
-        let source = source.map(|source| format!(", heated by {} W/m³", truncate(source.text(), 40)));
+        let source = source
+            .map(|source| format!(", heated by {}{}", truncate(source.text(), 40), units.only_si(" W/m³")));
         let along = names::along(&input.material);
         format!("{}{along} ({thickness}{})", input.name, source.unwrap_or_default())
     };

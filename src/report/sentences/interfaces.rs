@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::listed;
+use crate::material::UnitSystem;
 use crate::problem::Stack;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
@@ -13,14 +14,16 @@ use crate::study::tables::films::Interface;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
 use crate::text::{counted, rounded};
-use crate::units::length;
 
 /// R of the first interface that passes heat, beside Landauer's.
 pub fn resistance(series: &Series, stack: &Stack, illustrations: &Illustrations) -> Option<String> {
     let layer = *interfaces::with_own_resistance(stack).first()?;
     let interface = Interface::all_of(series, series.rows.first()?).into_iter().nth(layer - 1)?;
-    let [own, landauer] = [interface.resistance?, interface.resistance_landauer?]
-        .map(|resistance| format!("{resistance:.2e} m² K/W, or {} MW/(m² K)", rounded(1e-6 / resistance, 3)));
+    let spell = |resistance: f64| match names::units(series.label.model) {
+        UnitSystem::Si => format!("{resistance:.2e} m² K/W, or {} MW/(m² K)", rounded(1e-6 / resistance, 3)),
+        UnitSystem::Dimensionless => rounded(resistance, 3),
+    };
+    let [own, landauer] = [interface.resistance?, interface.resistance_landauer?].map(spell);
     let doubt = illustrations.range(series.label.model, layer).and_then(|range| range.warning.as_ref());
     let doubt = doubt.map_or("", |_| " A few long paths decide this R: see the warning.");
     Some(format!(
@@ -45,7 +48,7 @@ pub fn channel_effect(check: &ChannelCheck, names: &Names) -> String {
     };
     let place = match (check.size.thickness, &check.label.model.stack) {
         (_, Some(stack)) if !stack.uses_thickness() => String::new(),
-        (Some(thickness), _) => format!(" at L = {}", length(thickness, 3)),
+        (Some(thickness), _) => format!(" at L = {}", names::units(check.label.model).length(thickness, 3)),
         (None, _) => format!(" at Kn = {}", Phrase::kn(check.size.kn).plain),
     };
     let part = check.periods.map(|periods| format!("{} of ", counted(periods, "period"))).unwrap_or_default();
@@ -62,7 +65,7 @@ pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) 
     let range = |range: &InterfaceRange| {
         let name = interfaces::name(range.model.stack.as_ref()?, range.layer);
         let model = if is_single { String::new() } else { format!(" in {}", range.model.title) };
-        Some(format!("{} for {name}{model}", length(range.applies_from, 2)))
+        Some(format!("{} for {name}{model}", names::units(range.model).length(range.applies_from, 2)))
     };
     let mut notes = Vec::from_iter((!illustrations.interfaces.is_empty()).then(|| {
         format!(

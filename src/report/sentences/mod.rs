@@ -4,18 +4,22 @@ pub mod films;
 mod interfaces;
 mod orders;
 mod problems;
+mod solvers;
 
 use itertools::Itertools;
 
 pub use problems::{cautions, complaints, doubts};
+pub use solvers::{half_space_solver, solvers};
 
+use super::description;
 use super::names::{self, Names};
-use crate::solver::{DiffusionMethod, HalfSpaceMethod, KineticMethod};
 use crate::study::run::illustrations::Illustrations;
 use crate::study::tables::findings::Findings;
-use crate::text::{counted, exact, rounded};
+use crate::text::{counted, rounded};
 
 pub struct Summary {
+    /// The study's own words, in paragraphs.
+    pub description: Vec<String>,
     /// The answer to the study's question, in a few sentences.
     pub lead: Vec<String>,
     /// What one must know to use that answer.
@@ -48,6 +52,7 @@ impl Summary {
             Vec::from_iter(expectation),
         ];
         Self {
+            description: description::paragraphs(""),
             lead: [of_films, orders::lead(findings), Vec::from_iter(failures)].concat(),
             notes: notes.concat(),
             method: [method(findings), films::definitions(findings), left_out(findings)].concat(),
@@ -66,23 +71,11 @@ fn listed(items: impl IntoIterator<Item = String>) -> String {
 
 fn method(findings: &Findings) -> Vec<String> {
     let (spec, settings) = (findings.spec, &findings.spec.settings);
-    let kinetic = match settings.solvers.kinetic {
-        KineticMethod::Modal { tolerance } => format!("modal to {}", exact(tolerance)),
-        KineticMethod::Upwind { nx, nv } => format!("upwind with nx = {nx} and nv = {nv}"),
-    };
-    let half_space = match settings.solvers.half_space {
-        HalfSpaceMethod::Modal => "modal".to_owned(),
-        HalfSpaceMethod::Spectral { order, .. } => format!("spectral of order {order}"),
-    };
-    let diffusion = match settings.solvers.diffusion {
-        DiffusionMethod::Analytic => "in closed form".to_owned(),
-        DiffusionMethod::FiniteDifference { nx } => format!("by finite differences with nx = {nx}"),
-    };
     let solvers = format!(
-        "The study has {} in {}. The kinetic solver is {kinetic}, the half-space solver is {half_space}, and \
-         Fourier's equation is solved {diffusion}.",
+        "The study has {} in {}. {}",
         counted(spec.jobs(), "job"),
         counted(spec.series(), "series"),
+        solvers(settings.solvers)
     );
     let [from, to] = settings.error.window.map(|x| rounded(x, 6));
     let error = (findings.tallied > 0).then(|| {

@@ -2,70 +2,78 @@
 
 use itertools::Itertools;
 
-use super::listed;
+use super::{listed, solvers};
 use crate::analysis::Verdict;
 use crate::problem::Condition;
 use crate::report::names;
 use crate::report::phrase::Phrase;
-use crate::solver::{DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
+use crate::solver::HalfSpaceMethod;
 use crate::study::spec::grid::Block;
 use crate::study::tables::findings::Findings;
-use crate::study::tables::tally::Tally;
+use crate::study::tables::tally::{FitGroup, Tally};
 use crate::text::{counted, shorten};
-
-/// Under this slope an error is not said to converge.
-const LEAST_ORDER: f64 = 0.1;
 
 /// `2.00`, or `1.98 to 2.01`.
 fn span(range: Option<[f64; 2]>) -> String {
     range.iter().flatten().map(|end| Phrase::fixed(Some(*end), 2).plain).dedup().join(" to ")
 }
 
-fn count(tally: &Tally, verdict: Verdict) -> usize {
-    tally.verdicts[verdict as usize].0
+/// The best estimate of the group's order.
+fn order(group: &FitGroup) -> String {
+    span(if group.is_biased { group.last_orders } else { group.slopes })
 }
 
-fn slopes(tally: &Tally, verdict: Verdict) -> String {
-    span(tally.verdicts[verdict as usize].1)
+/// The groups of every condition that pass `filter`, each with the name of its condition.
+fn groups<'a>(findings: &'a Findings, filter: impl Fn(&FitGroup) -> bool) -> Vec<(&'a str, FitGroup)> {
+    let all = findings
+        .tallies
+        .iter()
+        .flat_map(|tally| tally.groups().into_iter().map(|group| (names::condition(tally.condition), group)));
+    all.filter(|(_, group)| filter(group)).collect()
 }
 
-fn converges(tally: &Tally) -> bool {
-    tally.verdicts[Verdict::PowerLaw as usize].1.is_some_and(|[least, _]| least >= LEAST_ORDER)
+/// A power law of order 0 is no convergence, so it has a sentence of its own.
+fn is_level(group: &FitGroup) -> bool {
+    group.verdict == Verdict::PowerLaw && group.is_stalled
 }
 
-/// One sentence on all the conditions that have `verdict` in some series.
-fn judgement(findings: &Findings, verdict: Verdict) -> Option<String> {
-    let tallies = findings.tallies.iter().filter(|tally| count(tally, verdict) > 0).collect_vec();
-    let share = |tally: &Tally| match (count(tally, verdict), findings.tallied) {
+/// Lists the groups, each with its `clause`, and says how many series they have.
+fn enumerate(
+    findings: &Findings,
+    groups: &[(&str, FitGroup)],
+    clause: impl Fn(usize, &FitGroup) -> String,
+) -> String {
+    let share = |group: &FitGroup| match (group.count, findings.tallied) {
         (_, 1) => String::new(),
         (2, 2) => " in both series".to_owned(),
         (count, total) if count == total => format!(" in all {total} series"),
         (count, total) => format!(" in {count} of {total} series"),
     };
-    let is_common = tallies.iter().map(|tally| count(tally, verdict)).all_equal();
-    let common = Some(share(tallies.first()?)).filter(|_| is_common).unwrap_or_default();
-    let each = |clause: &dyn Fn(usize, &Tally) -> String| {
-        let clauses = tallies.iter().enumerate().map(|(place, tally)| {
-            let own = if is_common { String::new() } else { share(tally) };
-            format!("{}{}{own}", names::condition(tally.condition), clause(place, tally))
-        });
-        listed(clauses) + &common
-    };
-    let (plain, with_slopes) =
-        (each(&|_, _| String::new()), each(&|_, tally| format!(" (slope {})", slopes(tally, verdict))));
+    let is_common = groups.iter().all(|(_, group)| group.count == findings.tallied);
+    let clauses = groups.iter().enumerate().map(|(place, (name, group))| {
+        let is_counted = !is_common || place + 1 == groups.len();
+        format!("{name}{}{}", clause(place, group), if is_counted { share(group) } else { String::new() })
+    });
+    listed(clauses)
+}
+
+/// One sentence on all the conditions that have `verdict` in some series.
+fn judgement(findings: &Findings, verdict: Verdict) -> Option<String> {
+    let groups = groups(findings, |group| group.verdict == verdict && !is_level(group));
+    groups.first()?;
+    let plain = enumerate(findings, &groups, |_, _| String::new());
+    let with_orders = enumerate(findings, &groups, |_, group| {
+        format!(" ({} {})", if group.is_biased { "last order" } else { "slope" }, order(group))
+    });
     Some(match verdict {
         Verdict::PowerLaw => {
-            let clause = |place: usize, tally: &Tally| match converges(tally) {
-                true if place > 0 && converges(tallies[place - 1]) => {
-                    format!(" at order {}", slopes(tally, verdict))
-                }
-                true => format!(" converges at order {}", slopes(tally, verdict)),
-                false => format!(" has a slope of {}", slopes(tally, verdict)),
+            let clause = |place: usize, group: &FitGroup| {
+                format!("{} at order {}", if place == 0 { " converges" } else { "" }, order(group))
             };
-            each(&clause) + "."
+            enumerate(findings, &groups, clause) + "."
         }
-        Verdict::KinkLimited => format!("A kink or a step in the source lowers the order of {with_slopes}."),
-        Verdict::PreAsymptotic => format!("The order has not yet settled for {with_slopes}."),
+        Verdict::KinkLimited => format!("A kink or a step in the source lowers the order of {with_orders}."),
+        Verdict::PreAsymptotic => format!("The order has not yet settled for {with_orders}."),
         Verdict::FasterThanPower => {
             format!("The error falls faster than any power of Kn for {plain}, so there is no order to give.")
         }
@@ -83,23 +91,30 @@ fn judgement(findings: &Findings, verdict: Verdict) -> Option<String> {
     })
 }
 
+/// How many of a condition's series pass `filter`.
+fn count(tally: &Tally, filter: impl Fn(&FitGroup) -> bool) -> usize {
+    tally.groups().into_iter().filter(filter).map(|group| group.count).sum()
+}
+
 /// Whether all series with too few points have every error at the floor.
 fn is_exact(findings: &Findings) -> bool {
-    findings.tallies.iter().all(|tally| tally.exact == count(tally, Verdict::TooFewPoints))
+    let too_few = |tally: &Tally| count(tally, |group| group.verdict == Verdict::TooFewPoints);
+    findings.tallies.iter().all(|tally| tally.exact == too_few(tally))
 }
 
 /// Those that occur: the first condition's first, and the commoner before the rarer.
 fn verdicts(findings: &Findings) -> Vec<Verdict> {
     let of_condition = |tally: &Tally| {
-        let given = Verdict::ALL.into_iter().filter(|verdict| count(tally, *verdict) > 0);
-        given.sorted_by_key(|verdict| count(tally, *verdict)).rev()
+        let groups = tally.groups().into_iter().sorted_by_key(|group| group.count);
+        groups.rev().map(|group| group.verdict)
     };
     findings.tallies.iter().flat_map(of_condition).unique_by(|verdict| *verdict as usize).collect()
 }
 
 pub fn lead(findings: &Findings) -> Vec<String> {
-    let stalled = findings.tallies.iter().filter(|tally| tally.stalled > 0).map(|tally| {
-        format!("{} in {}", names::condition(tally.condition), counted(tally.stalled, "series"))
+    let stalled = findings.tallies.iter().filter_map(|tally| {
+        let count = Some(count(tally, |group| group.is_stalled)).filter(|count| *count > 0)?;
+        Some(format!("{} in {}", names::condition(tally.condition), counted(count, "series")))
     });
     let stalled = Some(listed(stalled)).filter(|list| !list.is_empty());
     let judgements = verdicts(findings).into_iter().filter_map(|verdict| judgement(findings, verdict));
@@ -117,6 +132,21 @@ pub fn lead(findings: &Findings) -> Vec<String> {
         }))
         .chain(hindrances(findings))
         .collect()
+}
+
+/// Says so where the lead quotes last orders in place of slopes.
+fn bias(findings: &Findings) -> Option<String> {
+    let is_quoted = |group: &FitGroup| {
+        matches!(group.verdict, Verdict::PowerLaw | Verdict::PreAsymptotic | Verdict::KinkLimited)
+    };
+    let biased = groups(findings, |group| group.is_biased && is_quoted(group) && !is_level(group));
+    (!biased.is_empty()).then(|| {
+        format!(
+            "For {}, the larger Kn bias the fitted slope, so the order quoted here is the last order: that between \
+             the two smallest Kn of the fit.",
+            listed(biased.iter().map(|(name, _)| (*name).to_owned()).unique())
+        )
+    })
 }
 
 /// What keeps the slopes of a study with thicknesses from being the conditions' orders.
@@ -138,27 +168,32 @@ fn hindrances(findings: &Findings) -> Vec<String> {
     let is_mixed =
         spec.blocks.iter().any(|block| block.has_thickness() && block.is_heated() && has_inflow(block));
     let mixed = is_mixed.then(|| {
-        "Where φ is not 0, a source in W/m³ gains on it as the film thickens, so a slope is no order until the source \
+        "Where φ is not 0, a source gains on it as the film thickens, so a slope is no order until the source \
          rules the temperature. Set phi: 0 to see the orders."
             .to_owned()
     });
     fixed.into_iter().chain(mixed).collect()
 }
 
-/// The commonest verdict of each condition.
+/// The orders of each condition, and its commonest verdict where that gives none.
 pub fn headline(findings: &Findings) -> String {
+    let finding = |group: &FitGroup| {
+        let words = match group.verdict {
+            Verdict::PowerLaw if !group.is_stalled => format!("order {}", order(group)),
+            verdict => names::verdict_words(verdict, group.is_stalled).to_owned(),
+        };
+        match group.count {
+            count if count < findings.tallied => format!("{words} in {count} of {} series", findings.tallied),
+            _ => words,
+        }
+    };
     let clause = |tally: &Tally| {
-        let verdict = Verdict::ALL.into_iter().max_by_key(|verdict| count(tally, *verdict))?;
-        let finding = match verdict {
-            Verdict::PowerLaw if converges(tally) => format!("order {}", slopes(tally, verdict)),
-            Verdict::PowerLaw => format!("slope {}", slopes(tally, verdict)),
-            _ => names::verdict(verdict).to_owned(),
-        };
-        let share = match count(tally, verdict) {
-            count if count < findings.tallied => format!(" in {count} of {} series", findings.tallied),
-            _ => String::new(),
-        };
-        Some(format!("{}: {finding}{share}.", names::condition(tally.condition)))
+        let groups = tally.groups();
+        let commonest = groups.iter().position_max_by_key(|group| group.count)?;
+        let is_named =
+            |(place, group): &(usize, &FitGroup)| *place == commonest || group.verdict == Verdict::PowerLaw;
+        let named = groups.iter().enumerate().filter(is_named).map(|(_, group)| finding(group)).join(", ");
+        Some(format!("{}: {named}.", names::condition(tally.condition)))
     };
     findings.tallies.iter().filter_map(clause).join(" ")
 }
@@ -183,9 +218,7 @@ fn advice(findings: &Findings, verdict: Verdict) -> Option<String> {
             "An error falls faster than a power while it is only the tail of the boundary layers. An order shows \
              {smaller}, and only if {curving} curves ρ more than the condition allows for."
         ),
-        Verdict::ReferenceLimited => {
-            format!("To see the condition's own error, {}.", refinement(findings.spec.settings.solvers))
-        }
+        Verdict::ReferenceLimited => solvers::refinement(findings),
         Verdict::TooFewPoints if is_exact(findings) => {
             "There is no slope where Fourier's law is exact to round-off. Take larger Kn, or a problem in which T is \
              not constant or negligible."
@@ -197,29 +230,16 @@ fn advice(findings: &Findings, verdict: Verdict) -> Option<String> {
     })
 }
 
-fn refinement(solvers: Methods) -> String {
-    let kinetic = match solvers.kinetic {
-        KineticMethod::Upwind { .. } => "take the modal kinetic solver, or raise its nx and nv",
-        KineticMethod::Modal { .. } => "lower the kinetic tolerance",
-    };
-    let spectral = (solvers.half_space != HalfSpaceMethod::Modal).then_some("raise the spectral order");
-    let differences = (solvers.diffusion != DiffusionMethod::Analytic).then_some("raise the diffusion nx");
-    match [spectral, differences].into_iter().flatten().join(" or ") {
-        others if others.is_empty() => kinetic.to_owned(),
-        others => format!("{kinetic}; where limit_error is the larger, {others}"),
-    }
-}
-
 pub fn notes(findings: &Findings) -> Vec<String> {
     let (spec, settings) = (findings.spec, &findings.spec.settings);
-    let mut notes =
-        verdicts(findings).into_iter().filter_map(|verdict| advice(findings, verdict)).collect_vec();
+    let advice = verdicts(findings).into_iter().filter_map(|verdict| advice(findings, verdict));
+    let mut notes = bias(findings).into_iter().chain(advice).collect_vec();
     if findings.tallied > 0 && settings.error.nodes().margin() == 0.0 {
         notes.push("The window reaches a wall, where the layer keeps T from ρ: narrow error.window to see the orders.".to_owned());
     }
     if findings.tallied > 0 && spec.blocks.iter().any(|block| block.has_thickness() && block.is_heated()) {
         notes.push(
-            "Where a source is given in W/m³, errors are relative to the largest temperature under Dirichlet's \
+            "In a heated film or stack, errors are relative to the largest temperature under Dirichlet's \
              conditions, since a thicker film gets hotter."
                 .to_owned(),
         );

@@ -68,7 +68,7 @@ pub fn complaints(findings: &Findings) -> Vec<String> {
         complaints.push(format!(
             "expected {expected} for {}, but found {slope} and the verdict “{}” ({})",
             condition.name(),
-            names::verdict(fit.verdict),
+            names::verdict(fit),
             names::typed(&spec.axes, label)
         ));
     }

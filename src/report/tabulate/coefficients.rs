@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::columns;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
+use crate::report::sentences;
 use crate::report::table::Table;
 use crate::solver::HalfSpaceMethod;
 use crate::study::spec::axes::{Axis, Stage};
@@ -14,10 +15,30 @@ use crate::study::tables::series::Series;
 
 /// The numbers of a `FourierModel` that follow its b's.
 const EQUATION: [(&str, &str); 3] = [
-    ("D*", "D^*"),
+    ("diffusivity D*", "\\mbox{diffusivity }D^*"),
     ("source factor F", "\\mbox{source factor }F"),
     ("source offset G", "\\mbox{source offset }G"),
 ];
+
+fn solver_note(method: HalfSpaceMethod) -> Phrase {
+    format!("The half-space solver is {}.", sentences::half_space_solver(method)).as_str().into()
+}
+
+/// Defines the symbols of `EQUATION`.
+fn symbols_note() -> Phrase {
+    Phrase::math("D*", "D^*")
+        + " is the diffusivity ".into()
+        + Phrase::math("⟨Kn²⟩/(3⟨Kn⟩²)", r"\langle\mathrm{Kn}^2\rangle/(3\langle\mathrm{Kn}\rangle^2)")
+        + " corrected for absorption, ".into()
+        + Phrase::math("F", "F")
+        + " scales the source for the same reason, and ".into()
+        + Phrase::math("Gs", "Gs")
+        + " is the part of the temperature ".into()
+        + Phrase::math("ρ", r"\rho")
+        + " that follows the source locally. Without absorption, ".into()
+        + Phrase::math("F = 1", "F=1")
+        + ".".into()
+}
 
 /// The Robin coefficients of the shown series. Those of a stack's walls are for two different layers, and are left out.
 pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
@@ -67,11 +88,8 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
             headings.map(|(plain, latex)| Phrase::math(plain, latex)),
         ),
         rows: rows.unique_by(|row| row.iter().map(|cell| cell.plain.clone()).collect_vec()).collect(),
-        notes: names
-            .notes(shown.iter().map(|series| &series.label))
-            .into_iter()
-            .chain([conditions])
-            .collect(),
+        short_names: names.short_names(shown.iter().map(|series| &series.label)),
+        notes: vec![conditions, solver_note(solvers.half_space)],
         ..Table::default()
     })
 }
@@ -116,7 +134,8 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
             models.iter().map(|(condition, _)| names::condition(*condition).into()),
         ),
         rows: symbols.enumerate().map(cells).collect(),
-        notes: names.notes([&series.label]).into_iter().chain([equations]).collect(),
+        short_names: names.short_names([&series.label]),
+        notes: vec![equations, symbols_note(), solver_note(HalfSpaceMethod::Modal)],
         ..Table::default()
     })
 }

@@ -1,17 +1,18 @@
 //! The tables of errors, orders and slopes.
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
-use super::{columns, notes};
-use crate::analysis::{Fit, Norm, Verdict};
+use super::{columns, excerpt_note, solver_note};
+use crate::analysis::{Fit, Norm};
+use crate::problem::Condition;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::report::table::{Align, Table};
 use crate::solver::KineticMethod;
+use crate::study::store::record::Field;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::{Row, Series};
 use crate::text::rounded;
-use crate::units::length;
 
 /// A table of slopes has at most this many series, and this many rows, so that it fits a page.
 const SERIES_PER_PAGE: usize = 12;
@@ -22,23 +23,48 @@ fn slope(fit: &Fit) -> Phrase {
     Phrase::fixed(fit.slope, 3) + error.unwrap_or_default()
 }
 
-/// Whether the solvers' own error is large enough to be seen in any error of the series.
-pub fn reference_matters(series: &Series) -> bool {
-    let points = series
-        .fits
-        .iter()
-        .flat_map(|(condition, _)| series.rows.iter().filter_map(|row| series.point(row, *condition)));
-    points.into_iter().any(|point| point.is_above_floor() && point.own_error > 0.1 * point.error)
+/// The solvers' own errors in one job, in the study's norm.
+#[derive(Clone, Copy, Default)]
+pub struct OwnErrors {
+    /// That of the kinetic T.
+    pub reference: f64,
+    /// That of Fourier's ρ.
+    pub limit: f64,
 }
 
-/// The larger of the solvers' own errors over the conditions.
-pub fn own_error(series: &Series, row: &Row) -> f64 {
-    series
-        .fits
-        .iter()
-        .filter_map(|(condition, _)| series.point(row, *condition))
-        .map(|point| point.own_error)
-        .fold(0.0, f64::max)
+impl OwnErrors {
+    pub fn of(series: &Series, row: &Row, condition: Condition, norm: Norm) -> Self {
+        series.outcome(row).map_or_else(
+            |_| Self::default(),
+            |record| Self {
+                reference: series.measure(record.norms(Field::ReferenceError), norm),
+                limit: series.measure(record.norms((Field::LimitError, condition)), norm),
+            },
+        )
+    }
+}
+
+/// One of the solvers' own errors through a series.
+pub struct OwnErrorCurve {
+    /// For each row, the largest over the conditions.
+    pub errors: Vec<f64>,
+    /// Whether it is large enough to be seen in some condition's error.
+    pub matters: bool,
+}
+
+impl OwnErrorCurve {
+    pub fn new(series: &Series, norm: Norm, part: fn(OwnErrors) -> f64) -> Self {
+        let mut curve = Self { errors: vec![0.0; series.rows.len()], matters: false };
+        for (largest, row) in curve.errors.iter_mut().zip(&series.rows) {
+            for (condition, _) in &series.fits {
+                let (own, point) =
+                    (part(OwnErrors::of(series, row, *condition, norm)), series.point(row, *condition));
+                *largest = largest.max(own);
+                curve.matters |= point.is_some_and(|point| point.is_above_floor() && own > 0.1 * point.error);
+            }
+        }
+        curve
+    }
 }
 
 /// Whether its errors are divided by the largest |ρ| under Dirichlet's conditions.
@@ -81,8 +107,9 @@ pub fn errors(findings: &Findings, names: &Names, index: usize) -> Table {
     } else {
         Phrase::kn_column(kns)
     };
+    let units = names::units(series.label.model);
     let thickness = |row: &Row| {
-        row.size.thickness.map_or(Phrase::fixed(None, 0), |metres| length(metres, 4).as_str().into())
+        row.size.thickness.map_or(Phrase::fixed(None, 0), |size| units.length(size, 4).as_str().into())
     };
     let keys = |(row, kn): (&Row, Phrase)| {
         has_thickness.then(|| thickness(row)).into_iter().chain([kn]).collect_vec()
@@ -97,7 +124,8 @@ pub fn errors(findings: &Findings, names: &Names, index: usize) -> Table {
         rows: series.rows.iter().zip(kns).map(keys).collect(),
         footer: vec![vec!["slope".into()], vec!["verdict".into()]],
         ends_with_verdicts: true,
-        notes: notes(series, names),
+        short_names: names.short_names([&series.label]),
+        notes: Vec::from_iter(excerpt_note(series)),
     };
     let error = Phrase::from(if is_relative(series) { "rel. error" } else { "error" });
     for (condition, fit) in &series.fits {
@@ -108,22 +136,35 @@ pub fn errors(findings: &Findings, names: &Names, index: usize) -> Table {
             cells.extend([error.unwrap_or_default(), Phrase::fixed(row.order(*condition), 2)]);
         }
         table.footer[0].push(slope(fit));
-        table.footer[1].push(names::verdict(fit.verdict).into());
-    }
-    if reference_matters(series)
-        || matches!(findings.spec.settings.solvers.kinetic, KineticMethod::Upwind { .. })
-    {
-        table.groups.push(("Reference".into(), 1));
-        table.columns.push((error, Align::Mantissa));
-        for (cells, row) in table.rows.iter_mut().zip(&series.rows) {
-            cells.push(Phrase::error(own_error(series, row), row.floor));
-        }
-        table.footer.iter_mut().for_each(|cells| cells.push(Phrase::default()));
+        table.footer[1].push(names::verdict(fit).into());
     }
     table.notes.push(norm_note(findings, &[series]));
     table.notes.extend(
         fit_range(findings).map(|range| Phrase::from("Slopes are fitted over ") + range + ".".into()),
     );
+    let norm = findings.spec.settings.error.norm;
+    let is_upwind = matches!(findings.spec.settings.solvers.kinetic, KineticMethod::Upwind { .. });
+    let reference =
+        Some(OwnErrorCurve::new(series, norm, |own| own.reference)).filter(|own| own.matters || is_upwind);
+    let limit = Some(OwnErrorCurve::new(series, norm, |own| own.limit)).filter(|own| own.matters);
+    for (heading, curve, note) in [
+        ("Reference", reference, "The reference error is the kinetic solver's own error in T."),
+        (
+            "Limit",
+            limit,
+            "The limit error is the half-space and diffusion solvers' own error in ρ, the largest over the conditions.",
+        ),
+    ] {
+        let Some(curve) = curve else { continue };
+        table.groups.push((heading.into(), 1));
+        table.columns.push((error.clone(), Align::Mantissa));
+        for (cells, row, own) in izip!(&mut table.rows, &series.rows, curve.errors) {
+            cells.push(Phrase::error(own, row.floor));
+        }
+        table.footer.iter_mut().for_each(|cells| cells.push(Phrase::default()));
+        table.notes.push(note.into());
+    }
+    table.notes.push(solver_note(findings));
     table
 }
 
@@ -138,7 +179,7 @@ pub fn fit_range(findings: &Findings) -> Option<Phrase> {
 pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
     let page = |(index, shown): (usize, &[&Series])| {
         let fits = shown.iter().flat_map(|series| series.fits.iter().map(move |fit| (*series, fit)));
-        let row = |(series, (condition, fit)): (&Series, &(crate::Condition, Fit))| {
+        let row = |(series, (condition, fit)): (&Series, &(Condition, Fit))| {
             let numbers = [
                 Phrase::fixed(fit.slope, 3),
                 Phrase::fixed(fit.slope_error, 3),
@@ -148,7 +189,7 @@ pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
                 &names.axes.iter().map(|axis| names.cell(&series.label, *axis)).collect_vec()[..],
                 &[names::condition(*condition).into()],
                 &numbers,
-                &[names::verdict(fit.verdict).into()],
+                &[names::verdict(fit).into()],
             ]
             .concat()
         };
@@ -164,11 +205,8 @@ pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
                 + fit_range(findings).map(|range| Phrase::from(", over ") + range).unwrap_or_default(),
             columns,
             rows: fits.map(row).collect(),
-            notes: names
-                .notes(shown.iter().map(|series| &series.label))
-                .into_iter()
-                .chain([norm_note(findings, shown)])
-                .collect(),
+            short_names: names.short_names(shown.iter().map(|series| &series.label)),
+            notes: vec![norm_note(findings, shown), solver_note(findings)],
             ..Table::default()
         }
     };
@@ -184,14 +222,12 @@ pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
 pub fn overview(findings: &Findings) -> Option<Table> {
     let mut rows = Vec::new();
     for tally in &findings.tallies {
-        for (verdict, (count, range)) in
-            Verdict::ALL.iter().zip(tally.verdicts).filter(|(_, (count, _))| *count > 0)
-        {
-            let [least, most] = [0, 1].map(|end| Phrase::fixed(range.map(|range| range[end]), 3));
+        for group in tally.groups() {
+            let [least, most] = [0, 1].map(|end| Phrase::fixed(group.slopes.map(|range| range[end]), 3));
             rows.push(vec![
                 names::condition(tally.condition).into(),
-                names::verdict(*verdict).into(),
-                Phrase::fixed(Some(count as f64), 0),
+                names::verdict_words(group.verdict, group.is_stalled).into(),
+                Phrase::fixed(Some(group.count as f64), 0),
                 least,
                 most,
             ]);
@@ -205,7 +241,7 @@ pub fn overview(findings: &Findings) -> Option<Table> {
             ["series", "least slope", "greatest slope"].map(Phrase::from),
         ),
         rows,
-        notes: vec![norm_note(findings, &findings.shown.iter().collect_vec())],
+        notes: vec![norm_note(findings, &findings.shown.iter().collect_vec()), solver_note(findings)],
         ..Table::default()
     })
 }

@@ -1,9 +1,10 @@
-//! The tables of films, stacks and interfaces, in SI units.
+//! The tables of films, stacks and interfaces.
 
 use itertools::Itertools;
 
-use super::{columns, notes};
+use super::{columns, excerpt_note, solver_note};
 use crate::analysis::ROUND_OFF;
+use crate::material::UnitSystem;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::report::table::Table;
@@ -12,10 +13,9 @@ use crate::study::run::{interfaces, stacks};
 use crate::study::tables::films::{Film, Interface};
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
-use crate::units::length;
 
 /// A heading, and a cell for each film.
-type Column = (&'static str, Vec<Phrase>);
+type Column = (String, Vec<Phrase>);
 
 fn significant(value: Option<f64>, digits: usize) -> Phrase {
     value.map_or(Phrase::fixed(None, 0), |value| Phrase::significant(value + 0.0, digits))
@@ -33,10 +33,10 @@ fn numbers(films: &[Film], value: impl Fn(&Film) -> Option<f64>) -> Vec<Phrase> 
 }
 
 /// The columns of a heated film or stack, and the note that explains them.
-fn heating(films: &[Film]) -> (Vec<Column>, Phrase) {
+fn heating(films: &[Film], units: UnitSystem) -> (Vec<Column>, Phrase) {
     let columns = vec![
-        ("peak temperature (K)", numbers(films, |film| film.peak_temperature)),
-        ("heat flux out (W/m²)", numbers(films, |film| Some(-film.heat_flux))),
+        (units.heading("peak temperature", "K"), numbers(films, |film| film.peak_temperature)),
+        (units.heading("heat flux out", "W/m²"), numbers(films, |film| Some(-film.heat_flux))),
     ];
     let note = "The peak is the highest rise of the energy temperature, which a thermometer reads. The heat flux is \
                 what leaves through x = 0.";
@@ -44,32 +44,33 @@ fn heating(films: &[Film]) -> (Vec<Column>, Phrase) {
 }
 
 /// The same without a source.
-fn conduction(series: &Series, films: &[Film]) -> (Vec<Column>, Phrase) {
+fn conduction(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<Column>, Phrase) {
     // Behind an insulating wall both are 0.
     let deviation = |film: &Film| {
         Some(100.0 * (film.kappa_robin? / film.kappa_kinetic? - 1.0)).filter(|share| share.is_finite())
     };
-    let (flux, units) = match series.label.has_black_walls() {
-        true => ("conductance", "The conductance is in MW/(m² K), and κ in W/(m K)."),
-        false if !series.label.has_unit_inflow() => (
+    let (flux, meaning) = match (series.label.has_black_walls(), series.label.has_unit_inflow(), units) {
+        (true, _, UnitSystem::Si) => ("conductance", "The conductance is in MW/(m² K), and κ in W/(m K)."),
+        (true, _, UnitSystem::Dimensionless) => ("conductance", "The model has no units."),
+        (false, false, _) => ("heat flux", " As φ is not 1, heat flux times thickness is no conductivity."),
+        (false, true, _) => (
             "heat flux",
-            "The heat flux at x = 0 is in MW/m², and κ in W/(m K). As φ is not 1, heat flux times thickness, in W/m, is \
-             no conductivity.",
-        ),
-        false => (
-            "heat flux",
-            "The heat flux at x = 0 is in MW/m², and κ in W/(m K). With these walls, the cross-plane κ is heat flux \
-             times thickness, and no conductivity.",
+            " With these walls, the cross-plane κ is heat flux times thickness, and no conductivity.",
         ),
     };
+    let opening = match (series.label.has_black_walls(), units) {
+        (true, _) => "",
+        (false, UnitSystem::Si) => {
+            "The heat flux at x = 0 is in MW/m², flux × thickness in W/m, and κ in W/(m K)."
+        }
+        (false, UnitSystem::Dimensionless) => "The heat flux is that at x = 0. The model has no units.",
+    };
+    let product = if series.label.has_unit_inflow() { "cross-plane κ" } else { "flux × thickness" };
     let columns = vec![
-        (flux, numbers(films, |film| Some(1e-6 * film.heat_flux))),
-        (
-            if series.label.has_unit_inflow() { "cross-plane κ" } else { "flux × thickness" },
-            numbers(films, |film| film.kappa_kinetic),
-        ),
-        ("by Robin", numbers(films, |film| film.kappa_robin)),
-        ("error (%)", films.iter().map(|film| Phrase::fixed(deviation(film), 2)).collect()),
+        (flux.to_owned(), numbers(films, |film| Some(units.to_megawatts() * film.heat_flux))),
+        (product.to_owned(), numbers(films, |film| film.kappa_kinetic)),
+        ("by Robin".to_owned(), numbers(films, |film| film.kappa_robin)),
+        ("error (%)".to_owned(), films.iter().map(|film| Phrase::fixed(deviation(film), 2)).collect()),
     ];
     let robin = match series.label.model.layers() {
         1 => " The error is that of Fourier's law with Robin's conditions. The bulk cross-plane κ is ",
@@ -80,31 +81,37 @@ fn conduction(series: &Series, films: &[Film]) -> (Vec<Column>, Phrase) {
     let bulk = [&films[0], &films[films.len() - 1]].map(|film| Phrase::number(film.kappa_bulk, 5));
     let bulk =
         bulk.into_iter().dedup().reduce(|first, last| first + " to ".into() + last).unwrap_or_default();
-    (columns, Phrase::from(units) + robin.into() + bulk + ".".into())
+    (columns, Phrase::from(opening) + meaning.into() + robin.into() + bulk + ".".into())
 }
 
 /// The results of the shown series at `index`, if it has thicknesses.
 pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
     let (series, label) = (&findings.shown[index], &findings.shown[index].label);
     let films = Some(Film::all_of(series)).filter(|films| !films.is_empty())?;
-    let lengths =
-        |of: fn(&Film) -> f64| films.iter().map(|film| length(of(film), 4).as_str().into()).collect_vec();
-    let mut all: Vec<Column> = vec![("thickness", lengths(|film| film.total_thickness))];
+    let units = names::units(label.model);
+    let lengths = |of: fn(&Film) -> f64| {
+        films.iter().map(|film| units.length(of(film), 4).as_str().into()).collect_vec()
+    };
+    let mut all: Vec<Column> = vec![("thickness".to_owned(), lengths(|film| film.total_thickness))];
     match &label.model.stack {
-        Some(stack) if stack.uses_thickness() => all.insert(0, ("L", lengths(|film| film.thickness))),
+        Some(stack) if stack.uses_thickness() => {
+            all.insert(0, ("L".to_owned(), lengths(|film| film.thickness)))
+        }
         Some(_) => {}
         None => {
             let rows = series.rows.iter().filter(|row| row.size.thickness.is_some());
-            all.push(("Kn", rows.map(|row| Phrase::scientific(row.size.kn, 3)).collect()));
+            all.push(("Kn".to_owned(), rows.map(|row| Phrase::scientific(row.size.kn, 3)).collect()));
         }
     }
-    let (results, note) = if label.is_heated() { heating(&films) } else { conduction(series, &films) };
+    let (results, note) =
+        if label.is_heated() { heating(&films, units) } else { conduction(series, &films, units) };
     all.extend(results);
     let in_plane = label.model.in_plane.get().filter(|_| films[0].kappa_in_plane.is_some()).map(|in_plane| {
-        all.push(("in-plane κ", numbers(&films, |film| film.kappa_in_plane)));
+        all.push(("in-plane κ".to_owned(), numbers(&films, |film| film.kappa_in_plane)));
         Phrase::from("The bulk in-plane κ is ")
             + Phrase::number(in_plane.kappa_bulk(), 5)
-            + " W/(m K), and the faces' specularity is ".into()
+            + units.only_si(" W/(m K)").into()
+            + ", and the faces' specularity is ".into()
             + Phrase::formula(&findings.spec.settings.in_plane.specularity, &["omega"])
             + ".".into()
     });
@@ -113,9 +120,15 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
         name: format!("film-{}", findings.number(index)),
         heading: Phrase::from(kind) + names.heading(label),
         short_heading: Some(if label.is_heated() { "Heating" } else { "Conduction" }.to_owned()),
-        columns: columns([], all.iter().map(|(heading, _)| (*heading).into())),
+        columns: columns([], all.iter().map(|(heading, _)| heading.as_str().into())),
         rows: (0..films.len()).map(|row| all.iter().map(|(_, cells)| cells[row].clone()).collect()).collect(),
-        notes: [note].into_iter().chain(in_plane).chain(notes(series, names)).collect(),
+        short_names: names.short_names([label]),
+        notes: [note]
+            .into_iter()
+            .chain(in_plane)
+            .chain(excerpt_note(series))
+            .chain([solver_note(findings)])
+            .collect(),
         ..Table::default()
     })
 }
@@ -130,8 +143,11 @@ pub fn interfaces(
     let series = Some(&findings.shown[index]).filter(|series| !series.rows.is_empty())?;
     let stack = series.label.model.stack.as_ref().filter(|stack| stack.len() > 1)?;
     let (all, shown) = (Interface::all_of(series, series.middle()), stacks::shown_interfaces(stack));
+    let units = names::units(series.label.model);
     let both_ways = |resistance: Option<f64>| match resistance {
-        Some(resistance) => [Phrase::scientific(resistance, 4), Phrase::significant(1e-6 / resistance, 4)],
+        Some(resistance) => {
+            [Phrase::scientific(resistance, 4), Phrase::significant(units.to_megawatts() / resistance, 4)]
+        }
         None => ["∞".into(), Phrase::fixed(Some(0.0), 0)],
     };
     let row = |layer: &usize| {
@@ -139,7 +155,7 @@ pub fn interfaces(
         let name = format!("{layer}: {}", interfaces::name(stack, *layer));
         let range = illustrations.range(series.label.model, *layer);
         let from =
-            range.map_or(Phrase::fixed(None, 0), |range| length(range.applies_from, 2).as_str().into());
+            range.map_or(Phrase::fixed(None, 0), |range| units.length(range.applies_from, 2).as_str().into());
         let jump = |[left, right]: [f64; 2]| {
             Some(left - right).filter(|jump| jump.abs() > ROUND_OFF * left.abs()).unwrap_or(0.0)
         };
@@ -158,8 +174,9 @@ pub fn interfaces(
         false => String::new(),
     };
     let note = format!(
-        "R is in m² K/W, and 1/R in MW/(m² K). R applies between layers thicker than “from”. \
+        "{}R applies between layers thicker than “from”. \
          The jump is that of the energy temperature, left minus right, at {}.{some}",
+        units.only_si("R is in m² K/W, and 1/R in MW/(m² K). "),
         names::thickness(&series.label, &Film::of(series, series.middle())?),
     );
     Some(Table {
@@ -171,10 +188,11 @@ pub fn interfaces(
             .into(),
         columns: columns(
             ["interface".into()],
-            ["R", "1/R", "from", "R", "1/R", "jump (K)"].map(Phrase::from),
+            ["R", "1/R", "from", "R", "1/R", &units.heading("jump", "K")].map(Phrase::from),
         ),
         rows: shown.iter().map(row).collect(),
-        notes: [note.as_str().into()].into_iter().chain(names.notes([&series.label])).collect(),
+        short_names: names.short_names([&series.label]),
+        notes: vec![note.as_str().into(), solver_note(findings)],
         ..Table::default()
     })
 }

@@ -7,9 +7,10 @@ mod films;
 pub use coefficients::{coefficients, corrections};
 pub use films::{film, interfaces};
 
-use super::names::Names;
 use super::phrase::Phrase;
+use super::sentences;
 use super::table::Align;
+use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
 
 fn columns(
@@ -20,9 +21,13 @@ fn columns(
     left.into_iter().map(|heading| (heading, Align::Left)).chain(right).collect()
 }
 
-/// The short names that a series uses, and whether its table leaves out jobs.
-fn notes(series: &Series, names: &Names) -> Vec<Phrase> {
-    let excerpt = (series.rows.len() < series.jobs)
-        .then(|| format!("{} of {} jobs are shown.", series.rows.len(), series.jobs));
-    names.notes([&series.label]).into_iter().chain(excerpt.as_deref().map(Phrase::from)).collect()
+/// Names the solvers, since a table is often copied without its report.
+fn solver_note(findings: &Findings) -> Phrase {
+    sentences::solvers(findings.spec.settings.solvers).as_str().into()
+}
+
+/// Says so if the table of a series leaves out jobs.
+fn excerpt_note(series: &Series) -> Option<Phrase> {
+    (series.rows.len() < series.jobs)
+        .then(|| format!("{} of {} jobs are shown.", series.rows.len(), series.jobs).as_str().into())
 }

@@ -22,7 +22,7 @@ const MOST_REDUCED: usize = 4;
 const MOST_INTERFACES: usize = 6;
 /// A report quotes three digits of a film's limits.
 const TOLERANCE: f64 = 1e-6;
-const MOST_PANELS: usize = 9;
+const MOST_PANELS: usize = 6;
 /// The paper shows f at this kn.
 const FIELD_KN: f64 = 1.0 / 16.0;
 

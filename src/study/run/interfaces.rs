@@ -8,13 +8,12 @@ use super::walls::prepare_stack;
 use crate::analysis::film::{AGREEMENT, LongestModes};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::material::{Material, PhononMode};
+use crate::material::{Material, PhononMode, UnitSystem};
 use crate::problem::{Condition, Inflow, LayerInput, Reflection, Stack, THICKNESS_VARIABLES};
 use crate::solver::stages::{Case, Prepared};
 use crate::solver::{DiffusionMethod, Nodes, Regime};
 use crate::study::spec::grid::Model;
 use crate::text::rounded;
-use crate::units::length;
 
 /// Every study of a stack pays for this search. The tolerance bounds T; the flux and R, which alone are used here,
 /// come out many times closer.
@@ -164,7 +163,7 @@ impl<'a> InterfaceRange<'a> {
                  that it holds on a finer mesh of modes",
                 model.title,
                 name(stack, layer),
-                length(applies_from, 2),
+                UnitSystem::of(&materials).length(applies_from, 2),
             )
         });
         Ok(Self { model, layer, applies_from, warning })

@@ -144,10 +144,10 @@ impl Checker<'_> {
 
 /// The size of a film, or the `L` of a stack, of `thickness` metres.
 pub fn film(model: &Model, thickness: f64, node: &Node) -> Result<Size> {
-    if model.material.source().is_built_in() {
-        return Err(
-            node.error("the built-in model `grey` has no units: name a model in SI units, or give `kn`")
-        );
+    if let Some(name) = model.material.built_in_name() {
+        return Err(node.error(format!(
+            "the built-in model `{name}` has no units: name a model in SI units, or give `kn`"
+        )));
     }
     if let Some(stack) = &model.stack {
         stack

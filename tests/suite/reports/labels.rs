@@ -66,8 +66,9 @@ fn orders_say_which_series_they_are_of() {
 
 #[test]
 fn a_film_along_a_normal_says_so_and_has_no_map_over_directions() {
-    let sandbox =
-        Sandbox::with_study("models: {m: {file: m.csv, normal: z}}\ngrid: {model: m, thickness: 100 nm}");
+    let sandbox = Sandbox::with_study(
+        "models: {m: {file: m.csv, normal: z}}\ngrid: {model: m, thickness: [100 nm, 1 um]}",
+    );
     sandbox.write("m.csv", "C,tau,vx,vy,vz\n1e6,1e-10,300,400,1000\n1e6,1e-10,-300,-400,-1000\n");
     sandbox.knudsen("run s.yaml").ok();
     assert!(sandbox.read("results/s/tables.md").contains("cross-plane κ of m along z"));
@@ -109,4 +110,96 @@ fn settings_that_conflict_or_do_nothing_are_named() {
     ] {
         Sandbox::with_study(study).knudsen("plan s.yaml").with(code, &[message]);
     }
+}
+
+#[test]
+fn the_reference_error_is_the_kinetic_solvers_alone_and_the_advice_names_the_culprit() {
+    let study = |solvers: &str| {
+        run(format!(
+            "grid: {{kn: [1/64, 1/128, 1/256], alpha0: 1}}\nconditions: robin\n\
+        solvers: {{{solvers}}}\noutput: {{figures: false}}"
+        ))
+    };
+    let coarse = study("half_space: {method: spectral, order: 2}").read("results/s/tables.md");
+    assert!(coarse.contains("| Limit error |") && !coarse.contains("Reference error"), "{coarse}");
+    assert!(
+        coarse.contains("own error, raise the spectral order.") && !coarse.contains("tolerance"),
+        "{coarse}"
+    );
+
+    let both =
+        study("kinetic: {method: upwind, nx: 64, nv: 16}, diffusion: {method: finite_difference, nx: 8}");
+    let printed = format!("{:.2e}", both.table("s/errors")[0].number("reference_error")).replace("e-", "e-0");
+    let text = both.read("results/s/tables.md");
+    let row = Vec::from_iter(
+        text.lines().find(|line| line.starts_with("| 1/64")).unwrap().split('|').map(str::trim),
+    );
+    assert_eq!(row[4], printed, "{text}");
+    for table in ["convergence-1", "slopes"] {
+        let fragment = both.read(&format!("results/s/tables/{table}.tex"));
+        assert!(
+            fragment.contains("upwind with nx = 64 and nv = 16")
+                && fragment.contains("differences with nx = 8")
+        );
+    }
+}
+
+#[test]
+fn an_order_near_0_is_no_power_law_and_joins_no_range() {
+    // Up to the walls, the layer of φ = v never fades, while that of φ = 1 is of first order.
+    let text = tables(
+        "grid: {kn: [1e-3, 1e-4, 1e-5], phi: [1, v]}\nconditions: robin\nerror: {window: [0, 1], norm: max}\n\
+        output: {figures: false}",
+    );
+    assert!(text.contains("Robin converges at order 1.00 in 1 of 2 series."), "{text}");
+    assert!(text.contains("does not converge for Robin in 1 series"), "{text}");
+    let level = text.split("\n## grey, φ = v").nth(1).unwrap().split("\n## ").next().unwrap();
+    assert!(level.contains("does not converge") && !level.contains("power law"), "{level}");
+}
+
+#[test]
+fn a_slope_that_large_kn_bias_is_not_quoted_as_the_order() {
+    let sandbox = run(
+        "grid: {kn: {from: 1/4, to: 1/256, count: 7}, phi: v, eta: 0.5}\nconditions: dirichlet_left\noutput: {figures: false}",
+    );
+    let (slope, last) =
+        (sandbox.table("s/slopes")[0].number("slope"), sandbox.table("s/errors")[6].number("eoc"));
+    assert!(slope < 0.96 && last > 0.99);
+    let text = sandbox.read("results/s/tables.md");
+    assert!(text.contains(&format!("Dirichlet (left) converges at order {last:.2}.")), "{text}");
+    assert!(text.contains("the two smallest Kn") && text.contains(&format!("{slope:.3}")), "{text}");
+}
+
+#[test]
+fn a_dimensionless_stack_or_film_is_given_no_units() {
+    let models = "models:
+  a: {omega: 1, heat_capacity: 1, group_velocity: 1, relaxation_time: 1}
+  b: {omega: 1, heat_capacity: 3, group_velocity: 1, relaxation_time: 0.5}
+  hot: {layers: [{model: a, thickness: L, source: 1}, {model: b, thickness: L/20}]}\n";
+    let sandbox = run(format!("{models}{PAIR}grid: {{model: [pair, hot, a], thickness: [0.5, 20]}}"));
+    let page = sandbox.read("results/s/report.html");
+    let text = page.split('<').filter_map(|part| Some(part.split_once('>')?.1)).collect::<Vec<_>>().join("|");
+    for unit in ["MW", "W/", "W m", " mm", " m|", " m ", " m,", " m.", " K ", "(K)", "K/W", "rad s", "kelvin"]
+    {
+        assert!(!text.contains(unit), "`{unit}` is in: {text}");
+    }
+    let flux = sandbox.table("s/films")[0].number("heat_flux");
+    assert!(text.contains(&format!("stack pair is {flux:.4} at L = 0.5 ")), "{flux}: {text}");
+    assert!(text.contains("given without units"));
+}
+
+#[test]
+fn a_journal_table_defines_what_it_shows_and_nothing_else() {
+    let sandbox = run("grid: {kn: [1/8, 1/16], eta: exp(-omega/3), source: exp(-2*x) + sin(3*x) + x^2}\n\
+        conditions: [robin, robin_4]\noutput: {figures: false}");
+    let table = |name: &str| sandbox.read(&format!("results/s/tables/{name}.tex"));
+    assert!(table("coefficients").contains(r"(-\omega /3)") && !table("coefficients").contains("_{1}$ = "));
+    assert!(table("convergence-1").contains("_{1}$ = "));
+    assert!(
+        ["$D^*$ is the", "$F$ scales", "$Gs$ is the"]
+            .iter()
+            .all(|part| table("coefficients-1").contains(part))
+    );
+    sandbox.knudsen("run s.yaml --set output.bare_tables=true").ok();
+    assert!(!table("convergence-1").contains("_{1}$ = "));
 }

@@ -1,6 +1,7 @@
 //! Tables, figures and pages.
 
 pub mod figures;
+pub mod index;
 pub mod labels;
 pub mod pages;
 pub mod tables;

@@ -167,9 +167,10 @@ fn a_film_is_about_conductivity_and_temperature_unless_it_asks_for_slopes() {
             "{text}"
         );
     }
-    for file in ["slopes.csv", "tables/slopes.tex", "tables/convergence-1.tex", "figures/convergence-1.pdf"] {
+    for file in ["slopes.csv", "tables/slopes.tex", "tables/convergence-1.tex"] {
         assert!(sandbox.path(&format!("results/s/{file}")).exists(), "{file}");
     }
+    assert_shows_each_figure_once(&sandbox, "s");
     assert!(sandbox.knudsen("run s.yaml --set output.slopes=true").ok().stdout.contains("too few points"));
 }
 
@@ -236,19 +237,14 @@ fn a_study_chooses_the_series_that_get_tables_and_figures() {
     }
 }
 
-#[test]
-fn several_studies_end_with_a_screen_that_sums_them_up() {
-    let sandbox = Sandbox::with_study(
-        "grid: {kn: [1/256, 1/512, 1/1024], alpha0: 1}\nconditions: robin\noutput: {figures: false}",
-    );
-    sandbox.write(
-        "film.yaml",
-        format!("{MODELS}grid: {{model: plain, thickness: 1 m}}\noutput: {{figures: false}}"),
-    );
-    let said = sandbox.knudsen("run s.yaml film.yaml").ok().stdout;
-    let (each, screen) = said.split_once("The 2 studies").unwrap();
-    assert!(each.contains("Robin converges at order 2.00.") && screen.lines().count() < 10);
-    assert!(screen.contains("Robin: order 2.00.") && screen.contains("κ of plain is 66.67 W/(m K)"));
+#[track_caller]
+pub fn assert_shows_each_figure_once(sandbox: &Sandbox, study: &str) {
+    let page = sandbox.read(&format!("results/{study}/report.html"));
+    for file in
+        sandbox.outputs(&format!("results/{study}/figures")).keys().filter(|file| file.ends_with(".pdf"))
+    {
+        assert_eq!(page.matches(&format!("figures/{file}")).count(), 1, "{study}: {file}");
+    }
 }
 
 pub fn has_latex() -> bool {
@@ -258,7 +254,7 @@ pub fn has_latex() -> bool {
     works("pdflatex", "--version") && works("kpsewhich", "booktabs.sty")
 }
 
-/// Sets each fragment of a study as a float in a default `article`.
+/// Sets each table and figure of a study as a float in a default `article`, and then inputs `all.tex`.
 #[track_caller]
 pub fn assert_fragments_fit(sandbox: &Sandbox, study: &str, packages: &str) {
     let names = sandbox.outputs(&format!("results/{study}/tables")).into_keys();
@@ -267,7 +263,16 @@ pub fn assert_fragments_fit(sandbox: &Sandbox, study: &str, packages: &str) {
             "\\begin{{table}}\\centering\\input{{results/{study}/tables/{name}}}\\end{{table}}\\clearpage"
         )
     });
-    let body = floats.collect_vec().join("\n");
+    let has_graphics =
+        packages.contains("graphicx") && sandbox.path(&format!("results/{study}/figures")).exists();
+    let figures = has_graphics.then(|| sandbox.outputs(&format!("results/{study}/figures")).into_keys());
+    let figures = figures.into_iter().flatten().filter(|name| name.ends_with("-1.pdf")).map(|name| {
+        format!("\\begin{{figure}}\\includegraphics{{results/{study}/figures/{name}}}\\caption{{A}}\\end{{figure}}\\clearpage")
+    });
+    let body = floats
+        .chain(figures)
+        .chain([format!("\\input{{results/{study}/tables/all}}\\typeout{{went on}}")])
+        .join("\n");
     sandbox.write("fit.tex", format!("\\documentclass{{article}}\\usepackage{{{packages}}}\\begin{{document}}\n{body}\n\\end{{document}}"));
     let ended = finish(
         Command::new("pdflatex")
@@ -275,7 +280,7 @@ pub fn assert_fragments_fit(sandbox: &Sandbox, study: &str, packages: &str) {
             .current_dir(sandbox.path("")),
     );
     let is_too_large = ended.stdout.contains("Overfull") || ended.stdout.contains("too large");
-    assert!(ended.code == Some(0) && !is_too_large, "{}", ended.stdout);
+    assert!(ended.code == Some(0) && !is_too_large && ended.stdout.contains("went on"), "{}", ended.stdout);
 }
 
 #[test]

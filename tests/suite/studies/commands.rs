@@ -52,3 +52,55 @@ fn the_library_writes_what_the_command_writes() {
     assert_eq!((outcome.folder(), outcome.failed_jobs()), (&*sandbox.path("library/s"), 0));
     assert_eq!(sandbox.outputs("library/s"), sandbox.outputs("results/s"));
 }
+
+#[test]
+fn higher_orders_default_to_a_small_kn_and_say_so() {
+    let sandbox = Sandbox::new();
+    let unasked =
+        sandbox.knudsen("coefficients --condition robin_4 --alpha0 1").with(0, &["kn = 1/16", "--kn"]);
+    let asked = sandbox.knudsen("coefficients --condition robin_4 --alpha0 1 --kn 1/16").ok();
+    assert_eq!((unasked.stdout, asked.stderr.as_str()), (asked.stdout, ""));
+}
+
+#[test]
+fn the_second_example_is_built_in() {
+    let sandbox = Sandbox::new();
+    let model = "omega: [0.4, 0.8, 1.2, 1.6, 2.0, 2.4]\nheat_capacity: (10*omega)^2 * exp(10*omega) / (exp(10*omega) - 1)^2\n\
+                 relaxation_time: 1/(10*omega)\ngroup_velocity: 10*omega";
+    sandbox.write("m.yaml", model);
+    let b4 = |which: &str| {
+        sandbox.knudsen(&format!("coefficients --eta omega/3 --json {which}")).json()["b4"].as_f64().unwrap()
+    };
+    assert_close(b4("--model six_bins"), b4("--material m.yaml"), 1e-12);
+    sandbox.knudsen("coefficients --model sixbins").with(2, &["did you mean `six_bins`?"]);
+}
+
+#[test]
+fn no_control_character_of_a_name_reaches_the_terminal() {
+    let (sandbox, name) = (Sandbox::new(), "a\x1b[2J\x07\r\u{9b}\u{202e}\nerror.yaml");
+    sandbox.write(name, "grid: {kn: 1}\nmodels: {unused: {file: \"m\\e[2J.csv\"}}\noutput: {figures: false}");
+    sandbox.write("m\x1b[2J.csv", "C,tau,v\n1e6,1e-10,1\n");
+    sandbox.write("s.yaml", "grid: {kn: 1}\noutput: {figures: false}");
+    let commands = [
+        "run",
+        "plan",
+        "merge",
+        "clean",
+        "material",
+        "init",
+        "run s.yaml",
+        "schema",
+        "submit --dry-run --shards 1",
+    ];
+    let missing = format!("no{name}");
+    for (command, file) in itertools::iproduct!(commands, [name, &missing]) {
+        let ended = crate::sandbox::finish(sandbox.command(command).arg(file));
+        let said = ended.stdout + &ended.stderr;
+        assert!(
+            !said.contains(|c: char| (c.is_control() && c != '\n') || c == '\u{202e}'),
+            "{command}: {said:?}"
+        );
+    }
+    let error = knudsen::Study::read(&missing).unwrap_err().to_string();
+    assert!(error.starts_with(r"noa\u001b[2J\u0007\u000d\u009b\u202e\u000aerror.yaml"), "{error:?}");
+}

@@ -125,7 +125,7 @@ fn tables_and_figures_compile_in_latex() {
         r"\documentclass{article}\usepackage{graphicx}\begin{document}\includegraphics{../figures/distribution-1}\end{document}",
     );
     for name in NAMES {
-        crate::reports::pages::assert_fragments_fit(&RESULTS, name, "booktabs");
+        crate::reports::pages::assert_fragments_fit(&RESULTS, name, "booktabs,graphicx");
     }
     crate::reports::pages::assert_fragments_fit(&hostile, "s", "booktabs,graphicx");
     let shipped = NAMES.map(|name| RESULTS.path(&format!("results/{name}/tables/all.tex")));
@@ -141,4 +141,23 @@ fn tables_and_figures_compile_in_latex() {
         let ended = finish(latex.current_dir(file.parent().unwrap()));
         assert!(ended.code == Some(0) && !ended.stdout.contains("Overfull"), "{}", ended.stdout);
     }
+}
+
+#[test]
+fn the_index_leads_from_each_figure_of_the_paper_to_ours() {
+    let index = RESULTS.read("results/index.html");
+    assert!((1..=8).all(|number| index.contains(&format!(">Figure {number}<"))));
+    let addresses = ["href=\"", "src=\""].into_iter().flat_map(|start| index.split(start).skip(1));
+    for address in
+        addresses.map(|rest| rest.split('"').next().unwrap()).filter(|address| !address.starts_with('#'))
+    {
+        let (file, anchor) = address.split_once('#').unwrap_or((address, ""));
+        let page = RESULTS.read(&format!("results/{file}"));
+        assert!(anchor.is_empty() || page.contains(&format!("id=\"{anchor}\"")), "{address}");
+    }
+    assert_eq!(index.matches("<img").count(), NAMES.len() + 1);
+    for name in NAMES {
+        crate::reports::pages::assert_shows_each_figure_once(&RESULTS, name);
+    }
+    assert!(RESULTS.read("results/interface/figures/profiles-1.svg").contains(">germanium<"));
 }

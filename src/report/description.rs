@@ -1,0 +1,43 @@
+//! A study's own `description`, in which `[words](other.yaml)` links to another study.
+
+use itertools::Itertools;
+
+/// A stretch of a paragraph, and the name of the study that it links to.
+pub struct Stretch<'a> {
+    pub text: &'a str,
+    pub study: Option<&'a str>,
+}
+
+/// Blank lines part the paragraphs, and each comes back on one line.
+pub fn paragraphs(description: &str) -> Vec<String> {
+    let lines = description.lines().map(str::trim).collect_vec();
+    let paragraphs = lines.split(|line| line.is_empty()).filter(|lines| !lines.is_empty());
+    paragraphs.map(|lines| lines.join(" ").replace(char::is_control, " ")).collect()
+}
+
+/// The text before the first link, the link, and the text after it.
+fn first_link(text: &str) -> Option<(&str, Stretch<'_>, &str)> {
+    text.match_indices("](").find_map(|(middle, _)| {
+        let (before, words) = text[..middle].rsplit_once('[')?;
+        let (file, after) = text[middle + 2..].split_once(')')?;
+        let study = file.strip_suffix(".yaml").or(file.strip_suffix(".yml"))?;
+        let is_name = !study.contains(['/', '\\']) && study.contains(|letter| letter != '.');
+        is_name.then_some((before, Stretch { text: words, study: Some(study) }, after))
+    })
+}
+
+/// All but a link to a study stays text.
+pub fn stretches(mut paragraph: &str) -> Vec<Stretch<'_>> {
+    let mut found = Vec::new();
+    while let Some((text, link, rest)) = first_link(paragraph) {
+        found.extend([Stretch { text, study: None }, link]);
+        paragraph = rest;
+    }
+    found.push(Stretch { text: paragraph, study: None });
+    found
+}
+
+/// With the words of each link in its place.
+pub fn plain(paragraph: &str) -> String {
+    stretches(paragraph).iter().map(|stretch| stretch.text).collect()
+}

@@ -1,0 +1,70 @@
+//! Which solvers a study used, and which of them to refine where their own error hides a condition's.
+
+use itertools::Itertools;
+
+use crate::analysis::Verdict;
+use crate::report::tabulate::convergence::OwnErrors;
+use crate::solver::{DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
+use crate::study::tables::findings::Findings;
+use crate::text::exact;
+
+/// One sentence, for the method of a report and under each of its tables.
+pub fn solvers(methods: Methods) -> String {
+    let kinetic = match methods.kinetic {
+        KineticMethod::Modal { tolerance } => format!("modal to {}", exact(tolerance)),
+        KineticMethod::Upwind { nx, nv } => format!("upwind with nx = {nx} and nv = {nv}"),
+    };
+    let diffusion = match methods.diffusion {
+        DiffusionMethod::Analytic => "in closed form".to_owned(),
+        DiffusionMethod::FiniteDifference { nx } => format!("by finite differences with nx = {nx}"),
+    };
+    format!(
+        "The kinetic solver is {kinetic}, the half-space solver is {}, and Fourier's equation is solved {diffusion}.",
+        half_space_solver(methods.half_space)
+    )
+}
+
+pub fn half_space_solver(method: HalfSpaceMethod) -> String {
+    match method {
+        HalfSpaceMethod::Modal => "modal".to_owned(),
+        HalfSpaceMethod::Spectral { order, .. } => format!("spectral of order {order}"),
+    }
+}
+
+/// Whether the reference, and whether the limit, is to blame in the shown series that the solvers limit.
+fn culprits(findings: &Findings) -> [bool; 2] {
+    let (settings, mut blamed) = (&findings.spec.settings, [false; 2]);
+    for series in &findings.shown {
+        let limited = series.fits.iter().filter(|(_, fit)| fit.verdict == Verdict::ReferenceLimited);
+        let fitted = series.rows.iter().filter(|row| settings.fit.contains(row.size.kn));
+        for ((condition, _), row) in limited.cartesian_product(fitted) {
+            let point = series.point(row, *condition);
+            if let Some(point) = point.filter(|point| point.is_above_floor() && point.is_mostly_own()) {
+                let OwnErrors { reference, limit } =
+                    OwnErrors::of(series, row, *condition, settings.error.norm);
+                blamed[0] |= reference > 0.25 * point.error;
+                blamed[1] |= limit > 0.25 * point.error;
+            }
+        }
+    }
+    blamed
+}
+
+/// What to do about the verdict `reference_limited`.
+pub(super) fn refinement(findings: &Findings) -> String {
+    let methods = findings.spec.settings.solvers;
+    let kinetic = match methods.kinetic {
+        KineticMethod::Upwind { .. } => "take the modal kinetic solver, or raise its nx and nv",
+        KineticMethod::Modal { .. } => "lower the kinetic tolerance",
+    };
+    let spectral = (methods.half_space != HalfSpaceMethod::Modal).then_some("raise the spectral order");
+    let differences = (methods.diffusion != DiffusionMethod::Analytic).then_some("raise the diffusion nx");
+    let limit = [spectral, differences].into_iter().flatten().join(" or ");
+    let remedy = match culprits(findings) {
+        [true, false] => kinetic.to_owned(),
+        _ if limit.is_empty() => kinetic.to_owned(),
+        [false, true] => limit,
+        _ => format!("{kinetic}; where limit_error is the larger, {limit}"),
+    };
+    format!("To see the condition's own error, {remedy}.")
+}
