@@ -32,7 +32,7 @@ pub enum Command {
     /// Run studies, or go on with them, and write their tables, figures and reports
     #[command(after_help = "Examples:\n  knudsen run paper.yaml\n  \
         knudsen run paper.yaml --set solvers.kinetic.nx=2048 --out finer\n  knudsen run sweep.yaml --shard 0/4")]
-    Run(Run),
+    Run(RunArgs),
     /// Check a study, and print its axes and how much is done; write nothing
     #[command(after_help = "Example:\n  knudsen plan paper.yaml --set 'grid.kn=[1/4, 1/8]'")]
     Plan(OneStudy),
@@ -49,10 +49,10 @@ pub enum Command {
     Submit(Submit),
     /// Print the Robin coefficients of one case
     #[command(after_help = "Example:\n  knudsen coefficients --phi v^2 --eta 1/2 --kn 1/16 --json")]
-    Coefficients(Coefficients),
+    Coefficients(CoefficientsArgs),
     /// Read a material, and print its jump length and where Robin applies
     #[command(after_help = "Example:\n  knudsen material kappa-m111111.hdf5 --temperature 300")]
-    Material(Material),
+    Material(MaterialArgs),
     /// Fit a few coupled Fourier equations that hold in thin films
     #[command(after_help = "Example:\n  knudsen reduce kappa-m111111.hdf5 --from 50nm --to 10um --json")]
     Reduce(Reduce),
@@ -94,7 +94,7 @@ fn count_up_to(most: usize) -> clap::builder::RangedU64ValueParser<usize> {
 }
 
 #[derive(Args)]
-pub struct Run {
+pub struct RunArgs {
     /// Study files
     #[arg(required = true, value_name = "STUDY")]
     pub studies: Vec<PathBuf>,
@@ -144,7 +144,7 @@ pub struct Submit {
 }
 
 #[derive(Args)]
-pub struct Selection {
+pub struct MaterialChoice {
     /// In kelvin. The default is the source's only temperature, or else 300
     #[arg(long, value_name = "K", allow_hyphen_values = true)]
     pub temperature: Option<String>,
@@ -160,7 +160,7 @@ pub struct Selection {
 }
 
 #[derive(Args)]
-pub struct Coefficients {
+pub struct CoefficientsArgs {
     /// What enters at x = 0: a formula of v and omega
     #[arg(long, value_name = "F", default_value = "1", allow_hyphen_values = true)]
     pub phi: String,
@@ -183,18 +183,18 @@ pub struct Coefficients {
     #[arg(long, value_name = "PATH")]
     pub material: Option<PathBuf>,
     #[command(flatten)]
-    pub selection: Selection,
+    pub selection: MaterialChoice,
 }
 
 #[derive(Args)]
-pub struct Material {
+pub struct MaterialArgs {
     /// Output of phono3py, ShengBTE, almaBTE, Phoebe, ALAMODE or GiftBTE, a table, or a YAML model or study
     pub path: PathBuf,
     /// The share that the wall reflects like a mirror: a formula of omega, in rad/s
     #[arg(long, value_name = "F", default_value = "0", allow_hyphen_values = true)]
     pub eta: String,
     #[command(flatten)]
-    pub selection: Selection,
+    pub selection: MaterialChoice,
 }
 
 #[derive(Args)]
@@ -214,5 +214,5 @@ pub struct Reduce {
     #[arg(long, value_name = "N", value_parser = count_up_to(ReducedModel::MAX_FLUIDS))]
     pub fluids: Option<usize>,
     #[command(flatten)]
-    pub selection: Selection,
+    pub selection: MaterialChoice,
 }

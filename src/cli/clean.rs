@@ -1,7 +1,7 @@
 //! `clean`.
 
 use super::arguments::OneStudy;
-use super::progress::Progress;
+use super::progress::ProgressDisplay;
 use super::{console, run};
 use crate::error::Result;
 use crate::study::run::{shard, threads};
@@ -16,7 +16,7 @@ pub fn clean(arguments: &OneStudy) -> Result<()> {
     if !folder.work.is_dir() {
         return console::print(format!("no work is stored in {}\n", folder.path.display()));
     }
-    let progress = Progress::new(&spec.name, false);
+    let progress = ProgressDisplay::new(&spec.name, false);
     let _lock = folder.lock(Access::Exclusive, &|event| progress.observe(event))?;
     let store =
         threads::pool(arguments.threads.count)?.install(|| Store::scan(&folder.work, &spec, &whole))?;

@@ -23,14 +23,14 @@ struct State {
     logged: (Instant, usize),
 }
 
-pub struct Progress {
+pub struct ProgressDisplay {
     name: String,
     /// Among several studies, one that is soon done logs nothing.
     is_brief: bool,
     state: Mutex<State>,
 }
 
-impl Progress {
+impl ProgressDisplay {
     pub fn new(name: &str, is_brief: bool) -> Self {
         Self {
             name: printable_path(name),

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::arguments::{Common, OneStudy, Run};
-use super::progress::Progress;
+use super::arguments::{Common, OneStudy, RunArgs};
+use super::progress::ProgressDisplay;
 use super::{Success, console, signals};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pipeline::{Outcome, Pipeline};
@@ -31,8 +31,8 @@ pub fn read(path: &Path, common: &Common) -> Result<Spec> {
     Ok(spec)
 }
 
-pub fn run(arguments: &Run) -> Result<Success> {
-    let Run { studies, common, shard, fresh, fail_fast, .. } = arguments;
+pub fn run(arguments: &RunArgs) -> Result<Success> {
+    let RunArgs { studies, common, shard, fresh, fail_fast, .. } = arguments;
     signals::stop_on_request()?;
     let specs: Vec<Spec> = studies.iter().map(|path| read(path, common)).try_collect()?;
     if let Some((first, second)) = specs.iter().tuple_combinations().find(|(a, b)| a.name == b.name) {
@@ -47,7 +47,7 @@ pub fn run(arguments: &Run) -> Result<Success> {
     let is_brief = specs.len() > 1 && shard.is_none();
     let name_width = specs.iter().map(|spec| spec.name.chars().count()).max().unwrap_or(0).min(WIDEST_NAME);
     for spec in specs.iter().sorted_by_key(|spec| shipped::reading_order(&spec.name)) {
-        let progress = Progress::new(&spec.name, is_brief);
+        let progress = ProgressDisplay::new(&spec.name, is_brief);
         let observer = &|event| progress.observe(event);
         // A signal ends the process at once, so the command never asks a run to stop.
         let cancellation = &Cancellation::default();
@@ -68,7 +68,7 @@ pub fn run(arguments: &Run) -> Result<Success> {
 
 /// Where the reports of several studies are, and the paper's answer if one of them gives it.
 fn closing(specs: &[Spec], out: &Path) -> String {
-    let answer = specs.iter().find_map(|spec| index::answer(&index::Entry::read(out, &spec.name)?));
+    let answer = specs.iter().find_map(|spec| index::answer(&index::IndexEntry::read(out, &spec.name)?));
     let answer = answer.map(|answer| format!("\n{}\n{}\n", index::QUESTION, wrap(&answer, "")));
     format!(
         "\nOpen {} for the reports of the {} studies.\n{}",
@@ -81,7 +81,7 @@ fn closing(specs: &[Spec], out: &Path) -> String {
 pub fn merge(arguments: &OneStudy) -> Result<Success> {
     signals::stop_on_request()?;
     let spec = &read(&arguments.study, &arguments.common)?;
-    let progress = Progress::new(&spec.name, false);
+    let progress = ProgressDisplay::new(&spec.name, false);
     let observer = &|event| progress.observe(event);
     let pipeline =
         Pipeline { spec, fresh: false, fail_fast: false, observer, cancellation: &Cancellation::default() };

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::arguments::{self, Selection};
+use super::arguments::{self, MaterialChoice};
 use super::console;
 use crate::analysis::ReducedModel;
 use crate::api::{HalfSpaceSolver, Problem};
@@ -31,7 +31,7 @@ fn number(flag: &str, text: &str, range: RangeInclusive<f64>) -> Result<f64> {
     }
 }
 
-fn read(path: &Path, selection: &Selection) -> Result<Material> {
+fn read(path: &Path, selection: &MaterialChoice) -> Result<Material> {
     let kelvin = |text: &String| number("--temperature", text.trim_end_matches('K'), 0.0..=1e6);
     let temperature = selection.temperature.as_ref().map(kelvin).transpose()?;
     let direction = |text: &String| {
@@ -52,8 +52,8 @@ fn built_in(name: &str) -> Result<Material> {
     })
 }
 
-pub fn coefficients(arguments: &arguments::Coefficients) -> Result<()> {
-    let arguments::Coefficients { phi, eta, kn, alpha0, reflection, condition, material, selection } =
+pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
+    let arguments::CoefficientsArgs { phi, eta, kn, alpha0, reflection, condition, material, selection } =
         arguments;
     let chosen = Condition::ALL.into_iter().find(|known| Some(known.name()) == condition.as_deref());
     let corrected = chosen.filter(|condition| condition.is_corrected());
@@ -130,7 +130,7 @@ pub fn coefficients(arguments: &arguments::Coefficients) -> Result<()> {
     })
 }
 
-pub fn material(arguments: &arguments::Material) -> Result<()> {
+pub fn material(arguments: &arguments::MaterialArgs) -> Result<()> {
     let material = read(&arguments.path, &arguments.selection)?;
     let refuse = |reason: &dyn Display| Error::input(format!("--eta {}: {reason}", shorten(&arguments.eta)));
     let eta = Formula::parse(&arguments.eta, &ETA_VARIABLES).map_err(|error| refuse(&error))?;

@@ -18,19 +18,19 @@ pub struct Chapter {
     pub heading: String,
     pub text: Vec<String>,
     pub tables: Vec<Table>,
-    /// The first one shows the most.
+    /// The most telling one comes first.
     pub figures: Vec<Figure>,
 }
 
 pub struct Chapters {
     /// One for each shown series.
     pub series: Vec<Chapter>,
-    /// What is about several series, and then what is about the materials.
+    /// The tables and figures that cover several series.
     pub study: Chapter,
     pub materials: Chapter,
     /// Tables that are written as files and shown nowhere: the slopes of films that the study did not ask for.
     pub unlisted: Vec<Table>,
-    /// For each figure that could not be drawn.
+    /// One for each figure that could not be drawn.
     pub warnings: Vec<String>,
 }
 

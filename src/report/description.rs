@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-/// A stretch of a paragraph, and the name of the study that it links to.
-pub struct Stretch<'a> {
+/// A part of a paragraph, and the name of the study that it links to.
+pub struct Passage<'a> {
     pub text: &'a str,
     pub study: Option<&'a str>,
 }
@@ -16,28 +16,28 @@ pub fn paragraphs(description: &str) -> Vec<String> {
 }
 
 /// The text before the first link, the link, and the text after it.
-fn first_link(text: &str) -> Option<(&str, Stretch<'_>, &str)> {
+fn first_link(text: &str) -> Option<(&str, Passage<'_>, &str)> {
     text.match_indices("](").find_map(|(middle, _)| {
         let (before, words) = text[..middle].rsplit_once('[')?;
         let (file, after) = text[middle + 2..].split_once(')')?;
         let study = file.strip_suffix(".yaml").or(file.strip_suffix(".yml"))?;
         let is_name = !study.contains(['/', '\\']) && study.contains(|letter| letter != '.');
-        is_name.then_some((before, Stretch { text: words, study: Some(study) }, after))
+        is_name.then_some((before, Passage { text: words, study: Some(study) }, after))
     })
 }
 
 /// All but a link to a study stays text.
-pub fn stretches(mut paragraph: &str) -> Vec<Stretch<'_>> {
+pub fn passages(mut paragraph: &str) -> Vec<Passage<'_>> {
     let mut found = Vec::new();
     while let Some((text, link, rest)) = first_link(paragraph) {
-        found.extend([Stretch { text, study: None }, link]);
+        found.extend([Passage { text, study: None }, link]);
         paragraph = rest;
     }
-    found.push(Stretch { text: paragraph, study: None });
+    found.push(Passage { text: paragraph, study: None });
     found
 }
 
 /// With the words of each link in its place.
 pub fn plain(paragraph: &str) -> String {
-    stretches(paragraph).iter().map(|stretch| stretch.text).collect()
+    passages(paragraph).iter().map(|passage| passage.text).collect()
 }

@@ -5,25 +5,25 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::chapters::{Chapter, Chapters};
-use super::description::{self, Stretch};
-use super::page::{Block, HtmlTable, Page, Picture, Section, Span, link_to};
+use super::description::{self, Passage};
+use super::page::{HtmlTable, Inline, Page, PageBlock, Picture, Section, link_to};
 use super::plots::Figure;
-use super::sentences::Summary;
+use super::sentences::ReportText;
 use crate::error::Result;
 use crate::study::Spec;
 use crate::study::store::manifest;
 use crate::text::shell_word;
 
-pub struct Contents<'a> {
+pub struct ReportParts<'a> {
     pub spec: &'a Spec,
-    pub summary: &'a Summary,
+    pub summary: &'a ReportText,
     pub alarms: Vec<String>,
     pub chapters: &'a Chapters,
     /// The SVG of each figure, by its name.
     pub drawn: HashMap<&'a str, &'a str>,
 }
 
-fn reproduction(spec: &Spec) -> Vec<Block<'static>> {
+fn reproduction(spec: &Spec) -> Vec<PageBlock<'static>> {
     let file = spec.path.file_name().unwrap_or_default().to_string_lossy();
     let sets = spec.overrides.iter().map(|assignment| format!(" --set {}", shell_word(assignment))).join("");
     let sources = spec
@@ -37,59 +37,75 @@ fn reproduction(spec: &Spec) -> Vec<Block<'static>> {
         });
     let hashes = sources.unique().join("");
     let mut blocks = vec![
-        Block::Paragraph(format!(
+        PageBlock::Paragraph(format!(
             "With knudsen {} (commit {}), save the study below under its name and run:",
             manifest::VERSION,
             manifest::COMMIT
         )),
-        Block::Code(format!("knudsen run {}{sets}", shell_word(&format!("./{file}")))),
-        Block::Code(spec.text.clone()),
+        PageBlock::Code(format!("knudsen run {}{sets}", shell_word(&format!("./{file}")))),
+        PageBlock::Code(spec.text.clone()),
     ];
     if !hashes.is_empty() {
-        blocks.push(Block::Paragraph("The material files have these SHA-256 hashes:".to_owned()));
-        blocks.push(Block::Code(hashes));
+        blocks.push(PageBlock::Paragraph("The material files have these SHA-256 hashes:".to_owned()));
+        blocks.push(PageBlock::Code(hashes));
     }
-    blocks.push(Block::Paragraph("manifest.json holds the study with every default filled in.".to_owned()));
+    blocks
+        .push(PageBlock::Paragraph("manifest.json holds the study with every default filled in.".to_owned()));
     blocks
 }
 
+/// A browser may break `1.3e-8` after its hyphen, but not after a minus sign.
+fn with_unbroken_numbers(sentence: &str) -> String {
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    sentence
+        .split("e-")
+        .map(str::to_owned)
+        .reduce(|before, after| {
+            let joint = if before.ends_with(is_digit) && after.starts_with(is_digit) { "e−" } else { "e-" };
+            before + joint + &after
+        })
+        .unwrap_or_default()
+}
+
 /// A paragraph of the description. Other studies are taken to be in the same folder of results.
-fn with_links(paragraph: &str) -> Block<'static> {
-    let span = |Stretch { text, study }| Span {
+fn with_links(paragraph: &str) -> PageBlock<'static> {
+    let span = |Passage { text, study }| Inline {
         text: text.to_owned(),
         href: study.map(|study| format!("../{}", link_to(study, "report.html"))),
     };
-    Block::Linked(description::stretches(paragraph).into_iter().map(span).collect())
+    PageBlock::Linked(description::passages(paragraph).into_iter().map(span).collect())
 }
 
 /// # Errors
 /// The page cannot be laid out.
-pub fn page<'a>(Contents { spec, summary, alarms, chapters, drawn }: Contents<'a>) -> Result<String> {
+pub fn page<'a>(ReportParts { spec, summary, alarms, chapters, drawn }: ReportParts<'a>) -> Result<String> {
     let picture = |figure: &'a Figure| {
         let (name, is_wide) = (figure.name.as_str(), figure.scene.is_wide());
-        Block::Figure(Picture { svg: drawn[name], caption: &figure.caption, name, is_wide })
+        PageBlock::Figure(Picture { svg: drawn[name], caption: &figure.caption, name, is_wide })
     };
-    let paragraphs = |texts: &[String]| texts.iter().cloned().map(Block::Paragraph).collect_vec();
+    let paragraphs = |texts: &[String]| {
+        texts.iter().map(|text| PageBlock::Paragraph(with_unbroken_numbers(text))).collect_vec()
+    };
     let main = chapters.main_figure();
-    let opening = Block::Opening([
+    let opening = PageBlock::Opening([
         summary
             .description
             .iter()
             .map(|text| with_links(text))
-            .chain(summary.lead.iter().cloned().map(Block::Lead))
+            .chain(summary.lead.iter().map(|text| PageBlock::Lead(with_unbroken_numbers(text))))
             .collect(),
         main.map(picture).into_iter().collect(),
-        alarms.into_iter().map(Block::Alarm).chain(paragraphs(&summary.notes)).collect(),
+        alarms.into_iter().map(PageBlock::Alarm).chain(paragraphs(&summary.notes)).collect(),
     ]);
     let mut sections = vec![Section::new("found", "What was found", [opening])];
     for Chapter { id, heading, text, tables, figures } in chapters.listed() {
         let figures = figures.iter().filter(|figure| main.is_none_or(|main| main.name != figure.name));
         let (mut figures, mut tables) =
-            (figures.map(picture), tables.iter().map(HtmlTable::new).map(Block::Table));
+            (figures.map(picture), tables.iter().map(HtmlTable::new).map(PageBlock::Table));
         // The first table has the first figure beside it, if there is room.
         let first = [tables.next(), figures.next()];
         let items = first.into_iter().flatten().chain(tables).chain(figures).collect_vec();
-        let beside = (!items.is_empty()).then_some(Block::Beside(items));
+        let beside = (!items.is_empty()).then_some(PageBlock::Beside(items));
         sections.push(Section::new(id, heading, paragraphs(text).into_iter().chain(beside)));
     }
     sections.push(Section::new("method", "Method", paragraphs(&summary.method)));

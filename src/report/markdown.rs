@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::description::{self, Stretch};
+use super::description::{self, Passage};
 use super::page::link_to;
 use super::phrase::Phrase;
 use super::table::{Align, Table, pad};
@@ -62,11 +62,11 @@ fn table(table: &Table) -> String {
 
 /// A paragraph of the description.
 fn with_links(paragraph: &str) -> String {
-    let spell = |Stretch { text, study }| match study {
+    let spell = |Passage { text, study }| match study {
         Some(study) => format!("[{}](../{})", escape(text), link_to(study, "tables.md")),
         None => escape(text),
     };
-    description::stretches(paragraph).into_iter().map(spell).collect()
+    description::passages(paragraph).into_iter().map(spell).collect()
 }
 
 pub fn document<'a>(

@@ -30,7 +30,7 @@ use crate::text::{counted, spread, wrap};
 use chapters::{Chapter, Chapters};
 use names::Names;
 use plots::Figure;
-use sentences::Summary;
+use sentences::ReportText;
 use table::Table;
 
 /// The terminal gets the tables of this many series.
@@ -38,7 +38,7 @@ const PRINTED_SERIES: usize = 4;
 
 pub struct Report<'a> {
     pub findings: &'a Findings<'a>,
-    summary: Summary,
+    summary: ReportText,
     chapters: Chapters,
     /// Those of the warnings that put a result in doubt.
     cautions: Vec<String>,
@@ -61,7 +61,7 @@ impl<'a> Report<'a> {
         let warnings = cautions.iter().chain(&chapters.warnings).cloned().chain(font).collect();
         Self {
             findings,
-            summary: Summary::new(findings, &names, illustrations),
+            summary: ReportText::new(findings, &names, illustrations),
             chapters,
             cautions,
             warnings,
@@ -79,7 +79,7 @@ impl<'a> Report<'a> {
     }
 
     fn markdown(&self) -> String {
-        let (spec, Summary { description, lead, notes, method, .. }) = (self.findings.spec, &self.summary);
+        let (spec, ReportText { description, lead, notes, method, .. }) = (self.findings.spec, &self.summary);
         let cautions =
             spec.warnings.iter().chain(&self.cautions).map(|warning| format!("Caution: {warning}."));
         let sentences =
@@ -111,7 +111,7 @@ impl<'a> Report<'a> {
             .collect::<Result<_>>()?;
         let warnings =
             spec.warnings.iter().chain(&self.warnings).map(|warning| format!("Warning: {warning}."));
-        let page = html::page(html::Contents {
+        let page = html::page(html::ReportParts {
             spec,
             summary: &self.summary,
             alarms: self

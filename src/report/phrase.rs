@@ -54,7 +54,7 @@ impl Phrase {
         Self::math(&text, &power_of_ten(&text))
     }
 
-    /// As a fraction, where it is one that no short decimal gives, or is one over a power of two.
+    /// Writes 1/3 and 1/4 as fractions, but 0.1 as a decimal.
     pub fn kn(kn: f64) -> Self {
         let is_short = rounded(kn, 3).parse() == Ok(kn);
         let fraction = |numerator: f64| {
@@ -81,7 +81,7 @@ impl Phrase {
         Self::math(&text, &power_of_ten(&text))
     }
 
-    /// For a column that is set flush right. No value is a dash.
+    /// A number with a fixed count of decimals, or a dash if there is none.
     pub fn fixed(value: Option<f64>, decimals: usize) -> Self {
         let text = match value {
             None => return Self { plain: "–".to_owned(), latex: "--".to_owned() },
@@ -92,7 +92,7 @@ impl Phrase {
         Self::math(text, &power_of_ten(text))
     }
 
-    /// For a column that is set flush left in LaTeX. At the floor it is a bound, and near it has two digits.
+    /// An error to three digits, or two near the round-off floor. One under the floor is written as a bound.
     pub fn error(value: f64, floor: f64) -> Self {
         let digits = if value > 100.0 * floor { 3 } else { 2 };
         // A bound is rounded up.
@@ -106,7 +106,7 @@ impl Phrase {
         }
     }
 
-    /// With `digits` significant digits, zeros too.
+    /// A number to exactly `digits` significant digits, with its trailing zeros.
     pub fn significant(value: f64, digits: usize) -> Self {
         let text = scientific(value, digits);
         let power = text.split_once('e').and_then(|(_, power)| power.parse::<i32>().ok()).unwrap_or(0);

@@ -1,7 +1,7 @@
 //! Histograms in small panels, one above the other, on common axes.
 
 use super::axis::{Axis, DEPTH, Side};
-use super::scene::{Anchor, COLUMN, Colour, Point, Rectangle, Scene, Words};
+use super::scene::{Anchor, COLUMN, Colour, Position, Rectangle, Scene, Words};
 
 const PANEL_HEIGHT: f64 = 42.0;
 /// The room above a panel, which holds its name.
@@ -12,7 +12,7 @@ pub struct Bars {
     pub name: Words,
     pub colour: Colour,
     /// The centre and the count of each bin.
-    pub bins: Vec<Point>,
+    pub bins: Vec<Position>,
 }
 
 /// `labels` are those of the binned quantity and of the counts.

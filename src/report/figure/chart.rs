@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::axis::{Axis, DEPTH, Side};
-use super::scene::{Anchor, COLUMN, FONT_SIZE, PAGE, Point, Rectangle, Scene, Words};
+use super::scene::{Anchor, COLUMN, FONT_SIZE, PAGE, Position, Rectangle, Scene, Words};
 use super::style::{Marker, Style};
 
 const LEGEND_ROW: f64 = 11.0;
@@ -16,7 +16,7 @@ const GAP: f64 = 4.0;
 pub struct Line {
     pub name: Words,
     pub style: Style,
-    pub points: Vec<Point>,
+    pub points: Vec<Position>,
 }
 
 pub struct Panel {
@@ -37,7 +37,8 @@ impl Panel {
     fn visible(&self) -> impl Iterator<Item = Line> {
         self.lines.iter().filter_map(|line| {
             let shares = line.points.iter().map(|[x, y]| [self.x.share(*x), self.y.share(*y)]);
-            let is_inside = |shares: &Point| shares.iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share));
+            let is_inside =
+                |shares: &Position| shares.iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share));
             let points = shares.filter(is_inside).dedup().collect_vec();
             // A single point makes no line, so it needs a marker.
             let lone =
@@ -143,8 +144,8 @@ fn legend_rows(mut lines: &[Line], width: f64) -> Vec<&[Line]> {
 mod tests {
     use super::*;
 
-    fn chart(x: Axis, lines: &[(&str, &[Point])]) -> Chart {
-        let line = |(name, points): &(&str, &[Point])| Line {
+    fn chart(x: Axis, lines: &[(&str, &[Position])]) -> Chart {
+        let line = |(name, points): &(&str, &[Position])| Line {
             name: Words::literal(name),
             style: Style { marker: None, ..Style::nth(0) },
             points: points.to_vec(),
@@ -158,7 +159,7 @@ mod tests {
 
     #[test]
     fn the_legend_names_only_what_is_drawn() {
-        let lines: [(&str, &[Point]); 5] = [
+        let lines: [(&str, &[Position]); 5] = [
             ("empty", &[]),
             ("outside", &[[2.0, 0.5], [0.5, f64::NAN]]),
             ("point", &[[0.5, 0.5], [0.5, 0.5]]),

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use ndarray::{Array2, ArrayView1, ArrayView2, s};
 
 use super::axis::{Axis, DEPTH, Side};
-use super::scene::{Anchor, COLUMN, Colour, Raster, Rectangle, Scene, Shape, WHITE, Words};
+use super::scene::{Anchor, COLUMN, Colour, Raster, Rectangle, Scene, SceneItem, WHITE, Words};
 
 /// Journals ask for 300 pixels an inch, and an inch is 72 points.
 const PIXELS_PER_POINT: f64 = 300.0 / 72.0;
@@ -23,7 +23,7 @@ static PALETTE: LazyLock<[Colour; 256]> = LazyLock::new(|| {
 
 /// How a field varies from row to row. Along a row it is always continuous.
 #[derive(Clone, Copy)]
-pub enum Rows {
+pub enum RowBlending {
     /// Smoothly within the upper half and within the lower half, as f does on each side of v = 0.
     SmoothHalves,
     /// Each row belongs to a band, such as one of frequency, and has no part in its neighbours.
@@ -55,15 +55,17 @@ fn refine(cells: ArrayView2<f64>, columns: usize) -> Array2<f64> {
 }
 
 /// The levels of `shares`, which run from 0 to 1, with `columns` pixels a row and `repeat` rows for each.
-fn resample(shares: &Array2<f64>, rows: Rows, repeat: usize, columns: usize) -> Array2<u8> {
+fn resample(shares: &Array2<f64>, rows: RowBlending, repeat: usize, columns: usize) -> Array2<u8> {
     let wide = refine(shares.view(), columns);
     let halves = [wide.slice(s![..wide.nrows() / 2, ..]), wide.slice(s![wide.nrows() / 2.., ..])];
     let mut levels = Array2::zeros((repeat * wide.nrows(), columns));
     let cells = halves.iter().flat_map(|half| (0..half.nrows()).map(move |row| (half, row)));
     for ((half, row), mut block) in cells.zip(levels.axis_chunks_iter_mut(ndarray::Axis(0), repeat)) {
         let slopes: Vec<f64> = match rows {
-            Rows::SmoothHalves => half.columns().into_iter().map(|cells| limited_slope(cells, row)).collect(),
-            Rows::Bands => vec![0.0; columns],
+            RowBlending::SmoothHalves => {
+                half.columns().into_iter().map(|cells| limited_slope(cells, row)).collect()
+            }
+            RowBlending::Bands => vec![0.0; columns],
         };
         for (index, mut pixels) in block.rows_mut().into_iter().enumerate() {
             let offset = (index as f64 + 0.5) / repeat as f64 - 0.5;
@@ -86,7 +88,7 @@ pub fn heat_map(
     [title, quantity]: [&str; 2],
     [x, y]: [Axis; 2],
     values: &Array2<f64>,
-    rows: Rows,
+    rows: RowBlending,
 ) -> Scene {
     let scale = Axis::linear(quantity, values.iter().copied(), 0.0);
     let mut scene = Scene::new(COLUMN, 190.0, heading);
@@ -103,7 +105,7 @@ pub fn heat_map(
         level(1.0 - (row as f64 + 0.5) / height as f64)
     });
     for (area, levels) in [(frame, field), (bar, gradient)] {
-        scene.shapes.push(Shape::Image { area, raster: Raster { levels, palette: &PALETTE } });
+        scene.shapes.push(SceneItem::Image { area, raster: Raster { levels, palette: &PALETTE } });
     }
     scene.outline(frame);
     scene.outline(bar);
@@ -130,7 +132,7 @@ mod tests {
         let field = |x: f64, y: f64| {
             0.2 * (3.0 * x).sin() + 0.3 * y * y + 0.3 * f64::from(y > 0.5) + 0.2 * f64::from(y > 0.25)
         };
-        let drawn = resample(&sampled((96, 160), field), Rows::SmoothHalves, 6, 700);
+        let drawn = resample(&sampled((96, 160), field), RowBlending::SmoothHalves, 6, 700);
         let exact = sampled(drawn.dim(), field).mapv(level);
         assert!(drawn.iter().zip(&exact).all(|(drawn, exact)| drawn.abs_diff(*exact) <= 1));
     }
@@ -138,7 +140,7 @@ mod tests {
     #[test]
     fn bands_are_not_blended_and_a_gap_stays_blank() {
         let bands = ndarray::array![[0.0, 0.0], [0.5, 0.5], [1.0, 1.0], [f64::NAN, f64::NAN]];
-        let drawn = resample(&bands, Rows::Bands, 2, 5);
+        let drawn = resample(&bands, RowBlending::Bands, 2, 5);
         assert!(
             drawn.columns().into_iter().all(|column| column.to_vec() == [0, 0, 127, 127, 254, 254, 255, 255])
         );
@@ -147,9 +149,9 @@ mod tests {
     #[test]
     fn every_image_has_300_pixels_an_inch() {
         let axes = ["x", "v"].map(|name| Axis::linear(name, [0.0, 1.0], 0.0));
-        let scene = heat_map("", ["", ""], axes, &sampled((96, 160), f64::max), Rows::Bands);
+        let scene = heat_map("", ["", ""], axes, &sampled((96, 160), f64::max), RowBlending::Bands);
         let resolutions = Vec::from_iter(scene.shapes.iter().flat_map(|shape| match shape {
-            Shape::Image { area, raster } => {
+            SceneItem::Image { area, raster } => {
                 let (columns, rows) = raster.size();
                 vec![
                     f64::from(columns) / (area.right - area.left),

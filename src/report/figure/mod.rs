@@ -13,7 +13,7 @@ mod svg;
 pub use axis::Axis;
 pub use bars::{Bars, histograms};
 pub use chart::{Chart, Line, Panel};
-pub use heat_map::{Rows, heat_map};
+pub use heat_map::{RowBlending, heat_map};
 pub use pdf::font_warning;
 pub use scene::{Colour, Scene, Words};
 pub use style::{Marker, Style};

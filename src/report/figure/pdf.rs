@@ -11,7 +11,7 @@ use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
 use subsetter::GlyphRemapper;
 
 use super::font::Face;
-use super::scene::{Anchor, Colour, Pen, Point, Raster, Rectangle, Scene, Shape, Words};
+use super::scene::{Anchor, Colour, Pen, Position, Raster, Rectangle, Scene, SceneItem, Words};
 use crate::error::{Error, Result};
 use crate::text::{sha256, truncate};
 
@@ -35,7 +35,7 @@ struct Canvas<'a> {
 }
 
 /// Hundredths of a point keep the file small.
-fn rounded(point: Point) -> [f32; 2] {
+fn rounded(point: Position) -> [f32; 2] {
     point.map(|value| (value * 100.0).round() as f32 / 100.0)
 }
 
@@ -46,7 +46,7 @@ fn deflated(bytes: &[u8]) -> io::Result<Vec<u8>> {
 }
 
 impl<'a> Canvas<'a> {
-    fn draw_path(&mut self, points: &[Point], pen: Pen, fill: Option<Colour>) {
+    fn draw_path(&mut self, points: &[Position], pen: Pen, fill: Option<Colour>) {
         let shares = |colour: Colour| colour.map(|level| f32::from(level) / 255.0);
         let ([red, green, blue], content) = (shares(pen.colour), &mut self.content);
         content.set_stroke_rgb(red, green, blue).set_line_width(pen.width as f32);
@@ -68,7 +68,7 @@ impl<'a> Canvas<'a> {
         };
     }
 
-    fn draw_text(&mut self, baseline: Point, anchor: Anchor, size: f64, words: &Words) {
+    fn draw_text(&mut self, baseline: Position, anchor: Anchor, size: f64, words: &Words) {
         let ([x, y], width) = (baseline, words.width(size));
         // The page's y runs downwards, so each matrix also turns the letters upright.
         let ([a, b, c, d], start) = match anchor {
@@ -186,16 +186,16 @@ impl Scene {
         canvas.content.set_line_join(LineJoinStyle::RoundJoin);
         for shape in &self.shapes {
             match shape {
-                Shape::Path { points, .. }
+                SceneItem::Path { points, .. }
                     if !points.as_flattened().iter().all(|value| value.is_finite()) =>
                 {
                     return Err(io::Error::other("a shape has no finite size"));
                 }
-                Shape::Path { points, pen, fill } => canvas.draw_path(points, *pen, *fill),
-                Shape::Text { baseline, anchor, size, words } => {
+                SceneItem::Path { points, pen, fill } => canvas.draw_path(points, *pen, *fill),
+                SceneItem::Text { baseline, anchor, size, words } => {
                     canvas.draw_text(*baseline, *anchor, *size, words)
                 }
-                Shape::Image { area, raster } => canvas.draw_image(*area, raster),
+                SceneItem::Image { area, raster } => canvas.draw_image(*area, raster),
             }
         }
         Ok(canvas)

@@ -7,7 +7,7 @@ use ndarray::Array2;
 use super::font::Face;
 
 pub type Colour = [u8; 3];
-pub type Point = [f64; 2];
+pub type Position = [f64; 2];
 
 pub const BLACK: Colour = [0; 3];
 pub const WHITE: Colour = [255; 3];
@@ -76,7 +76,7 @@ impl Rectangle {
         self.bottom - share * (self.bottom - self.top)
     }
 
-    fn corners(self) -> [Point; 4] {
+    fn corners(self) -> [Position; 4] {
         let Self { left, top, right, bottom } = self;
         [[left, top], [right, top], [right, bottom], [left, bottom]]
     }
@@ -95,15 +95,15 @@ impl Raster {
     }
 }
 
-pub enum Shape {
-    /// With a fill, it is closed.
+pub enum SceneItem {
+    /// A line through the points, which is closed if it has a fill.
     Path {
-        points: Vec<Point>,
+        points: Vec<Position>,
         pen: Pen,
         fill: Option<Colour>,
     },
     Text {
-        baseline: Point,
+        baseline: Position,
         anchor: Anchor,
         size: f64,
         words: Words,
@@ -118,7 +118,7 @@ pub struct Scene {
     pub(super) width: f64,
     pub(super) height: f64,
     pub(super) heading: String,
-    pub(super) shapes: Vec<Shape>,
+    pub(super) shapes: Vec<SceneItem>,
 }
 
 impl Scene {
@@ -128,7 +128,8 @@ impl Scene {
     pub(super) fn new(width: f64, height: f64, heading: &str) -> Self {
         let words = Words::literal(heading);
         let size = FONT_SIZE.min((width - 8.0) / words.width(1.0));
-        let shapes = vec![Shape::Text { baseline: [0.5 * width, 10.0], anchor: Anchor::Middle, size, words }];
+        let shapes =
+            vec![SceneItem::Text { baseline: [0.5 * width, 10.0], anchor: Anchor::Middle, size, words }];
         Self { width, height, heading: heading.to_owned(), shapes }
     }
 
@@ -139,14 +140,14 @@ impl Scene {
     /// The letters that the font lacks. The PDF shows a box for each.
     pub fn missing_letters(&self) -> BTreeSet<char> {
         let runs = self.shapes.iter().flat_map(|shape| match shape {
-            Shape::Text { words, .. } => &words.0[..],
+            SceneItem::Text { words, .. } => &words.0[..],
             _ => &[],
         });
         runs.flat_map(|(face, run)| run.chars().filter(|letter| face.glyph(*letter) == 0)).collect()
     }
 
-    pub(super) fn stroke(&mut self, points: Vec<Point>, pen: Pen) {
-        self.shapes.push(Shape::Path { points, pen, fill: None });
+    pub(super) fn stroke(&mut self, points: Vec<Position>, pen: Pen) {
+        self.shapes.push(SceneItem::Path { points, pen, fill: None });
     }
 
     pub(super) fn outline(&mut self, area: Rectangle) {
@@ -155,10 +156,10 @@ impl Scene {
 
     pub(super) fn fill(&mut self, area: Rectangle, colour: Colour) {
         let pen = Pen { colour, width: 0.0, dashes: &[] };
-        self.shapes.push(Shape::Path { points: area.corners().to_vec(), pen, fill: Some(colour) });
+        self.shapes.push(SceneItem::Path { points: area.corners().to_vec(), pen, fill: Some(colour) });
     }
 
-    pub(super) fn write(&mut self, baseline: Point, anchor: Anchor, words: Words) {
-        self.shapes.push(Shape::Text { baseline, anchor, size: FONT_SIZE, words });
+    pub(super) fn write(&mut self, baseline: Position, anchor: Anchor, words: Words) {
+        self.shapes.push(SceneItem::Text { baseline, anchor, size: FONT_SIZE, words });
     }
 }

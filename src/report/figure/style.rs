@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::scene::{Colour, Pen, Point, Scene, Shape, WHITE};
+use super::scene::{Colour, Pen, Position, Scene, SceneItem, WHITE};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Marker {
@@ -48,7 +48,7 @@ impl Style {
         Pen { colour: self.colour, width: self.width, dashes: self.dashes }
     }
 
-    pub(super) fn mark(self, scene: &mut Scene, [x, y]: Point) {
+    pub(super) fn mark(self, scene: &mut Scene, [x, y]: Position) {
         // Open shapes of different sizes stay visible where they coincide.
         let (corners, radius, turn, fill) = match self.marker {
             None => return,
@@ -61,7 +61,7 @@ impl Style {
         };
         let angles = (0..corners).map(|corner| TAU * (turn + f64::from(corner) / f64::from(corners)));
         let points = angles.map(|angle| [x + radius * angle.cos(), y + radius * angle.sin()]).collect();
-        scene.shapes.push(Shape::Path {
+        scene.shapes.push(SceneItem::Path {
             points,
             pen: Pen { width: 0.7, dashes: &[], ..self.pen() },
             fill: Some(fill),

@@ -4,7 +4,7 @@ use base64::Engine;
 use itertools::Itertools;
 
 use super::font::Face;
-use super::scene::{Anchor, Colour, Raster, Scene, Shape};
+use super::scene::{Anchor, Colour, Raster, Scene, SceneItem};
 use crate::text::markup;
 
 fn hex([red, green, blue]: Colour) -> String {
@@ -24,9 +24,9 @@ fn png(raster: &Raster) -> Result<Vec<u8>, png::EncodingError> {
     Ok(bytes)
 }
 
-fn element(shape: &Shape) -> String {
+fn element(shape: &SceneItem) -> String {
     match shape {
-        Shape::Path { points, pen, fill } => {
+        SceneItem::Path { points, pen, fill } => {
             let dashes = match pen.dashes {
                 [] => String::new(),
                 dashes => format!(" stroke-dasharray=\"{}\"", dashes.iter().join(" ")),
@@ -40,7 +40,7 @@ fn element(shape: &Shape) -> String {
                 pen.width,
             )
         }
-        Shape::Text { baseline: [x, y], anchor, size, words } => {
+        SceneItem::Text { baseline: [x, y], anchor, size, words } => {
             let (place, anchor) = match anchor {
                 Anchor::Upwards => (format!("transform=\"translate({x:.2} {y:.2}) rotate(-90)\""), "middle"),
                 Anchor::Start => (format!("x=\"{x:.2}\" y=\"{y:.2}\""), "start"),
@@ -56,7 +56,7 @@ fn element(shape: &Shape) -> String {
                 words.0.iter().map(run).join("")
             )
         }
-        Shape::Image { area, raster } => format!(
+        SceneItem::Image { area, raster } => format!(
             "<image x=\"{:.2}\" y=\"{:.2}\" width=\"{:.2}\" height=\"{:.2}\" preserveAspectRatio=\"none\" \
              xlink:href=\"data:image/png;base64,{}\"/>",
             area.left,

@@ -30,14 +30,14 @@ pub struct Synopsis {
     pub table: Option<HtmlTable>,
 }
 
-pub struct Entry {
+pub struct IndexEntry {
     /// That of the study and of its folder.
     pub name: String,
     pub manifest: manifest::Summary,
     pub synopsis: Synopsis,
 }
 
-impl Entry {
+impl IndexEntry {
     /// `None` for a folder that holds no finished study.
     pub fn read(out: &Path, name: &str) -> Option<Self> {
         let folder = out.join(name);

@@ -8,17 +8,17 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-pub use entry::{Entry, SYNOPSIS_FILE, SYNOPSIS_FORMAT, Synopsis};
+pub use entry::{IndexEntry, SYNOPSIS_FILE, SYNOPSIS_FORMAT, Synopsis};
 pub use paper::{QUESTION, answer};
 
 use super::description;
-use super::page::{Block, Card, GENERATOR, Page, Section, Span, Thumbnail, link_to};
+use super::page::{Card, GENERATOR, Inline, Page, PageBlock, Section, Thumbnail, link_to};
 use crate::error::Result;
 use crate::study::shipped;
 use crate::study::store::files;
 use crate::text::counted;
 
-fn thumbnail(entry: &Entry) -> Option<Thumbnail> {
+fn thumbnail(entry: &IndexEntry) -> Option<Thumbnail> {
     let (name, caption) = entry.synopsis.figure.as_ref().filter(|(name, _)| entry.has_figure(name))?;
     Some(Thumbnail {
         image: link_to(&entry.name, &format!("figures/{name}.svg")),
@@ -27,14 +27,14 @@ fn thumbnail(entry: &Entry) -> Option<Thumbnail> {
     })
 }
 
-fn card(entry: &Entry, all: &[Entry]) -> Block<'static> {
-    let span = |stretch: description::Stretch| {
-        let study = stretch.study.filter(|study| all.iter().any(|other| other.name == *study));
-        Span { text: stretch.text.to_owned(), href: study.map(|study| link_to(study, "report.html")) }
+fn card(entry: &IndexEntry, all: &[IndexEntry]) -> PageBlock<'static> {
+    let span = |passage: description::Passage| {
+        let study = passage.study.filter(|study| all.iter().any(|other| other.name == *study));
+        Inline { text: passage.text.to_owned(), href: study.map(|study| link_to(study, "report.html")) }
     };
-    let paragraph = |text: &String| description::stretches(text).into_iter().map(span).collect();
-    Block::Card(Card {
-        title: Span::link(&entry.manifest.title, link_to(&entry.name, "report.html")),
+    let paragraph = |text: &String| description::passages(text).into_iter().map(span).collect();
+    PageBlock::Card(Card {
+        title: Inline::link(&entry.manifest.title, link_to(&entry.name, "report.html")),
         name: entry.name.clone(),
         jobs: counted(entry.manifest.jobs, "job"),
         alarms: entry.alarms(),
@@ -47,7 +47,7 @@ fn card(entry: &Entry, all: &[Entry]) -> Block<'static> {
 fn page(out: &Path) -> Result<String> {
     let names =
         files::names(out)?.into_iter().sorted_by_key(|name| (shipped::reading_order(name), name.clone()));
-    let entries = names.filter_map(|name| Entry::read(out, &name)).collect_vec();
+    let entries = names.filter_map(|name| IndexEntry::read(out, &name)).collect_vec();
     let answer = paper::answer_section(&entries);
     let (title, heading) = match answer.blocks.is_empty() {
         true => ("Studies", ""),

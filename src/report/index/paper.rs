@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::entry::Entry;
+use super::entry::IndexEntry;
 use super::thumbnail;
-use crate::report::page::{Block, Section, Span, link_to};
+use crate::report::page::{Inline, PageBlock, Section, link_to};
 
 /// The shipped study that measures the paper's claim. Its `expect` states that claim.
 pub const ANSWERING_STUDY: &str = "second-order";
@@ -54,44 +54,45 @@ const FIGURES: [(&str, &[Figures]); 8] = [
 ];
 
 /// A study of the user's may have a shipped name, but says nothing of the paper.
-fn shipped<'a>(entries: &'a [Entry], name: &str) -> Option<&'a Entry> {
+fn shipped<'a>(entries: &'a [IndexEntry], name: &str) -> Option<&'a IndexEntry> {
     entries.iter().find(|entry| entry.name == name && entry.synopsis.is_shipped)
 }
 
 /// The answer to `QUESTION`, if this is the study that gives it.
-pub fn answer(entry: &Entry) -> Option<String> {
+pub fn answer(entry: &IndexEntry) -> Option<String> {
     let verdict = if entry.alarms().is_empty() { "Yes." } else { "This run does not confirm it." };
     (entry.name == ANSWERING_STUDY && entry.synopsis.is_shipped)
         .then(|| format!("{verdict} {}", entry.synopsis.lead.join(" ")))
 }
 
-fn answer_blocks(entry: &Entry) -> Vec<Block<'static>> {
+fn answer_blocks(entry: &IndexEntry) -> Vec<PageBlock<'static>> {
     let source = vec![
-        Span::text("The table and the figure are the first series of the study "),
-        Span::link(&entry.name, link_to(&entry.name, "report.html")),
-        Span::text(
+        Inline::text("The table and the figure are the first series of the study "),
+        Inline::link(&entry.name, link_to(&entry.name, "report.html")),
+        Inline::text(
             ". It adds absorption to the paper's examples, which curves ρ: only then does Robin's error follow a power of Kn.",
         ),
     ];
-    let evidence = [entry.synopsis.table.clone().map(Block::Table), thumbnail(entry).map(Block::Thumbnail)];
-    let lead = answer(entry).map(Block::Lead);
+    let evidence =
+        [entry.synopsis.table.clone().map(PageBlock::Table), thumbnail(entry).map(PageBlock::Thumbnail)];
+    let lead = answer(entry).map(PageBlock::Lead);
     let rest = [
-        Block::Paragraph(CLAIM.to_owned()),
-        Block::Beside(evidence.into_iter().flatten().collect()),
-        Block::Linked(source),
+        PageBlock::Paragraph(CLAIM.to_owned()),
+        PageBlock::Beside(evidence.into_iter().flatten().collect()),
+        PageBlock::Linked(source),
     ];
     lead.into_iter().chain(rest).collect()
 }
 
 /// The answer, or how to get it where only the paper's own examples were run.
-pub fn answer_section(entries: &[Entry]) -> Section<'static> {
+pub fn answer_section(entries: &[IndexEntry]) -> Section<'static> {
     let blocks = match (shipped(entries, ANSWERING_STUDY), shipped(entries, "paper")) {
         (Some(entry), _) => answer_blocks(entry),
         (None, Some(_)) => vec![
-            Block::Paragraph(format!(
+            PageBlock::Paragraph(format!(
                 "{CLAIM} The shipped study that measures this is not among these results. Run:"
             )),
-            Block::Code(format!("knudsen init {ANSWERING_STUDY} && knudsen run {ANSWERING_STUDY}.yaml")),
+            PageBlock::Code(format!("knudsen init {ANSWERING_STUDY} && knudsen run {ANSWERING_STUDY}.yaml")),
         ],
         (None, None) => Vec::new(),
     };
@@ -99,21 +100,21 @@ pub fn answer_section(entries: &[Entry]) -> Section<'static> {
 }
 
 /// A line of links to those of the figures that exist.
-fn links(entries: &[Entry], (study, figures): &Figures) -> Option<Vec<Span>> {
+fn links(entries: &[IndexEntry], (study, figures): &Figures) -> Option<Vec<Inline>> {
     let entry = shipped(entries, study)?;
     let link =
-        |name: &&str| [Span::text(" "), Span::link(name, link_to(study, &format!("report.html#{name}")))];
+        |name: &&str| [Inline::text(" "), Inline::link(name, link_to(study, &format!("report.html#{name}")))];
     let links = figures.iter().filter(|name| entry.has_figure(name)).flat_map(link).collect_vec();
-    (!links.is_empty()).then(|| [Span::text(&format!("{study}:"))].into_iter().chain(links).collect())
+    (!links.is_empty()).then(|| [Inline::text(&format!("{study}:"))].into_iter().chain(links).collect())
 }
 
-pub fn figures_section(entries: &[Entry]) -> Section<'static> {
+pub fn figures_section(entries: &[IndexEntry]) -> Section<'static> {
     let row = |(number, (shows, ours)): (usize, &(&str, &[Figures]))| {
         let lines = ours.iter().filter_map(|figures| links(entries, figures)).collect_vec();
-        let text = |text: &str| vec![vec![Span::text(text)]];
+        let text = |text: &str| vec![vec![Inline::text(text)]];
         (!lines.is_empty()).then(|| vec![text(&format!("Figure {number}")), text(shows), lines])
     };
     let rows = (1..).zip(&FIGURES).filter_map(row).collect_vec();
-    let table = (!rows.is_empty()).then_some(Block::LinkTable(&["in the paper", "shows", "ours"], rows));
+    let table = (!rows.is_empty()).then_some(PageBlock::LinkTable(&["in the paper", "shows", "ours"], rows));
     Section::new("figures", "The paper's figures", table)
 }

@@ -65,7 +65,7 @@ fn tabular(table: &Table, groups: &[usize], footer: &[Vec<Phrase>]) -> String {
     lines.join("\n") + "\n\\bottomrule\n\\end{tabular}"
 }
 
-/// One box, so that the author gives it a float and a caption. A bare one has no title and no row of verdicts.
+/// The table as a plain box, to which the author adds a float and a caption. A bare table has no title and no row of verdicts.
 pub fn fragment(table: &Table, is_bare: bool) -> String {
     let parts = parts(table);
     let width = |density: &Density| parts.iter().map(|part| density.width(table, part)).fold(0.0, f64::max);

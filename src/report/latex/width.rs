@@ -17,11 +17,11 @@ pub struct Density {
 }
 
 impl Density {
-    /// The tightest that a table gets before it is split, and the tightest of all.
+    /// A table that is too wide at this density is split into parts.
     pub const LEGIBLE: Self = Self { command: "\\footnotesize", scale: 0.85, padding: 2.5 };
     pub const TIGHTEST: Self = Self { command: "\\scriptsize", scale: 0.8, padding: 2.0 };
 
-    /// From the most spacious on. Each font has its columns drawn closer before a smaller one is taken.
+    /// All densities, the most spacious first. The columns move closer before the font gets smaller.
     pub fn all() -> impl Iterator<Item = Self> {
         let normal = Self { command: "", scale: 1.0, padding: 4.0 };
         let small = Self { command: "\\small", scale: 0.925, padding: 3.5 };
@@ -33,7 +33,7 @@ impl Density {
         })
     }
 
-    /// Of the given groups of columns. A table without groups is taken whole.
+    /// The width of the given groups of columns. A table without groups is taken whole.
     pub fn width(self, table: &Table, groups: &[usize]) -> f64 {
         let cell = |phrase: &Phrase| self.scale * text(phrase) + 2.0 * self.padding;
         let column = |index: usize| {
@@ -54,7 +54,7 @@ impl Density {
     }
 }
 
-/// In Computer Modern at 10 points.
+/// The width of a phrase in Computer Modern at 10 points.
 fn text(phrase: &Phrase) -> f64 {
     let letter = |letter: char| match letter {
         'i' | 'l' | '.' | ',' | '|' | '\'' => 2.8,

@@ -2,7 +2,7 @@
 
 use askama::Template;
 
-use super::links::{Card, Span, Thumbnail};
+use super::links::{Card, Inline, Thumbnail};
 use super::table::HtmlTable;
 use crate::error::{Error, Result};
 
@@ -50,12 +50,12 @@ pub struct Section<'a> {
     /// The anchor that links to it.
     pub id: String,
     pub heading: String,
-    pub blocks: Vec<Block<'a>>,
+    pub blocks: Vec<PageBlock<'a>>,
 }
 
 #[derive(Template)]
 #[template(ext = "html")]
-pub enum Block<'a> {
+pub enum PageBlock<'a> {
     #[template(source = "<p>{{ self.0 }}</p>")]
     Paragraph(String),
     /// A paragraph that gives a main result.
@@ -71,7 +71,7 @@ pub enum Block<'a> {
 </div>
 {%- endfor %}
 </div>"#)]
-    Opening([Vec<Block<'a>>; 3]),
+    Opening([Vec<PageBlock<'a>>; 3]),
     /// A paragraph about something that went wrong.
     #[template(source = r#"<p class="alarm">{{ self.0 }}</p>"#)]
     Alarm(String),
@@ -91,10 +91,10 @@ pub enum Block<'a> {
 {{ item.render()?|safe }}
 {%- endfor %}
 </div>"#)]
-    Beside(Vec<Block<'a>>),
+    Beside(Vec<PageBlock<'a>>),
     /// A paragraph with links.
     #[template(source = "<p>{% for span in self.0 %}{{ span|safe }}{% endfor %}</p>")]
-    Linked(Vec<Span>),
+    Linked(Vec<Inline>),
     /// Column headings, and rows whose cells have lines with links.
     #[template(source = r#"<div class="scroll"><table class="links">
 <thead><tr>{% for heading in self.0 %}<th>{{ heading }}</th>{% endfor %}</tr></thead>
@@ -104,7 +104,7 @@ pub enum Block<'a> {
 {%- endfor %}
 </tbody>
 </table></div>"#)]
-    LinkTable(&'a [&'a str], Vec<Vec<Vec<Vec<Span>>>>),
+    LinkTable(&'a [&'a str], Vec<Vec<Vec<Vec<Inline>>>>),
     #[template(source = "{{ self.0|safe }}")]
     Thumbnail(Thumbnail),
     #[template(source = "{{ self.0|safe }}")]
@@ -121,7 +121,7 @@ pub struct Picture<'a> {
 }
 
 impl<'a> Section<'a> {
-    pub fn new(id: &str, heading: &str, blocks: impl IntoIterator<Item = Block<'a>>) -> Self {
+    pub fn new(id: &str, heading: &str, blocks: impl IntoIterator<Item = PageBlock<'a>>) -> Self {
         Self { id: id.to_owned(), heading: heading.to_owned(), blocks: blocks.into_iter().collect() }
     }
 
@@ -158,15 +158,15 @@ mod tests {
         let text = "<x>\"&#60;";
         let own = || text.to_owned();
         let blocks = [
-            Block::Opening([vec![Block::Lead(own())], Vec::new(), Vec::new()]),
-            Block::Paragraph(own()),
-            Block::Beside(vec![Block::Alarm(own()), Block::Code(own())]),
-            Block::Figure(Picture { svg: "<svg/>", caption: text, name: text, is_wide: false }),
-            Block::Linked(vec![
-                Span::text(text),
-                Span::link(text, super::super::link_to(text, "report.html")),
+            PageBlock::Opening([vec![PageBlock::Lead(own())], Vec::new(), Vec::new()]),
+            PageBlock::Paragraph(own()),
+            PageBlock::Beside(vec![PageBlock::Alarm(own()), PageBlock::Code(own())]),
+            PageBlock::Figure(Picture { svg: "<svg/>", caption: text, name: text, is_wide: false }),
+            PageBlock::Linked(vec![
+                Inline::text(text),
+                Inline::link(text, super::super::link_to(text, "report.html")),
             ]),
-            Block::LinkTable(&[], vec![vec![vec![vec![Span::text(text)]]]]),
+            PageBlock::LinkTable(&[], vec![vec![vec![vec![Inline::text(text)]]]]),
         ];
         let sections = vec![Section::new("a", text, blocks), Section::new("b", "Nothing", [])];
         let html = Page { title: text, sections }.html().unwrap();

@@ -9,12 +9,12 @@ use askama::filters::urlencode_strict;
     ext = "html",
     source = r#"{% if let Some(href) = href %}<a href="{{ href }}">{{ text }}</a>{% else %}{{ text }}{% endif %}"#
 )]
-pub struct Span {
+pub struct Inline {
     pub text: String,
     pub href: Option<String>,
 }
 
-impl Span {
+impl Inline {
     pub fn text(text: &str) -> Self {
         Self { text: text.to_owned(), href: None }
     }
@@ -61,11 +61,11 @@ pub struct Thumbnail {
 </div>"#
 )]
 pub struct Card {
-    pub title: Span,
+    pub title: Inline,
     pub name: String,
     pub jobs: String,
     pub alarms: Vec<String>,
     pub finding: String,
-    pub description: Vec<Vec<Span>>,
+    pub description: Vec<Vec<Inline>>,
     pub thumbnail: Option<Thumbnail>,
 }

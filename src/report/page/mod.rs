@@ -4,6 +4,6 @@ mod content;
 mod links;
 mod table;
 
-pub use content::{Block, GENERATOR, Page, Picture, Section};
-pub use links::{Card, Span, Thumbnail, link_to};
+pub use content::{GENERATOR, Page, PageBlock, Picture, Section};
+pub use links::{Card, Inline, Thumbnail, link_to};
 pub use table::HtmlTable;

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::subject::{ENERGY, Figure, KINETIC, Subject, coordinates, line, style};
 use crate::material::UnitSystem;
 use crate::problem::Condition;
-use crate::report::figure::{Axis, Chart, Line, Panel, Rows, Scene, Style, Words, heat_map};
+use crate::report::figure::{Axis, Chart, Line, Panel, RowBlending, Scene, Style, Words, heat_map};
 use crate::report::phrase::Phrase;
 use crate::report::{mathematics, names};
 use crate::study::run::illustrations::Solution;
@@ -24,7 +24,7 @@ fn size_name(size: Size, units: UnitSystem) -> String {
 pub const TEMPERATURES: &str = "The energy temperature weights the phonons by their heat capacity C, and is what a \
     thermometer reads; T weights them by C/τ. Both are from the kinetic equation.";
 
-/// In a real film, a Fourier curve that goes past this multiple of the kinetic ones would flatten them.
+/// A film's Fourier curve is left out above this multiple of the kinetic ones, since they would look flat beside it.
 const OFF_SCALE: f64 = 5.0;
 
 fn is_off_scale(curves: &Curves, rho: &[f64]) -> bool {
@@ -99,7 +99,7 @@ pub fn of_slab(subject: &Subject, solution: &Solution) -> Vec<Figure> {
         subject.figure("layer", close, panels(subject, across_layer, true)),
     ];
     let x = if size.thickness.is_some() { "*x* / *L*" } else { "*x*" };
-    let map = |detail: &str, axis: &str, field: &Field, rows: Rows| {
+    let map = |detail: &str, axis: &str, field: &Field, rows: RowBlending| {
         let axes = [Axis::linear(x, [0.0, 1.0], 0.0), Axis::linear(axis, field.range, 0.0)];
         heat_map(
             &subject.heading,
@@ -116,7 +116,11 @@ pub fn of_slab(subject: &Subject, solution: &Solution) -> Vec<Figure> {
     };
     if let Some(field) = directions {
         let caption = format!("The distribution f(x, v) over the direction cosine v{which}.");
-        figures.push(subject.figure("distribution", caption, map(&detail, "*v*", field, Rows::SmoothHalves)));
+        figures.push(subject.figure(
+            "distribution",
+            caption,
+            map(&detail, "*v*", field, RowBlending::SmoothHalves),
+        ));
     }
     if let Some(field) = spectrum {
         let binned =
@@ -125,8 +129,17 @@ pub fn of_slab(subject: &Subject, solution: &Solution) -> Vec<Figure> {
             Some(_) => ("at v = −1", ", *v* = −1"),
             None => ("of the modes that move towards x = 0", ", towards *x* = 0"),
         };
+        let omega_label = if size.thickness.is_some() {
+            subject.units.heading("*ω*", "rad s⁻¹")
+        } else {
+            "*ω*".to_owned()
+        };
         let caption = format!("The distribution f(x, ω) {which}.{binned}");
-        figures.push(subject.figure("spectrum", caption, map(detail, "*ω*", field, Rows::Bands)));
+        figures.push(subject.figure(
+            "spectrum",
+            caption,
+            map(detail, &omega_label, field, RowBlending::Bands),
+        ));
     }
     figures
 }

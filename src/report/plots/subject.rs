@@ -16,7 +16,7 @@ pub struct Figure {
 
 /// One series that is drawn.
 pub struct Subject<'a> {
-    /// The same as that of its table.
+    /// The number in the names of its figures and its tables.
     pub number: usize,
     pub series: &'a Series<'a>,
     pub heading: String,
@@ -69,7 +69,7 @@ impl<'a> Subject<'a> {
         Figure { name: format!("{kind}-{}", self.number), caption: caption.into(), scene }
     }
 
-    /// For the caption of a figure that shows `count` of the jobs.
+    /// Words for a caption, if the figure shows only `count` of the jobs.
     pub fn share_of_jobs(&self, count: usize) -> String {
         if count < self.series.jobs {
             format!(", for {count} of {} jobs", self.series.jobs)

@@ -32,7 +32,7 @@ pub fn resistance(series: &Series, stack: &Stack, illustrations: &Illustrations)
     ))
 }
 
-/// Without a full stop.
+/// A clause on how the number of channels moves a result.
 pub fn channel_effect(check: &ChannelCheck, names: &Names) -> String {
     let quantity = match check.quantity {
         Quantity::HeatFlux => "heat flux",
@@ -75,7 +75,7 @@ pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) 
             listed(illustrations.interfaces.iter().filter_map(range)),
         )
     }));
-    // Those past the limit are warnings.
+    // A check that is past its limit gives a warning, and no note.
     let steady = illustrations.channels.iter().filter(|check| !check.is_past_limit());
     notes.extend(steady.map(|check| names::capitalised(&channel_effect(check, names)) + "."));
     if findings.spec.models.iter().any(|model| model.layers() > 1) {

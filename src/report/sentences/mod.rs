@@ -17,7 +17,7 @@ use crate::study::run::illustrations::Illustrations;
 use crate::study::tables::findings::Findings;
 use crate::text::{counted, rounded};
 
-pub struct Summary {
+pub struct ReportText {
     /// The study's own words, in paragraphs.
     pub description: Vec<String>,
     /// The answer to the study's question, in a few sentences.
@@ -30,7 +30,7 @@ pub struct Summary {
     pub headline: String,
 }
 
-impl Summary {
+impl ReportText {
     pub fn new(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Self {
         let of_films = films::lead(findings, names, illustrations);
         let headline = match findings.tallied {

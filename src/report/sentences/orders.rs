@@ -102,7 +102,7 @@ fn is_exact(findings: &Findings) -> bool {
     findings.tallies.iter().all(|tally| tally.exact == too_few(tally))
 }
 
-/// Those that occur: the first condition's first, and the commoner before the rarer.
+/// The verdicts that occur, by condition and then from the commonest down.
 fn verdicts(findings: &Findings) -> Vec<Verdict> {
     let of_condition = |tally: &Tally| {
         let groups = tally.groups().into_iter().sorted_by_key(|group| group.count);
