@@ -58,6 +58,8 @@ pub enum ProblemError {
     InLayer { layer: usize, reason: String },
     #[error("{0}")]
     Stack(String),
+    #[error("{0}")]
+    Experiment(String),
 }
 
 impl ProblemError {

@@ -35,6 +35,8 @@ pub enum SolverError {
     LapackWideIntegers,
     #[error("{0} came out as a number that is not finite")]
     NotFinite(&'static str),
+    #[error("{0}")]
+    Unresolved(String),
 }
 
 impl From<SolverError> for Error {

@@ -5,6 +5,7 @@ mod error;
 pub mod lapack;
 pub mod limits;
 mod linalg;
+pub mod periodic;
 mod quadrature;
 mod steady;
 

@@ -7,6 +7,7 @@ mod layout;
 mod panel;
 mod rule;
 
+pub use atoms::{Atom, AtomRule};
 pub use condensed::{Condensed, GroupValues};
 pub use gauss::gauss;
 pub use layout::{Layout, Resolution};

@@ -1,0 +1,227 @@
+//! H(Ω, q): the layers are joined from the back of the sample to its heated face.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::complex::{Complex, ONE, ZERO};
+use super::fluids::Fluids;
+use super::fourier::Outflow;
+use super::kinetic::KineticLayer;
+use super::matrix::Matrix;
+use super::refinement::Refinement;
+use super::sample::{Conductor, Link, Phonons, SampleLayer};
+use crate::solver::error::Result;
+
+/// Past this size, a [`LayerCache`] keeps nothing more.
+const CACHE_BYTES: usize = 200 << 20;
+
+/// All that the matrices of a kinetic layer depend on, but for Ω, q and the rule.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct LayerKey {
+    phonons: u64,
+    thickness: u64,
+    depth: Option<u64>,
+}
+
+/// The bits of Ω and q, and the step of the rule.
+type PointKey = (u64, u64, usize);
+
+/// The matrices of kinetic layers. No interface enters them, so they outlast a change of one.
+#[derive(Default)]
+pub struct LayerCache {
+    layers: HashMap<LayerKey, HashMap<PointKey, Arc<[Matrix]>>>,
+    bytes: usize,
+    /// How many matrices of layers were computed, and not found here.
+    pub solved: usize,
+}
+
+fn key(layer: &SampleLayer, depth: Option<f64>) -> Option<LayerKey> {
+    let Conductor::Kinetic(phonons) = &layer.conductor else { return None };
+    Some(LayerKey {
+        phonons: phonons.fingerprint,
+        thickness: layer.thickness.to_bits(),
+        depth: depth.map(f64::to_bits),
+    })
+}
+
+fn bytes(matrices: &[Matrix]) -> usize {
+    matrices.iter().map(Matrix::bytes).sum()
+}
+
+impl LayerCache {
+    /// If it is more than half full, forgets all layers but these.
+    pub fn make_room(&mut self, layers: &[SampleLayer], depth: Option<f64>) {
+        if self.bytes > CACHE_BYTES / 2 {
+            let keys = layers
+                .iter()
+                .enumerate()
+                .filter_map(|(index, layer)| key(layer, depth.filter(|_| index == 0)));
+            self.layers = keys.filter_map(|key| self.layers.remove_entry(&key)).collect();
+            self.bytes = self.layers.values().flat_map(HashMap::values).map(|matrices| bytes(matrices)).sum();
+        }
+    }
+}
+
+/// A sample at one frequency.
+pub struct Response<'a> {
+    layers: &'a [SampleLayer],
+    depth: Option<f64>,
+    omega: f64,
+    refinement: Refinement,
+    cache: &'a mut LayerCache,
+    fluids: HashMap<LayerKey, Fluids>,
+    /// The layers at the present q, so that a repeated one is solved once even if the cache is full.
+    present: HashMap<LayerKey, Arc<[Matrix]>>,
+}
+
+impl<'a> Response<'a> {
+    pub fn new(
+        layers: &'a [SampleLayer],
+        depth: Option<f64>,
+        omega: f64,
+        refinement: Refinement,
+        cache: &'a mut LayerCache,
+    ) -> Self {
+        Self { layers, depth, omega, refinement, cache, fluids: HashMap::new(), present: HashMap::new() }
+    }
+
+    /// H, in K m²/W.
+    pub fn at(&mut self, q: f64) -> Result<Complex> {
+        self.present.clear();
+        // The impedance of all that lies behind, from the heat in each channel to what the face emits. A sink's is 0.
+        let mut behind: Arc<[Matrix]> = Arc::new([Matrix::scalar(ZERO)]);
+        for (index, layer) in self.layers.iter().enumerate().rev() {
+            let depth = self.depth.filter(|_| index == 0);
+            let load = Load { links: &layer.exit, behind: &behind[0] };
+            behind = match (&layer.conductor, key(layer, depth)) {
+                (Conductor::Kinetic(phonons), Some(key)) => {
+                    let matrices = self.kinetic(phonons, key, layer.thickness, depth, q)?;
+                    match &*matrices {
+                        [even, odd] => {
+                            Arc::new([impedance(near_admittance([even, odd], phonons, &load), depth)])
+                        }
+                        _ => matrices,
+                    }
+                }
+                _ => {
+                    let reading =
+                        layer.conductor.bulk().reading(self.omega, q, layer.thickness, depth, load.outflow());
+                    Arc::new([Matrix::scalar(reading)])
+                }
+            };
+        }
+        Ok(behind[0][[0, 0]])
+    }
+
+    /// The even and the odd admittance of a layer, or the impedance of a half-space.
+    fn kinetic(
+        &mut self,
+        phonons: &Phonons,
+        key: LayerKey,
+        thickness: f64,
+        depth: Option<f64>,
+        q: f64,
+    ) -> Result<Arc<[Matrix]>> {
+        let point = (self.omega.to_bits(), q.to_bits(), self.refinement.step);
+        let stored = self.cache.layers.entry(key).or_default();
+        if let Some(matrices) = stored.get(&point).or_else(|| self.present.get(&key)) {
+            return Ok(matrices.clone());
+        }
+        let finest = thickness.min(depth.unwrap_or(f64::INFINITY));
+        let new_fluids = || Fluids::new(phonons, self.omega, depth.is_some(), finest, self.refinement);
+        let layer = KineticLayer::new(
+            phonons,
+            self.fluids.entry(key).or_insert_with(new_fluids),
+            q,
+            depth,
+            self.refinement,
+        );
+        let matrices: Arc<[Matrix]> = match thickness.is_infinite() {
+            true => Arc::new([impedance(layer.half_space(), depth)]),
+            false => Arc::new(layer.slab(thickness)?),
+        };
+        self.cache.solved += 1;
+        if self.cache.bytes < CACHE_BYTES {
+            self.cache.bytes += bytes(&matrices);
+            stored.insert(point, matrices.clone());
+        } else if self.present.len() * bytes(&matrices) < CACHE_BYTES {
+            self.present.insert(key, matrices.clone());
+        }
+        Ok(matrices)
+    }
+}
+
+/// What the far face of a layer meets.
+struct Load<'a> {
+    links: &'a [Link],
+    behind: &'a Matrix,
+}
+
+impl Load<'_> {
+    /// From the heat in one link to what the far face emits into another.
+    fn impedance(&self, first: usize, second: usize) -> Complex {
+        let own = if first == second { self.links[first].resistance } else { 0.0 };
+        own + self.behind.mirrored(self.links[first].to, self.links[second].to)
+    }
+
+    /// From a face that has one temperature for all links.
+    fn outflow(&self) -> Outflow {
+        match self.links.len() {
+            0 => Outflow { heat: ZERO, temperature: ONE },
+            1 => Outflow { heat: ONE, temperature: self.impedance(0, 0) },
+            count => {
+                let entry = |row, column| match [row == count, column == count] {
+                    [false, false] => self.impedance(row, column),
+                    [true, true] => ZERO,
+                    _ => ONE,
+                };
+                Outflow {
+                    heat: -Matrix::symmetric(count + 1, entry).eliminate(count)[[0, 0]],
+                    temperature: ONE,
+                }
+            }
+        }
+    }
+}
+
+/// The admittance of a layer's near face, with its `load` on the far one.
+///
+/// The heat in each link is an unknown of its own, since a link's resistance can be 0 or negative.
+fn near_admittance([even, odd]: [&Matrix; 2], phonons: &Phonons, load: &Load) -> Matrix {
+    let channels = phonons.channels.len();
+    let near = channels + load.links.len();
+    // The unknowns are the far face, the links, the near face, and in a heated layer the source and the probe.
+    let mut matrix = Matrix::zeros(near + even.columns(), near + even.columns());
+    for row in 0..channels {
+        for column in 0..channels {
+            let (even, odd) = (even.mirrored(row, column), odd.mirrored(row, column));
+            matrix[[row, column]] = 0.5 * (even + odd);
+            matrix[[near + row, near + column]] = 0.5 * (even + odd);
+            matrix[[row, near + column]] = 0.5 * (even - odd);
+        }
+        for column in channels..even.columns() {
+            matrix[[row, near + column]] = even[[row, column]] - odd[[row, column]];
+            matrix[[near + row, near + column]] = even[[row, column]] + odd[[row, column]];
+        }
+    }
+    if even.columns() > channels {
+        let place = [channels, channels + 1];
+        matrix[place.map(|index| near + index)] = 2.0 * (even[place] + odd[place]);
+    }
+    for (index, link) in load.links.iter().enumerate() {
+        matrix[[link.from, channels + index]] = ONE;
+        for other in index..load.links.len() {
+            matrix[[channels + index, channels + other]] = -load.impedance(index, other);
+        }
+    }
+    matrix.eliminate(near)
+}
+
+/// The inverse of a face's admittance. That of the heated layer, whose face passes no heat, is the reading alone.
+fn impedance(admittance: Matrix, depth: Option<f64>) -> Matrix {
+    let size = admittance.columns();
+    match depth {
+        None => admittance.inverse(),
+        Some(_) => Matrix::scalar(-admittance.eliminate(size - 2)[[0, 1]]),
+    }
+}

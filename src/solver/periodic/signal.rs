@@ -1,0 +1,254 @@
+//! The signal of an experiment, by rules that are refined until two of them agree.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
+
+use itertools::Itertools;
+
+use super::complex::{Complex, ZERO, modulus};
+use super::pulses::{Modulation, PulseRule};
+use super::refinement::Refinement;
+use super::response::{LayerCache, Response};
+use super::sample::{Conductor, Sample, SampleLayer};
+use super::wavenumbers::{self, Onset, Wavenumber};
+use crate::problem::{Experiment, Heating, ProblemError, Theory};
+use crate::solver::error::{Result, SolverError};
+use crate::text::{exact, rounded};
+
+/// Relative to the amplitude of each value.
+pub const DEFAULT_SIGNAL_TOLERANCE: f64 = 1e-6;
+const TOLERANCES: RangeInclusive<f64> = 1e-12..=0.1;
+/// Coarser rules than those for this tolerance save little, and two of them could agree by chance.
+const LOOSEST_RULE: f64 = 1e-4;
+
+/// The step of each rule: for kinetic layers, for wavenumbers and for pulses.
+type Steps = [usize; 3];
+const LAST_STEPS: Steps = [7, 12, 14];
+
+/// Gives the signal of one experiment under one theory, for any number of samples.
+///
+/// It keeps the admittances of kinetic layers between calls, so that a sample which differs only in its interfaces or
+/// its Fourier layers costs little.
+pub struct SignalSolver {
+    experiment: Experiment,
+    theory: Theory,
+    tolerance: f64,
+    /// Those that last met the tolerance.
+    steps: Option<Steps>,
+    /// By the bits of the frequency. They are those of the sample that was last checked.
+    onsets: HashMap<u64, Onset>,
+    wavenumbers: HashMap<(Onset, usize), Vec<Wavenumber>>,
+    cache: LayerCache,
+}
+
+/// The largest relative difference of two signals, and the index of its point.
+#[derive(Clone, Copy)]
+struct Difference {
+    size: f64,
+    point: usize,
+}
+
+impl Difference {
+    fn of(coarse: &[Complex], fine: &[Complex]) -> Self {
+        let sizes = coarse
+            .iter()
+            .zip(fine)
+            .map(|(coarse, fine)| ((coarse - fine).norm() / fine.norm()).min(f64::MAX));
+        let (point, size) = sizes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0));
+        Self { size, point }
+    }
+}
+
+impl SignalSolver {
+    pub fn new(experiment: Experiment, theory: Theory, tolerance: f64) -> Result<Self> {
+        experiment.check()?;
+        Self::check_tolerance(tolerance)?;
+        let (onsets, wavenumbers, cache) = Default::default();
+        Ok(Self { experiment, theory, tolerance, steps: None, onsets, wavenumbers, cache })
+    }
+
+    pub fn check_tolerance(tolerance: f64) -> Result<(), ProblemError> {
+        let (low, high) = TOLERANCES.into_inner();
+        let reason =
+            || format!("the tolerance of a signal is {}; the limits are {low:e} to {high}", exact(tolerance));
+        if TOLERANCES.contains(&tolerance) { Ok(()) } else { Err(ProblemError::Experiment(reason())) }
+    }
+
+    /// Changes the experiment, and keeps the rules and the layers.
+    pub fn set_experiment(&mut self, experiment: Experiment) -> Result<()> {
+        experiment.check()?;
+        if experiment.heating != self.experiment.heating {
+            self.wavenumbers.clear();
+        }
+        self.experiment = experiment;
+        Ok(())
+    }
+
+    /// How often a kinetic layer has been solved, at one frequency and wavenumber each time.
+    pub fn layers_solved(&self) -> usize {
+        self.cache.solved
+    }
+
+    /// The signal at each of the experiment's points, within the tolerance.
+    pub fn signal(&mut self, sample: &Sample) -> Result<Vec<Complex>> {
+        let layers = self.admit(sample)?;
+        self.onsets.clear();
+        let in_use = [
+            layers.iter().any(|layer| matches!(layer.conductor, Conductor::Kinetic(_))),
+            matches!(self.experiment.heating, Heating::Spot { .. } | Heating::Line { .. }),
+            self.experiment.pulses.is_some(),
+        ];
+        let raised =
+            |steps: Steps, which: [bool; 3]| [0, 1, 2].map(|rule| steps[rule] + usize::from(which[rule]));
+        let (mut steps, mut coarse) = ([0; 3], self.evaluate(layers, [0; 3])?);
+        loop {
+            let fine = self.evaluate(layers, raised(steps, in_use))?;
+            let difference = Difference::of(&coarse, &fine);
+            if difference.size <= self.tolerance {
+                self.steps = Some(raised(steps, in_use));
+                return Ok(fine);
+            }
+            // Only the rules that are at fault are refined.
+            let mut changes = [0.0; 3];
+            for rule in (0..3).filter(|rule| in_use[*rule]) {
+                let alone = raised(steps, [0, 1, 2].map(|other| other == rule));
+                let is_only = alone == raised(steps, in_use);
+                changes[rule] = if is_only {
+                    difference.size
+                } else {
+                    Difference::of(&coarse, &self.evaluate(layers, alone)?).size
+                };
+            }
+            let threshold = changes.into_iter().fold(0.0, f64::max).min(self.tolerance / 3.0);
+            let at_fault = [0, 1, 2].map(|rule| in_use[rule] && changes[rule] >= threshold);
+            steps = raised(steps, at_fault);
+            if at_fault == [false; 3] || steps.iter().zip(LAST_STEPS).any(|(step, last)| *step >= last) {
+                return Err(self.not_met(difference));
+            }
+            coarse = if at_fault == in_use { fine } else { self.evaluate(layers, steps)? };
+        }
+    }
+
+    /// The signal by the rules of the last [`Self::signal`], unchecked. It is smooth in the sample, as a fit needs.
+    pub fn signal_with_same_rules(&mut self, sample: &Sample) -> Result<Vec<Complex>> {
+        let Some(steps) = self.steps else { return self.signal(sample) };
+        let layers = self.admit(sample)?;
+        self.evaluate(layers, steps)
+    }
+
+    fn admit<'a>(&mut self, sample: &'a Sample) -> Result<&'a [SampleLayer]> {
+        sample.check(&self.experiment, self.theory)?;
+        let layers = sample.layers(self.theory);
+        self.cache.make_room(layers, self.experiment.depth);
+        Ok(layers)
+    }
+
+    fn not_met(&self, difference: Difference) -> SolverError {
+        let (frequency, delay) = self.experiment.points().nth(difference.point).unwrap_or_default();
+        let delay = delay.map_or(String::new(), |delay| format!(" and a delay of {} s", rounded(delay, 4)));
+        let cause = match self.experiment.heating {
+            Heating::Spot { offset, .. } if offset > 0.0 => {
+                " Little heat may reach so far an `offset` there."
+            }
+            _ => "",
+        };
+        SolverError::Unresolved(format!(
+            "the tolerance {} cannot be met: at {} Hz{delay}, the finest rules differ by {} of the amplitude.{cause} \
+             Loosen the tolerance, or leave that point out",
+            exact(self.tolerance),
+            rounded(frequency, 4),
+            rounded(difference.size, 2)
+        ))
+    }
+
+    fn refinement(&self, step: usize) -> Refinement {
+        Refinement { wanted: -self.tolerance.min(LOOSEST_RULE).ln(), step }
+    }
+
+    fn evaluate(&mut self, layers: &[SampleLayer], steps: Steps) -> Result<Vec<Complex>> {
+        let experiment = self.experiment.clone();
+        let Some(pulses) = &experiment.pulses else {
+            return experiment.frequencies.iter().map(|f| self.modulated(layers, *f, steps)).collect();
+        };
+        let rule = PulseRule::new(pulses, self.refinement(steps[2]));
+        let signals: Vec<Complex> =
+            rule.frequencies().map(|f| self.modulated(layers, f, steps)).try_collect()?;
+        let mut modulations = Vec::new();
+        for &frequency in &experiment.frequencies {
+            let slowest = experiment.slowest_harmonic(frequency);
+            let signal = self.modulated(layers, slowest.abs(), steps)?;
+            modulations.push(Modulation {
+                frequency,
+                slowest,
+                signal: if slowest < 0.0 { signal.conj() } else { signal },
+            });
+        }
+        Ok(rule.sum(&signals, &modulations))
+    }
+
+    /// The signal of heating at one frequency.
+    fn modulated(&mut self, layers: &[SampleLayer], frequency: f64, steps: Steps) -> Result<Complex> {
+        let (omega, of_layers, of_wavenumbers) =
+            (TAU * frequency, self.refinement(steps[0]), self.refinement(steps[1]));
+        let onset = *self.onsets.entry(frequency.to_bits()).or_insert_with(|| onset(layers, omega));
+        let rule = match self.wavenumbers.entry((onset, steps[1])) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => {
+                entry.insert(wavenumbers::rule(self.experiment.heating, onset, of_wavenumbers)?)
+            }
+        };
+        let mut response = Response::new(layers, self.experiment.depth, omega, of_layers, &mut self.cache);
+        let (mut signal, mut squares) = (ZERO, 0.0);
+        for Wavenumber { q, weight } in rule.iter() {
+            let value = response.at(*q)?;
+            signal += weight * value;
+            squares += weight.abs() * value.norm_sqr();
+        }
+        if !signal.is_finite() {
+            return Err(SolverError::NotFinite("the signal"));
+        }
+        // A kinetic admittance is what is left of the ballistic one, whose round-off two rules can share.
+        let ballistic =
+            layers.iter().map(|layer| layer.conductor.ballistic_conductance()).fold(0.0, f64::max);
+        let round_off = f64::EPSILON * ballistic * squares / modulus(signal);
+        if round_off > self.tolerance {
+            return Err(SolverError::Unresolved(format!(
+                "the tolerance {} cannot be met: at {} Hz the sample takes up so little heat that round-off is {} of \
+                 the amplitude. Loosen the tolerance, raise the frequency, or heat a smaller region",
+                exact(self.tolerance),
+                rounded(frequency, 4),
+                rounded(round_off, 2)
+            )));
+        }
+        Ok(if frequency == 0.0 { signal.re.into() } else { signal })
+    }
+}
+
+/// A bound from below on the wavenumbers at which H has its singularities.
+fn onset(layers: &[SampleLayer], omega: f64) -> Onset {
+    let least = |value: &dyn Fn(&SampleLayer) -> f64| layers.iter().map(value).fold(f64::INFINITY, f64::min);
+    let ballistic = least(&|layer| layer.conductor.slowest_decay(omega));
+    if omega > 0.0 {
+        let diffusive =
+            least(&|layer| omega * layer.conductor.bulk().heat_capacity / layer.conductor.bulk().along);
+        return Onset::new(diffusive.sqrt().min(ballistic), false);
+    }
+    // Steady heat spreads along the finite layers until it has passed the resistance across them.
+    let (mut resistance, mut sheet, mut substrate) = (0.0, 0.0, None);
+    for layer in layers {
+        let bulk = layer.conductor.bulk();
+        if layer.thickness.is_infinite() {
+            substrate = Some((bulk.across * bulk.along).sqrt());
+        } else {
+            resistance += layer.thickness / bulk.across + layer.exit_resistance;
+            sheet += layer.thickness * bulk.along;
+        }
+    }
+    let healing = (resistance * sheet).sqrt().recip().min(ballistic);
+    match substrate {
+        None => Onset::new(healing, false),
+        Some(kappa) => Onset::new(healing.min(kappa / sheet).min((kappa * resistance).recip()), true),
+    }
+}
