@@ -22,7 +22,7 @@ pub fn mode_heat_capacity(omega: f64, kelvin: f64) -> f64 {
     BOLTZMANN * einstein(HBAR * omega / (BOLTZMANN * kelvin))
 }
 
-/// Unit names, spelt as [`normalise`] leaves them, with the factor that leads to SI.
+/// Unit names, spelt as [`normalise`] leaves them but for their case, with the factor that leads to SI.
 pub type Units = &'static [(&'static str, f64)];
 
 pub const LENGTH: Units = &[
@@ -64,6 +64,10 @@ pub const SPEED: Units = &[
 pub const HEAT_CAPACITY: Units =
     &[("j/m3k", 1.0), ("j/km3", 1.0), ("kj/m3k", 1e3), ("mj/m3k", 1e6), ("j/cm3k", 1e6), ("j/kcm3", 1e6)];
 pub const CONDUCTIVITY: Units = &[("w/mk", 1.0), ("w/km", 1.0), ("w/cmk", 1e2), ("w/kcm", 1e2)];
+pub const CONDUCTANCE: Units =
+    &[("W/m2K", 1.0), ("kW/m2K", 1e3), ("MW/m2K", 1e6), ("GW/m2K", 1e9), ("W/Km2", 1.0), ("MW/Km2", 1e6)];
+/// To Hz.
+pub const CYCLES: Units = &[("Hz", 1.0), ("kHz", 1e3), ("MHz", 1e6), ("GHz", 1e9), ("THz", 1e12)];
 pub const TEMPERATURE: Units = &[("k", 1.0), ("kelvin", 1.0)];
 pub const NONE: Units = &[("1", 1.0)];
 /// To rad/s. Hertz count cycles, whatever the column is called.
@@ -89,6 +93,7 @@ pub fn normalise(unit: &str) -> String {
             'å' => plain.push('a'),
             '⁻' | '−' => plain.push('-'),
             '¹' => plain.push('1'),
+            '²' => plain.push('2'),
             '³' => plain.push('3'),
             '^' | '(' | ')' | '{' | '}' => {}
             '*' | '·' | '.' | '_' => plain.push(' '),
@@ -100,7 +105,7 @@ pub fn normalise(unit: &str) -> String {
     for factor in upper.split_whitespace() {
         match factor.split_once('-') {
             Some((name, "1")) => below += name,
-            Some((name, "3")) => below += &format!("{name}3"),
+            Some((name, power @ ("2" | "3"))) => below += &format!("{name}{power}"),
             _ => above += factor,
         }
     }
@@ -115,15 +120,18 @@ pub fn normalise(unit: &str) -> String {
 /// The factor from `unit` to SI.
 pub fn factor(units: Units, unit: &str) -> Option<f64> {
     // Letter case is free, except where it tells milli from mega.
-    if unit.trim_start().starts_with("mJ") {
+    if ["mJ", "mW", "mHz"].iter().any(|milli| unit.trim_start().starts_with(milli)) {
         return None;
     }
     let unit = normalise(unit);
-    units.iter().find(|(name, _)| *name == unit).map(|(_, factor)| *factor)
+    units.iter().find(|(name, _)| name.eq_ignore_ascii_case(&unit)).map(|(_, factor)| *factor)
 }
 
-/// `value` times a power of ten, rounded once, so that `10 nm` is the same number as `1e-8`.
+/// `value` times `factor`. With a power of ten it is rounded once, so that `10 nm` is the same number as `1e-8`.
 pub fn scale(value: f64, factor: f64) -> f64 {
+    if !format!("{factor:e}").starts_with("1e") {
+        return value * factor;
+    }
     let text = format!("{value:e}");
     let shifted = text.split_once('e').and_then(|(digits, exponent)| {
         let exponent = exponent.parse::<i32>().ok()? + factor.log10().round() as i32;

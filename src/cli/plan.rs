@@ -65,7 +65,11 @@ fn axes(spec: &Spec) -> String {
         || spec.blocks.iter().unique_by(|block| block.sizes.as_ptr()).flat_map(|block| block.sizes.iter());
     let kns = sizes().map(|size| size.kn).unique_by(|kn| kn.to_bits());
     let thicknesses = sizes().filter_map(|size| size.thickness).unique_by(|metres| metres.to_bits());
-    spec.axes.iter().map(line).join("")
+    let parameters = spec.parameters.declared().iter().enumerate().map(|(index, parameter)| {
+        let values = spec.blocks.iter().flat_map(|block| block.parameter_values(index));
+        axis(&parameter.name, values.unique_by(|value| value.to_bits()), |value| parameter.spell(*value))
+    });
+    spec.axes.iter().map(line).chain(parameters).join("")
         + &axis("kn", kns, |kn| rounded(*kn, 6))
         + &axis("thickness", thicknesses, |metres| length(*metres, 4))
 }

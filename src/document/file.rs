@@ -1,6 +1,9 @@
 //! A parsed file, with the values that `--set` replaces.
 
+use std::any::Any;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::item::{Item, Origin, Value, canonical};
 use super::load;
@@ -18,6 +21,17 @@ pub struct Document {
     pub(super) tree: Item,
     overrides: Vec<String>,
     warning: Option<String>,
+    files: FileCache,
+}
+
+/// What was read from the files that a document names. A copy starts empty, as the files may change between two runs.
+#[derive(Default)]
+struct FileCache(Mutex<HashMap<String, Arc<dyn Any + Send + Sync>>>);
+
+impl Clone for FileCache {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 impl Document {
@@ -29,10 +43,17 @@ impl Document {
     /// `path` names the text in messages, and is where relative paths start.
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
         // Text pasted from a web page has no-break spaces, which YAML takes for letters.
-        let text = text.replace('\u{a0}', " ");
+        let text = load::join_surrogates(&text.replace('\u{a0}', " "));
         let tree =
             load::tree(&text, None).map_err(|fault| located(path, &text, fault.line, &fault.message))?;
-        Ok(Self { path: path.to_owned(), text, tree, overrides: Vec::new(), warning: None })
+        Ok(Self {
+            path: path.to_owned(),
+            text,
+            tree,
+            overrides: Vec::new(),
+            warning: None,
+            files: FileCache::default(),
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -48,6 +69,22 @@ impl Document {
         self.warning.as_deref()
     }
 
+    /// Calls `read` once for each `key`, which names a file and all that decides how it is read. So a file is not read
+    /// again for each value of a parameter.
+    pub fn read_once<T: Clone + Send + Sync + 'static>(
+        &self,
+        key: String,
+        read: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let files = || self.files.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = files().get(&key).and_then(|known| known.downcast_ref::<T>()) {
+            return Ok(known.clone());
+        }
+        let value = read()?;
+        files().insert(key, Arc::new(value.clone()));
+        Ok(value)
+    }
+
     /// Applies `key.path=value`, where the value is YAML.
     pub fn set(&mut self, assignment: &str) -> Result<()> {
         let refuse = |reason: &str| Error::input(format!("--set {}: {reason}", text::shorten(assignment)));
@@ -58,7 +95,8 @@ impl Document {
             return Err(refuse("write key.path=value"));
         }
         let origin = Origin::Override(self.overrides.len());
-        let value = load::tree(value, Some(origin)).map_err(|fault| refuse(&fault.message))?;
+        let value = load::tree(&load::join_surrogates(value), Some(origin))
+            .map_err(|fault| refuse(&fault.message))?;
         self.overrides.push(assignment.to_owned());
         assign(&mut self.tree, &keys, &value).map_err(|reason| refuse(&reason))
     }

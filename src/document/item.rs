@@ -37,6 +37,16 @@ impl Item {
         }
     }
 
+    /// Whether any value in it, apart from keys, is a text for which `holds` is true.
+    pub fn has_text(&self, holds: &impl Fn(&str) -> bool) -> bool {
+        match &self.value {
+            Value::Empty => false,
+            Value::Text(text) => holds(text),
+            Value::List(items) => items.iter().any(|item| item.has_text(holds)),
+            Value::Map(entries) => entries.iter().any(|(_, value)| value.has_text(holds)),
+        }
+    }
+
     pub fn to_json(&self) -> serde_json::Value {
         let entry =
             |(key, value): &(Item, Item)| (key.text().unwrap_or_default().to_owned(), value.to_json());

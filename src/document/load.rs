@@ -58,10 +58,35 @@ fn expand(text: &str, origin: Option<Origin>) -> Result<Item, Fault> {
     Ok(root)
 }
 
-/// serde_yaml follows only 100 aliases for each value that is written out. A last key with enough values lifts that
-/// limit above ours.
+/// Appends a key that `tree` removes again. serde_yaml follows at most 100 aliases for each value that is written
+/// out, and has no setting for that, so a short file of nested aliases would be refused far below our own limit.
+/// The values of this key raise its limit above ours.
 fn padded(text: &str) -> String {
     format!("{text}\npadding: [{}]", "0,".repeat(MAX_ITEMS / 100))
+}
+
+/// JSON writes a character past U+FFFF as two escapes, which YAML refuses. This writes each such pair as YAML's one
+/// escape. Text that is valid as it stands has no pair in double quotes, and is left alone.
+pub fn join_surrogates(text: &str) -> String {
+    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
+    let pair = |text: &str| {
+        let letter = char::decode_utf16([unit(text)?, unit(text.get(6..)?)?]).next()?.ok()?;
+        (letter.len_utf16() == 2).then_some(letter)
+    };
+    let (mut joined, mut rest) = (String::new(), text);
+    while let Some(start) = rest.find('\\') {
+        joined += &rest[..start];
+        rest = &rest[start..];
+        let (escape, length) = match pair(rest) {
+            Some(letter) => (format!("\\U{:08x}", u32::from(letter)), 12),
+            None if rest.starts_with("\\\\") => ("\\\\".to_owned(), 2),
+            None => ("\\".to_owned(), 1),
+        };
+        joined += &escape;
+        rest = &rest[length..];
+    }
+    joined += rest;
+    if joined != text && tree(text, None).is_err() { joined } else { text.to_owned() }
 }
 
 fn too_large() -> String {

@@ -6,14 +6,17 @@ use std::ops::RangeInclusive;
 use super::file::Document;
 use super::item::{Item, Origin, Value, canonical};
 use crate::error::{Error, Result};
-use crate::formula::{self, Formula};
+use crate::formula::{Formula, Scope};
 use crate::text::{exact, shorten, suggestion};
+use crate::units::{self, Units};
 
 const SPLIT_FORMULA: &str =
     "inside [ ] or { }, YAML splits a formula at its comma: put the formula in quotes";
 const DECIMAL_COMMA: &str = "YAML splits a number at a decimal comma: write 0.5, not 0,5";
 
 /// A value, with the keys that lead to it.
+///
+/// Every number and formula that is read through a node may use the parameters of its scope.
 #[derive(Clone)]
 pub struct Node<'a> {
     document: &'a Document,
@@ -21,6 +24,7 @@ pub struct Node<'a> {
     /// Where errors point: a map or an empty value is shown by its key.
     origin: Origin,
     path: String,
+    scope: Scope,
 }
 
 fn is_integer(text: &str) -> bool {
@@ -29,14 +33,34 @@ fn is_integer(text: &str) -> bool {
 
 impl Document {
     pub fn root(&self) -> Node<'_> {
-        Node { document: self, item: &self.tree, origin: self.tree.origin, path: String::new() }
+        Node {
+            document: self,
+            item: &self.tree,
+            origin: self.tree.origin,
+            path: String::new(),
+            scope: Scope::default(),
+        }
     }
 }
 
 impl<'a> Node<'a> {
     fn child(&self, item: &'a Item, origin: Origin, step: impl Display) -> Self {
         let path = format!("{}{step}", self.path).trim_start_matches('.').to_owned();
-        Self { document: self.document, item, origin, path }
+        Self { document: self.document, item, origin, path, scope: self.scope.clone() }
+    }
+
+    pub fn scope(&self) -> &Scope {
+        &self.scope
+    }
+
+    /// The same value, read with other parameters.
+    pub fn in_scope(&self, scope: &Scope) -> Self {
+        Self { scope: scope.clone(), ..self.clone() }
+    }
+
+    /// Whether the name of a parameter occurs anywhere in the value.
+    pub fn mentions_parameter(&self) -> bool {
+        self.item.has_text(&|text| self.scope.is_mentioned_in(text))
     }
 
     pub fn document(&self) -> &'a Document {
@@ -80,14 +104,14 @@ impl<'a> Node<'a> {
     }
 
     pub fn number(&self) -> Result<f64> {
-        formula::number(self.text()?).map_err(|error| self.error(error))
+        self.scope.number(self.text()?).map_err(|error| self.error(error))
     }
 
     pub fn number_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
         self.within(self.number()?, range)
     }
 
-    pub(super) fn within(&self, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    pub fn within(&self, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
         let (low, high) = (exact(*range.start()), exact(*range.end()));
         match value {
             _ if range.contains(&value) => Ok(value),
@@ -102,20 +126,23 @@ impl<'a> Node<'a> {
         if value.fract() == 0.0 { Ok(value as usize) } else { Err(self.error("it must be a whole number")) }
     }
 
+    /// A number in SI units, from one that may be followed by one of `units`.
+    pub fn quantity(&self, units: Units) -> Result<f64> {
+        self.scope.quantity(self.text()?, units).map_err(|reason| self.error(reason))
+    }
+
     /// Kelvin, with or without a `K`.
     pub fn temperature(&self) -> Result<f64> {
-        let kelvin =
-            formula::number(self.text()?.trim_end_matches('K')).map_err(|error| self.error(error))?;
-        self.within(kelvin, 0.0..=1e6)
+        self.within(self.quantity(units::TEMPERATURE)?, 0.0..=1e6)
     }
 
     /// Metres, from a number with or without a unit.
     pub fn length(&self, range: RangeInclusive<f64>) -> Result<f64> {
-        self.within(formula::length(self.text()?).map_err(|reason| self.error(reason))?, range)
+        self.within(self.quantity(units::LENGTH)?, range)
     }
 
     pub fn formula(&self, variables: &[&str]) -> Result<Formula> {
-        Formula::parse(self.text()?, variables).map_err(|error| self.error(error))
+        self.scope.formula(self.text()?, variables).map_err(|error| self.error(error))
     }
 
     pub fn flag(&self) -> Result<bool> {
@@ -209,7 +236,8 @@ impl<'a> Node<'a> {
         for (name, node) in self.entries()? {
             let key = canonical(name);
             let stray = matches!(node.item.value, Value::Empty);
-            match keys.iter().position(|known| *known == key) {
+            let position = |wanted: &str| keys.iter().position(|known| *known == wanted);
+            match position(name).or_else(|| position(&key)) {
                 Some(index) if found[index].is_some() => {
                     return Err(
                         node.error(format!("the key `{key}` is repeated in another spelling; keep one"))

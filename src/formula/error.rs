@@ -38,6 +38,14 @@ pub enum FormulaError {
     Fraction,
     #[error("comparisons do not chain: write (a < v)*(v < b)")]
     ChainedComparison,
+    #[error("`{0}` is a parameter, and here also the name of a variable; rename the parameter")]
+    TakenName(String),
+    #[error("`{0}` is a parameter of another grid; give it a value in this one too")]
+    WithoutValue(String),
+    #[error(
+        "after a number, `{0}` may be the parameter or start an exponent; write `*{0}`, or the exponent with `e`"
+    )]
+    AmbiguousExponent(String),
     #[error("it is not a finite number")]
     NotFinite,
 }

@@ -158,6 +158,16 @@ impl Expression {
         *self == Self::Variable(variable) || self.children().iter().any(|child| child.uses(variable))
     }
 
+    pub(super) fn substitute(&mut self, variable: usize, value: &Self) {
+        match self {
+            Self::Variable(index) if *index == variable => *self = value.clone(),
+            Self::Number(_) | Self::Constant(_) | Self::Variable(_) => {}
+            Self::Call(_, argument) => argument.substitute(variable, value),
+            Self::Binary(_, sides) => sides.iter_mut().for_each(|side| side.substitute(variable, value)),
+            Self::If(parts) => parts.iter_mut().for_each(|part| part.substitute(variable, value)),
+        }
+    }
+
     /// The expressions at whose changes of sign the formula may kink or jump, innermost first.
     pub fn switches(&self) -> Vec<Self> {
         use Operator::{Greater, GreaterOrEqual, Less, LessOrEqual, Max, Min};

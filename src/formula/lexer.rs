@@ -125,15 +125,19 @@ fn span(text: &str, belongs: impl Fn(char) -> bool) -> usize {
     text.find(|c| !belongs(c)).unwrap_or(text.len())
 }
 
-fn number(text: &str) -> Result<(Token, usize), FormulaError> {
-    let mut length = span(text, |c| c.is_ascii_digit() || c == '.');
-    if let Some(exponent) = text[length..].strip_prefix(['e', 'E', 'd', 'D']) {
-        let digits = exponent.strip_prefix(['+', '-', '−', '–']).unwrap_or(exponent);
-        let count = span(digits, |c| c.is_ascii_digit());
-        if count > 0 {
-            length = text.len() - digits.len() + count;
-        }
+/// The length of the exponent that `text` starts with, such as `e-9`, or 0.
+pub fn exponent_length(text: &str) -> usize {
+    let Some(signed) = text.strip_prefix(['e', 'E', 'd', 'D']) else { return 0 };
+    let digits = signed.strip_prefix(['+', '-', '−', '–']).unwrap_or(signed);
+    match span(digits, |c| c.is_ascii_digit()) {
+        0 => 0,
+        count => text.len() - digits.len() + count,
     }
+}
+
+fn number(text: &str) -> Result<(Token, usize), FormulaError> {
+    let mantissa = span(text, |c| c.is_ascii_digit() || c == '.');
+    let length = mantissa + exponent_length(&text[mantissa..]);
     let typed = &text[..length];
     match typed.replace(['d', 'D'], "e").replace(['−', '–'], "-").parse::<f64>() {
         Ok(value) if value.is_finite() => Ok((Token::Number(value), length)),

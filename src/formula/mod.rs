@@ -3,15 +3,19 @@
 mod error;
 mod expression;
 mod lexer;
+mod parameters;
 mod parser;
+mod scope;
 mod value;
 mod wide;
 
 pub use error::FormulaError;
 use error::MAX_LENGTH;
 pub use expression::{CONSTANTS, Expression, Function, Operator};
+pub use parameters::{MAX_PARAMETERS, Parameter, ParameterSet, Parameters};
+pub use scope::Scope;
 
-use crate::text::{exact, shorten, suggestion};
+use crate::text::exact;
 use crate::units;
 
 /// The variables of walls and sources.
@@ -39,10 +43,12 @@ impl Variable {
     }
 }
 
-/// A parsed formula, with the text that it was typed as.
+/// A parsed formula, with its text.
 #[derive(Clone, Debug)]
 pub struct Formula {
     text: String,
+    /// Only for a formula that was typed with parameters.
+    typed: Option<String>,
     expression: Expression,
     /// For each of `Variable::ALL` that occurs in it, its place among the values.
     used: [Option<usize>; Variable::ALL.len()],
@@ -59,15 +65,26 @@ impl Formula {
         let used = Variable::ALL.map(|variable| {
             variables.iter().position(|name| *name == variable.name()).filter(|index| expression.uses(*index))
         });
-        Ok(Self { text, expression, used })
+        Ok(Self { text, typed: None, expression, used })
     }
 
     pub fn constant(value: f64) -> Self {
-        Self { text: exact(value), expression: Expression::Number(value), used: Default::default() }
+        Self {
+            text: exact(value),
+            typed: None,
+            expression: Expression::Number(value),
+            used: Default::default(),
+        }
     }
 
+    /// The text with the values of its parameters filled in, so that it means the same anywhere.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The text with the names of its parameters.
+    pub fn typed(&self) -> &str {
+        self.typed.as_deref().unwrap_or(&self.text)
     }
 
     pub fn expression(&self) -> &Expression {
@@ -102,26 +119,25 @@ impl Formula {
 
 /// The value of a formula without variables, such as `1/16` or `2^-4`.
 pub fn number(text: &str) -> Result<f64, FormulaError> {
-    let value = match text.trim().parse::<f64>() {
-        Ok(value) => value,
-        Err(_) => Formula::parse(text, &[])?.value(&[]),
-    };
-    // Adding zero turns −0 into 0.
-    value.is_finite().then_some(value + 0.0).ok_or(FormulaError::NotFinite)
+    Scope::default().number(text)
 }
 
 /// Metres, from a number with or without a unit.
 pub fn length(text: &str) -> Result<f64, String> {
-    let text = text.trim();
-    let (amount, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    if unit.is_empty() || number(text).is_ok() {
-        return number(text).map_err(|error| error.to_string());
+    Scope::default().quantity(text, units::LENGTH)
+}
+
+/// What `name` already is in every formula, if anything.
+pub fn meaning_of(name: &str) -> Option<&'static str> {
+    let is_function = expression::FUNCTIONS.iter().any(|(known, _)| *known == name)
+        || ["min", "max", "pow", "if"].contains(&name);
+    if is_function {
+        Some("a function of formulas")
+    } else if CONSTANTS.iter().any(|(known, _)| *known == name) || name.parse::<f64>().is_ok() {
+        Some("a constant of formulas")
+    } else {
+        None
     }
-    let factor = units::factor(units::LENGTH, unit).ok_or_else(|| {
-        let hint = suggestion(unit, &["nm", "um", "mm", "cm", "m", "angstrom"]);
-        format!("unknown unit `{}`; {hint}", shorten(unit))
-    })?;
-    Ok(units::scale(number(amount).map_err(|error| error.to_string())?, factor))
 }
 
 /// The name under which a formula knows `text`, if `text` is a single name.

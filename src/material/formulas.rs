@@ -11,7 +11,11 @@ use crate::text::exact;
 
 const MAX_DEFINITIONS: usize = 200;
 
-pub fn build(node: &Node, model: &Model, temperature: Option<f64>) -> Result<Material> {
+pub fn build(node: &Node, temperature: Option<f64>) -> Result<Material> {
+    // This makes `T` known in plain numbers too, such as the ends of a range.
+    let node = &temperature
+        .map_or_else(|| node.clone(), |kelvin| node.in_scope(&node.scope().with_constant("T", kelvin)));
+    let model = &Model::read(node)?;
     let mut collector = Collector::new(Source { temperature, ..Source::new(format::FORMULAS) });
     let branches = match &model.branches {
         Some(branches) if branches.is_list() => branches.items()?,
@@ -40,6 +44,8 @@ pub fn build(node: &Node, model: &Model, temperature: Option<f64>) -> Result<Mat
 enum Values {
     Formula(Formula),
     List(Vec<f64>),
+    /// A list with a formula for each group.
+    Formulas(Vec<Formula>),
     Constant(f64),
 }
 
@@ -114,9 +120,7 @@ impl<'a> Branch<'a> {
         let parse = |(_, node, known): (String, Node<'a>, Option<Values>)| {
             let values = match known {
                 Some(values) => values,
-                None if node.is_list() || node.is_map() => {
-                    Values::List(node.axis(Spacing::Linear, Node::number)?)
-                }
+                None if node.is_list() || node.is_map() => read_list(&node, &names)?,
                 None => Values::Formula(node.formula(&names)?),
             };
             Ok(Variable { node, values })
@@ -142,6 +146,7 @@ impl<'a> Branch<'a> {
                 values[*index] = match source {
                     Values::Formula(formula) => formula.value(&values),
                     Values::List(list) => list[group],
+                    Values::Formulas(list) => list[group].value(&values),
                     Values::Constant(value) => *value,
                 };
                 if !values[*index].is_finite() {
@@ -170,6 +175,23 @@ impl<'a> Branch<'a> {
     }
 }
 
+/// An entry of a list may use the names that a formula can. The ends of a range are numbers.
+fn read_list(node: &Node, names: &[&str]) -> Result<Values> {
+    if let Ok(numbers) = node.axis(Spacing::Linear, Node::number) {
+        return Ok(Values::List(numbers));
+    }
+    let mut formulas = Vec::new();
+    for item in node.items()? {
+        if item.is_map() {
+            formulas.extend(item.axis(Spacing::Linear, Node::number)?.into_iter().map(Formula::constant));
+        } else {
+            formulas.push(item.formula(names).map_err(|error| node.with_comma_hint(error))?);
+        }
+        node.check_axis_length(formulas.len())?;
+    }
+    Ok(Values::Formulas(formulas))
+}
+
 type ScatteringKey<'a> = (Node<'a>, ScatteringKind);
 
 fn scattering_key<'a>(keys: &Model<'a>) -> Result<Option<ScatteringKey<'a>>> {
@@ -191,9 +213,12 @@ fn dependency_order(variables: &[Variable]) -> Result<Vec<usize>> {
     let mut waiting: Vec<usize> = (0..variables.len()).collect();
     let mut order = Vec::new();
     while let Some(first) = waiting.first() {
+        let can_be_evaluated =
+            |formula: &Formula| !waiting.iter().any(|other| formula.expression().uses(*other));
         let is_ready = |index: &usize| match &variables[*index].values {
-            Values::Formula(formula) => !waiting.iter().any(|other| formula.expression().uses(*other)),
-            _ => true,
+            Values::Formula(formula) => can_be_evaluated(formula),
+            Values::Formulas(formulas) => formulas.iter().all(can_be_evaluated),
+            Values::List(_) | Values::Constant(_) => true,
         };
         let next = waiting
             .iter()
@@ -207,13 +232,14 @@ fn dependency_order(variables: &[Variable]) -> Result<Vec<usize>> {
 fn common_length(variables: &[Variable]) -> Result<usize> {
     let mut count = None;
     for variable in variables {
-        if let Values::List(list) = &variable.values
-            && let groups = *count.get_or_insert(list.len())
-            && groups != list.len()
-        {
-            return Err(variable
-                .node
-                .error(format!("the list has {} values, for {groups} groups", list.len())));
+        let length = match &variable.values {
+            Values::List(list) => list.len(),
+            Values::Formulas(list) => list.len(),
+            Values::Formula(_) | Values::Constant(_) => continue,
+        };
+        let groups = *count.get_or_insert(length);
+        if groups != length {
+            return Err(variable.node.error(format!("the list has {length} values, for {groups} groups")));
         }
     }
     Ok(count.unwrap_or(1))

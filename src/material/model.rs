@@ -67,7 +67,7 @@ fn build_selected(node: &Node, selection: Selection, nesting: usize) -> Result<M
                  table with vx, vy and vz",
             ));
         }
-        None => formulas::build(node, &model, temperature)?,
+        None => formulas::build(node, temperature)?,
     };
     match &model.heated {
         Some(key) => material.heated_by(&key.formula(&["omega"])?).map_err(|reason| key.error(reason)),
@@ -89,7 +89,12 @@ fn from_file_key(model: &Node, file: &Node, selection: Selection, nesting: usize
         return Err(file.error("the files name each other in a circle"));
     }
     let folder = model.document().path().parent().unwrap_or(Path::new(""));
-    read_file(&folder.join(file.text()?), selection, nesting + 1).map_err(|error| file.error(error))
+    let path = folder.join(file.text()?);
+    let key = format!("{path:?} {:?} {:?}", selection.temperature, selection.normal);
+    model
+        .document()
+        .read_once(key, || read_file(&path, selection, nesting + 1))
+        .map_err(|error| file.error(error))
 }
 
 pub fn read_file(path: &Path, selection: Selection, nesting: usize) -> Result<Material> {

@@ -114,10 +114,10 @@ impl Pipeline<'_> {
         total: usize,
         save: &(dyn Fn(Encoded) -> Result<()> + Sync),
     ) -> Result<usize> {
-        let Self { spec, fail_fast, observer, cancellation, .. } = *self;
+        let Self { fail_fast, observer, cancellation, .. } = *self;
         let left = tasks.iter().map(Task::jobs).sum();
         observer(Event::Started { total, done: total - left });
-        let computed = Runner { spec, save, fail_fast, observer, cancellation }.compute(tasks);
+        let computed = Runner { save, fail_fast, observer, cancellation }.compute(tasks);
         observer(Event::Computed);
         computed.map(|()| left)
     }

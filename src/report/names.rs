@@ -6,7 +6,7 @@ use super::mathematics;
 use super::phrase::Phrase;
 use super::table::ShortName;
 use crate::analysis::{Fit, Norm, Verdict};
-use crate::formula::Formula;
+use crate::formula::{Formula, Parameter};
 use crate::material::{Material, UnitSystem};
 use crate::problem::Condition;
 use crate::study::spec::axes::{Axis, Kind};
@@ -22,6 +22,7 @@ const LONGEST_NAME: usize = 60;
 pub struct Names {
     /// The axes that the study shows.
     pub axes: Vec<Axis>,
+    parameters: Vec<Parameter>,
     /// For each axis, the formulas that have a short name, in the order of their numbers.
     long: [Vec<String>; Axis::COUNT],
 }
@@ -29,6 +30,21 @@ pub struct Names {
 /// The heading of an axis's column.
 pub fn symbol(axis: Axis) -> Phrase {
     axis.definition().symbol.map_or_else(|| axis.key().into(), |(plain, latex)| Phrase::math(plain, latex))
+}
+
+fn parameter_symbol(parameter: &Parameter) -> Phrase {
+    match parameter.name.as_bytes() {
+        [_] => Phrase::math(&parameter.name, &parameter.name),
+        _ => truncate(&parameter.name, LONGEST_NAME).as_str().into(),
+    }
+}
+
+fn parameter_cell(parameter: &Parameter, value: Option<f64>) -> Phrase {
+    match value {
+        None => Phrase::fixed(None, 0),
+        Some(value) if parameter.unit.is_empty() => Phrase::number(value, 6),
+        Some(value) => parameter.spell(value).as_str().into(),
+    }
 }
 
 fn in_full(axis: Axis, formula: &Formula) -> Phrase {
@@ -63,7 +79,8 @@ impl Names {
                 |text: &&str| text.chars().count() > LONGEST_FORMULA && text.parse::<f64>().is_err();
             formulas.map(Formula::text).filter(is_long).unique().map(str::to_owned).collect()
         };
-        Self { axes: findings.spec.axes.clone(), long: Axis::ALL.map(long) }
+        let parameters = findings.spec.parameters.declared().to_vec();
+        Self { axes: findings.spec.axes.clone(), parameters, long: Axis::ALL.map(long) }
     }
 
     fn alias(&self, axis: Axis, formula: &Formula) -> Option<Phrase> {
@@ -90,7 +107,26 @@ impl Names {
             Axis::Model => self.cell(label, axis),
             _ => symbol(axis) + " = ".into() + self.cell(label, axis),
         };
-        self.axes.iter().copied().filter(has_value).filter(applies).map(part).collect()
+        let parameters = label.parameters();
+        let of_parameters = (parameters.iter()).map(|(parameter, value)| {
+            parameter_symbol(parameter) + " = ".into() + parameter_cell(parameter, Some(value))
+        });
+        self.axes.iter().copied().filter(has_value).filter(applies).map(part).chain(of_parameters).collect()
+    }
+
+    /// The headings of the columns that name a series: of those `axes` that the study shows, and of its parameters.
+    pub fn symbols(&self, axes: impl Fn(Axis) -> bool) -> Vec<Phrase> {
+        let of_axes = self.axes.iter().filter(|axis| axes(**axis)).map(|axis| symbol(*axis));
+        of_axes.chain(self.parameters.iter().map(parameter_symbol)).collect()
+    }
+
+    /// The cells of a series under `symbols`.
+    pub fn cells(&self, label: &Label, axes: impl Fn(Axis) -> bool) -> Vec<Phrase> {
+        let of_axes = self.axes.iter().filter(|axis| axes(**axis)).map(|axis| self.cell(label, *axis));
+        let parameters = self.parameters.iter().enumerate();
+        of_axes
+            .chain(parameters.map(|(index, parameter)| parameter_cell(parameter, label.parameter(index))))
+            .collect()
     }
 
     /// `grey, φ = v, η = 0.5, α₀ = 0`.
@@ -107,7 +143,8 @@ impl Names {
         let others = self.axes.iter().filter(|axis| **axis != Axis::Model && !is_default(**axis));
         // A sentence has no note that would define a short name.
         let value = |axis: Axis| truncate(&value_with_unit(label, axis, None).plain, LONGEST_NAME);
-        let others = others.map(|axis| format!("{} = {}", symbol(*axis).plain, value(*axis))).join(", ");
+        let others = others.map(|axis| format!("{} = {}", symbol(*axis).plain, value(*axis)));
+        let others = others.chain(parameters(label)).join(", ");
         let model = self.cell(label, Axis::Model).plain;
         let model = if label.model.stack.is_some() { format!("the stack {model}") } else { model };
         if others.is_empty() { model } else { format!("{model} ({others})") }
@@ -161,7 +198,12 @@ pub fn typed(axes: &[Axis], label: &Label) -> String {
         let text = value.text().map(shorten).or_else(|| value.number().map(exact))?;
         Some(if *axis == Axis::Model { text } else { format!("{} = {text}", axis.key()) })
     };
-    axes.iter().filter_map(part).join(", ")
+    axes.iter().filter_map(part).chain(parameters(label)).join(", ")
+}
+
+/// `G = 1e8, N = 4`, if the series has parameters.
+fn parameters(label: &Label) -> Option<String> {
+    Some(label.parameters()).filter(|values| !values.is_empty()).map(|values| values.to_string())
 }
 
 pub fn condition(condition: Condition) -> &'static str {

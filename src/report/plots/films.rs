@@ -90,7 +90,7 @@ pub fn conductivity(subject: &Subject, limits: &[FilmLimits]) -> Option<Figure> 
         line(&format!("{across}, kinetic"), MARKED_KINETIC, curve(|film| film.kappa_kinetic)),
         line(&format!("{across}, Robin"), style(Condition::Robin), curve(|film| film.kappa_robin)),
     ];
-    let along = label.model.in_plane.get().map(InPlane::kappa_bulk);
+    let along = label.block.in_plane.as_deref().map(InPlane::kappa_bulk);
     lines.extend(along.map(|_| line("in-plane", Style::nth(3), curve(|film| film.kappa_in_plane))));
     match along.filter(|along| (along / thickest.kappa_bulk - 1.0).abs() > 1e-3) {
         None => lines.push(line("bulk", guide(&[]), curve(|film| Some(film.kappa_bulk)))),

@@ -52,7 +52,7 @@ impl ReportText {
             Vec::from_iter(expectation),
         ];
         Self {
-            description: description::paragraphs(""),
+            description: description::paragraphs(&findings.spec.description),
             lead: [of_films, orders::lead(findings), Vec::from_iter(failures)].concat(),
             notes: notes.concat(),
             method: [method(findings), films::definitions(findings), left_out(findings)].concat(),

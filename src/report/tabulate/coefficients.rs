@@ -42,17 +42,16 @@ fn symbols_note() -> Phrase {
 
 /// The Robin coefficients of the shown series. Those of a stack's walls are for two different layers, and are left out.
 pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
-    let solvers = findings.spec.settings.solvers;
-    // No more decimals than the method gets right.
-    let accuracy = match solvers.half_space {
-        HalfSpaceMethod::Modal => solvers.kinetic.tolerance(),
-        HalfSpaceMethod::Spectral { order, .. } => 0.5 / (order as f64).powi(4),
-    };
-    let decimals = (-accuracy.log10()).clamp(1.0, 8.0) as usize;
     // The half-space problems do not depend on the source, or on the axes of a case.
-    let axes =
-        || names.axes.iter().copied().filter(|axis| axis.stage() != Stage::Case && *axis != Axis::Source);
+    let axes = |axis: Axis| axis.stage() != Stage::Case && axis != Axis::Source;
     let row = |series: &Series| {
+        let solvers = series.label.block.settings.solvers;
+        // No more decimals than the method gets right.
+        let accuracy = match solvers.half_space {
+            HalfSpaceMethod::Modal => solvers.kinetic.tolerance(),
+            HalfSpaceMethod::Spectral { order, .. } => 0.5 / (order as f64).powi(4),
+        };
+        let decimals = (-accuracy.log10()).clamp(1.0, 8.0) as usize;
         let (row, record) = series.records().next()?;
         let (b, kn) = (record.coefficients()?, row.size.kn);
         let number = |value: f64| {
@@ -64,7 +63,7 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
         };
         let far = if b.is_insulating() { "insulating".into() } else { number(b.b4() / kn) };
         let [b1, b3] = [b.b1(), b.b3()].map(|value| Phrase::number(value, decimals));
-        let cells = axes().map(|axis| names.cell(&series.label, axis));
+        let cells = names.cells(&series.label, axes).into_iter();
         Some(cells.chain([number(b.b0()), b1, number(b.b2() / kn), b3, far]).collect_vec())
     };
     let headings = [
@@ -83,13 +82,10 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
     (!shown.is_empty()).then(|| Table {
         name: "coefficients".to_owned(),
         heading: "Robin coefficients".into(),
-        columns: columns(
-            axes().map(names::symbol),
-            headings.map(|(plain, latex)| Phrase::math(plain, latex)),
-        ),
+        columns: columns(names.symbols(axes), headings.map(|(plain, latex)| Phrase::math(plain, latex))),
         rows: rows.unique_by(|row| row.iter().map(|cell| cell.plain.clone()).collect_vec()).collect(),
         short_names: names.short_names(shown.iter().map(|series| &series.label)),
-        notes: vec![conditions, solver_note(solvers.half_space)],
+        notes: vec![conditions, solver_note(findings.spec.settings.solvers.half_space)],
         ..Table::default()
     })
 }
@@ -102,7 +98,7 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
     let models = models
         .filter_map(|&(condition, _)| Some((condition, record.get((Field::FourierModel, condition))?)))
         .collect_vec();
-    let digits = (-findings.spec.settings.solvers.kinetic.tolerance().log10()).clamp(2.0, 8.0) as usize;
+    let digits = (-series.label.block.settings.solvers.kinetic.tolerance().log10()).clamp(2.0, 8.0) as usize;
     let b = ('₀'..='₈')
         .zip(0..)
         .map(|(lowered, digit)| Phrase::math(&format!("b{lowered}"), &format!("b_{digit}")));

@@ -186,7 +186,7 @@ pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
                 Phrase::fixed(Some(fit.points as f64), 0),
             ];
             [
-                &names.axes.iter().map(|axis| names.cell(&series.label, *axis)).collect_vec()[..],
+                &names.cells(&series.label, |_| true)[..],
                 &[names::condition(*condition).into()],
                 &numbers,
                 &[names::verdict(fit).into()],
@@ -194,7 +194,7 @@ pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
             .concat()
         };
         let mut columns = columns(
-            names.axes.iter().copied().map(names::symbol).chain(["condition".into()]),
+            names.symbols(|_| true).into_iter().chain(["condition".into()]),
             ["slope", "±", "points"].map(Phrase::from),
         );
         columns.push(("verdict".into(), Align::Left));

@@ -106,15 +106,16 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
     let (results, note) =
         if label.is_heated() { heating(&films, units) } else { conduction(series, &films, units) };
     all.extend(results);
-    let in_plane = label.model.in_plane.get().filter(|_| films[0].kappa_in_plane.is_some()).map(|in_plane| {
-        all.push(("in-plane κ".to_owned(), numbers(&films, |film| film.kappa_in_plane)));
-        Phrase::from("The bulk in-plane κ is ")
-            + Phrase::number(in_plane.kappa_bulk(), 5)
-            + units.only_si(" W/(m K)").into()
-            + ", and the faces' specularity is ".into()
-            + Phrase::formula(&findings.spec.settings.in_plane.specularity, &["omega"])
-            + ".".into()
-    });
+    let in_plane =
+        label.block.in_plane.as_ref().filter(|_| films[0].kappa_in_plane.is_some()).map(|in_plane| {
+            all.push(("in-plane κ".to_owned(), numbers(&films, |film| film.kappa_in_plane)));
+            Phrase::from("The bulk in-plane κ is ")
+                + Phrase::number(in_plane.kappa_bulk(), 5)
+                + units.only_si(" W/(m K)").into()
+                + ", and the faces' specularity is ".into()
+                + Phrase::formula(&label.block.settings.in_plane.specularity, &["omega"])
+                + ".".into()
+        });
     let kind = if label.model.stack.is_some() { "The stack " } else { "Films of " };
     Some(Table {
         name: format!("film-{}", findings.number(index)),

@@ -13,7 +13,7 @@ use crate::study::store::context::Context;
 use crate::study::store::format2::{self, Encoded, Finished};
 use crate::study::store::record::Part;
 use crate::study::store::work::Task;
-use crate::study::{Cancellation, Event, Observer, Spec};
+use crate::study::{Cancellation, Event, Observer};
 
 /// A chunk ends at this many numbers, which bounds memory,
 const CHUNK_NUMBERS: usize = 1 << 18;
@@ -23,7 +23,6 @@ const CHUNK_TIME: Duration = Duration::from_secs(2);
 const BATCH_TIME: Duration = Duration::from_millis(150);
 
 pub struct Runner<'a> {
-    pub spec: &'a Spec,
     /// Keeps a finished chunk.
     pub save: &'a (dyn Fn(Encoded) -> Result<()> + Sync),
     pub fail_fast: bool,
@@ -41,7 +40,7 @@ impl Runner<'_> {
     pub fn compute(&self, tasks: &[Task]) -> Result<()> {
         let stop = AtomicBool::new(false);
         let spans = tasks.chunk_by(|a, b| a.block.index == b.block.index).flat_map(|tasks| {
-            let jobs = Jobs::new(tasks[0].block, &self.spec.settings).map(Arc::new);
+            let jobs = Jobs::new(tasks[0].block, &tasks[0].block.settings).map(Arc::new);
             tasks.iter().flat_map(move |task| {
                 let length =
                     jobs.as_ref().map_or(1, |jobs| CHUNK_NUMBERS / (jobs.width() * task.sides.len())).max(1);
@@ -102,7 +101,7 @@ impl Runner<'_> {
         failures: Vec<Failure>,
     ) -> Result<()> {
         let (block, layouts, width) = (jobs.block, &jobs.layouts, jobs.width());
-        let context = Context::new(&block.model, &self.spec.settings);
+        let context = Context::new(block);
         let row = |part: Part, side: usize, case: usize| {
             let (summary, profiles) = rows[(case * sides.len() + side) * width..][..width]
                 .split_at(layouts[Part::Summary as usize].width);

@@ -1,22 +1,23 @@
 //! The jobs of a study, held as products of axes and never listed.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::axes::{Axis, Stage};
+use super::settings::Settings;
 use super::value::Value;
 use crate::analysis::InPlane;
-use crate::formula::Formula;
+use crate::formula::{Formula, ParameterSet, Parameters};
 use crate::material::Material;
 use crate::problem::{Condition, Groups, Inflow, ProblemError, Reflection, Stack};
 
-/// A named material or stack at one temperature.
+/// A named material or stack, at one temperature and one value of each parameter that it uses.
 pub struct Model {
     pub name: String,
-    /// The name, with the temperature where the study has that axis.
+    /// The name, with the temperature where the study has that axis, and with the parameters that it uses.
     pub title: String,
     /// In kelvin, where it is known.
     pub temperature: Option<f64>,
@@ -26,8 +27,11 @@ pub struct Model {
     pub stack: Option<Arc<Stack>>,
     /// A hash of all in the material that results depend on.
     pub fingerprint: String,
-    /// Set where a grid gives the model a thickness.
-    pub in_plane: OnceLock<InPlane>,
+    /// The parameters that its definition uses, with those of its layers' models.
+    #[cfg_attr(not(test), expect(dead_code, reason = "a fit will read it"))]
+    pub parameters: ParameterSet,
+    /// The `temperature` of the grid that it was built for.
+    pub(super) grid_temperature: Option<f64>,
 }
 
 impl Model {
@@ -80,6 +84,8 @@ impl Size {
 pub struct Values {
     pub ids: Arc<IndexSet<u64>>,
     pub values: Arc<[Value]>,
+    /// For each value, the parameters that run with this axis. Empty if none does.
+    pub parameters: Arc<[Parameters]>,
 }
 
 impl Values {
@@ -89,6 +95,7 @@ impl Values {
         }
         Self {
             ids: Arc::new(self.ids[range.clone()].iter().copied().collect()),
+            parameters: self.parameters.get(range.clone()).unwrap_or_default().into(),
             values: self.values[range].into(),
         }
     }
@@ -96,6 +103,16 @@ impl Values {
 
 /// φ on the groups of a model. An error here fails the jobs of this φ, and no others.
 pub type CheckedInflow = Result<Arc<Inflow>, ProblemError>;
+
+/// A product of axes for one model, before it is cut into blocks.
+pub struct Sweep {
+    pub model: Arc<Model>,
+    pub settings: Arc<Settings>,
+    /// Those that are the same in all of its jobs.
+    pub parameters: Parameters,
+    pub axes: [Values; Axis::COUNT],
+    pub sizes: Arc<[Size]>,
+}
 
 /// One model × some right sides × some cases.
 ///
@@ -105,9 +122,15 @@ pub struct Block {
     /// Its place among the blocks of the study.
     pub index: usize,
     pub model: Arc<Model>,
+    /// The study's, at the parameters of this block.
+    pub settings: Arc<Settings>,
+    /// Set for a film that a grid gives a thickness.
+    pub in_plane: Option<Arc<InPlane>>,
     pub sizes: Arc<[Size]>,
     /// One for each value of `Axis::Phi`.
     pub inflows: Vec<CheckedInflow>,
+    /// Those that are the same in all of its jobs.
+    parameters: Parameters,
     axes: [Values; Axis::COUNT],
     size_ids: Arc<IndexSet<u64>>,
     sorted_size_ids: Arc<[u64]>,
@@ -140,14 +163,9 @@ impl Block {
     /// More right sides would share more work, but would make the least unit of work too large.
     const MOST_SIDES: usize = 64;
 
-    /// Appends the blocks of one product of axes. `inflow` gives the φ of an identifier.
-    pub fn append(
-        blocks: &mut Vec<Self>,
-        model: &Arc<Model>,
-        axes: &[Values; Axis::COUNT],
-        sizes: &Arc<[Size]>,
-        inflow: impl Fn(u64) -> CheckedInflow,
-    ) {
+    /// Appends the blocks of a sweep. `inflow` gives the φ of an identifier.
+    pub fn append(blocks: &mut Vec<Self>, sweep: &Sweep, inflow: impl Fn(u64) -> CheckedInflow) {
+        let Sweep { model, settings, parameters, axes, sizes } = sweep;
         let (mut lengths, mut room) = (axes.each_ref().map(|axis| axis.values.len()), Self::MOST_SIDES);
         for axis in Axis::ALL.into_iter().rev().filter(|axis| axis.stage() == Stage::RightSide) {
             let length = &mut lengths[axis as usize];
@@ -169,6 +187,9 @@ impl Block {
             blocks.push(Self {
                 index: blocks.len(),
                 model: model.clone(),
+                settings: settings.clone(),
+                in_plane: None,
+                parameters: parameters.clone(),
                 sizes: sizes.clone(),
                 inflows: axes[Axis::Phi as usize].ids.iter().map(|id| inflow(*id)).collect(),
                 size_ids: size_ids.clone(),
@@ -181,6 +202,17 @@ impl Block {
 
     pub fn axis(&self, axis: Axis) -> &Values {
         &self.axes[axis as usize]
+    }
+
+    /// Whether its study has any.
+    pub fn has_parameters(&self) -> bool {
+        !self.parameters.declared().is_empty()
+    }
+
+    /// The values that a parameter has in this block, with repeats.
+    pub fn parameter_values(&self, index: usize) -> impl Iterator<Item = f64> {
+        let of_axes = self.axes.iter().flat_map(|axis| axis.parameters.iter());
+        of_axes.chain([&self.parameters]).filter_map(move |parameters| parameters.value(index))
     }
 
     fn count(&self, stage: Stage) -> usize {
@@ -282,6 +314,16 @@ impl<'a> Label<'a> {
 
     pub fn id(&self, axis: Axis) -> u64 {
         self.block.axis(axis).ids[self.position(axis)]
+    }
+
+    /// `None` for a parameter that the grid of this series does not have.
+    pub fn parameter(&self, index: usize) -> Option<f64> {
+        let of_axis = |axis: Axis| self.block.axis(axis).parameters.get(self.position(axis))?.value(index);
+        self.block.parameters.value(index).or_else(|| Axis::ALL.into_iter().find_map(of_axis))
+    }
+
+    pub fn parameters(&self) -> Parameters {
+        self.block.parameters.map(|index| self.parameter(index))
     }
 
     /// For an axis of formulas.

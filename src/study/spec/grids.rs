@@ -3,30 +3,32 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use itertools::{Itertools, iproduct};
 use serde_json::{Map, json};
 
 use super::axes::{Axis, Kind, Stage};
 use super::checks::{self, Checker, Inflows};
-use super::grid::{Block, Model, Size, Values};
+use super::grid::{Block, Model, Size, Sweep, Values};
 use super::join::{self, Product};
-use super::models::Models;
+use super::models::{BuiltModels, Models};
+use super::parameters::ParameterAxes;
 use super::settings::Settings;
 use super::value::{self, Value};
-use super::{formula_units, in_plane, keys};
+use super::{formula_units, in_plane, keys, sweeps};
 use crate::document::{Node, Spacing};
-use crate::error::Result;
-use crate::formula::Formula;
+use crate::error::{Error, Result};
+use crate::formula::{Formula, ParameterSet, Parameters, Scope};
 use crate::material::Material;
 use crate::problem::Reflection;
 use crate::solver::limits;
 use crate::text::exact;
 
 const MAX_JOBS: f64 = 5e8;
-/// Over all grids and models.
+/// Over all grids, models and combinations of parameters.
 const MAX_VALUES: usize = 4_000_000;
-const MAX_PRODUCTS: usize = 10_000;
+/// At one combination of parameters, and at all of them.
+const MAX_PRODUCTS: [usize; 2] = [10_000, 100_000];
 const MAX_INFLOWS: usize = 100_000;
 /// The record of the study lists an axis in full up to this length, and else as it was typed.
 const LISTED: usize = 1000;
@@ -34,8 +36,12 @@ const LISTED: usize = 1000;
 pub struct Grids {
     /// The axes that get a column and a label.
     pub axes: Vec<Axis>,
+    /// The parameters, each at its first value.
+    pub parameters: Parameters,
     pub blocks: Vec<Block>,
+    /// The models that have jobs.
     pub models: Vec<Arc<Model>>,
+    pub built_models: BuiltModels,
     /// The grids with their defaults filled in.
     pub resolved: serde_json::Value,
     pub warnings: Vec<String>,
@@ -44,39 +50,60 @@ pub struct Grids {
 /// A part of the document, and the values that it stands for with their identifiers.
 type Entry<'a> = (Node<'a>, Vec<(u64, Value)>);
 
+/// The jobs at one combination of parameters.
+struct Combination {
+    settings: Arc<Settings>,
+    products: Vec<Product>,
+}
+
 struct Reader<'a> {
-    settings: &'a Settings,
+    root: Node<'a>,
     models: Models<'a>,
+    /// The settings read so far, by the values of `settings_parameters`.
+    settings: HashMap<Parameters, Arc<Settings>>,
+    settings_parameters: ParameterSet,
+    /// The parameters that the values of each axis use.
+    axis_parameters: [ParameterSet; Axis::COUNT],
     /// The names and formulas read so far, by identifier.
     texts: HashMap<(Axis, u64), Value>,
     inflows: Inflows,
-    products: Vec<Product>,
-    warnings: Vec<String>,
+    combinations: IndexMap<Parameters, Combination>,
+    /// How many jobs, axis values and products all combinations have.
+    totals: [f64; 3],
+    warnings: IndexSet<String>,
 }
 
 impl Grids {
-    /// `materials` are further models, by name.
-    pub fn read<'a>(
-        node: &Node<'a>,
-        (study, materials): (&keys::Study<'a>, &[(String, Material)]),
-        settings: &'a Settings,
-    ) -> Result<Self> {
+    /// `root` is the whole study, and `materials` are further models, by name.
+    pub fn read(root: &Node, materials: &[(String, Material)]) -> Result<Self> {
+        let study = keys::Study::read(root)?;
+        let node = study.grid.as_ref().ok_or_else(|| root.missing("grid"))?;
         let nodes = node.items()?;
         let grids: Vec<keys::Grid> = nodes.iter().map(keys::Grid::read).try_collect()?;
         let is_shown = |axis: &Axis| {
             axis.definition().always_shown || grids.iter().any(|grid| grid.axis(*axis).is_some())
         };
         let axes = Axis::ALL.into_iter().filter(is_shown).collect_vec();
-        let models = Models::new(study.models.as_ref(), materials, axes.contains(&Axis::Temperature))?;
-        let (texts, inflows, products, warnings) = Default::default();
-        let mut reader = Reader { settings, models, texts, inflows, products, warnings };
-        let mut resolved: Vec<_> =
-            nodes.iter().zip(&grids).map(|(node, grid)| reader.add_grid(node, grid)).try_collect()?;
-        let blocks = reader.blocks();
-        let of_faces = in_plane::prepare(&blocks, study, settings)?;
+        let parameters = ParameterAxes::read(grids.iter().map(|grid| grid.parameters.clone()))?;
+        let built = BuiltModels::new(axes.contains(&Axis::Temperature));
+        let mut reader = Reader::new(root, Models::new(study.models.as_ref(), materials, built)?);
+        let (mut resolved, mut used) = (Vec::new(), ParameterSet::default());
+        for (index, node) in nodes.iter().enumerate() {
+            for combination in parameters.combinations(index) {
+                let scope = Scope::new(combination);
+                let record =
+                    reader.add_grid(&node.in_scope(&scope)).map_err(|error| with_values(error, &scope))?;
+                if resolved.len() == index {
+                    resolved.push(record);
+                }
+                used = used | scope.used();
+            }
+        }
+        parameters.check_used(used)?;
+        let mut blocks = reader.blocks();
+        let of_faces = in_plane::prepare(&mut blocks, &study)?;
         let of_formulas = formula_units::warnings(&blocks);
-        let unused = reader.models.check_unused(node)?;
-        let blocks = reader.blocks();
+        let unused = reader.models.check_unused(&node.in_scope(&Scope::new(parameters.first_values())))?;
         let mixes_units =
             |block: &Block| block.has_thickness() && block.sizes.iter().any(|size| size.thickness.is_none());
         if blocks.iter().any(|block| block.is_heated() && mixes_units(block)) {
@@ -85,29 +112,83 @@ impl Grids {
                  each a study or a model of its own",
             ));
         }
-        let used = reader.products.iter().map(|product| product.model).unique();
+        let of_grids = reader.warnings.into_iter().collect();
         Ok(Self {
             axes,
+            parameters: parameters.first_values(),
+            models: blocks.iter().map(|block| block.model.clone()).unique_by(Arc::as_ptr).collect(),
+            built_models: reader.models.built,
             blocks,
-            models: used.map(|model| reader.models.built[model].clone()).collect(),
             resolved: if node.is_list() { resolved.into() } else { resolved.remove(0) },
-            warnings: [reader.warnings, unused, of_formulas, of_faces].concat(),
+            warnings: [parameters.warnings, of_grids, unused, of_formulas, of_faces].concat(),
         })
     }
 }
 
+/// Adds to an error the values of the parameters at which it arose.
+fn with_values(error: Error, scope: &Scope) -> Error {
+    match scope.parameters().only(scope.used()) {
+        values if values.is_empty() => error,
+        values => Error::new(error.kind(), format!("{error}\n  with {values}")),
+    }
+}
+
 impl<'a> Reader<'a> {
+    fn new(root: &Node<'a>, models: Models<'a>) -> Self {
+        let (settings, settings_parameters, texts, inflows, combinations, totals, warnings) =
+            Default::default();
+        Self {
+            root: root.clone(),
+            models,
+            settings,
+            settings_parameters,
+            axis_parameters: Axis::ALL.map(|_| ParameterSet::default()),
+            texts,
+            inflows,
+            combinations,
+            totals,
+            warnings,
+        }
+    }
+
     fn blocks(&self) -> Vec<Block> {
+        let (mut all, mut places) = (Vec::new(), HashMap::new());
+        for (parameters, Combination { settings, products }) in &self.combinations {
+            for Product { model: place, axes, sizes } in products {
+                let values = |axis: Axis| {
+                    let ids = axes[axis as usize].clone();
+                    let values = ids.iter().map(|id| self.value(axis, *id)).collect();
+                    Values { ids, values, parameters: Arc::default() }
+                };
+                let model = self.models.built.at(*place).clone();
+                places.insert(Arc::as_ptr(&model), *place);
+                let (settings, parameters, sizes) = (settings.clone(), parameters.clone(), sizes.clone());
+                all.push(Sweep { model, settings, parameters, axes: Axis::ALL.map(values), sizes });
+            }
+        }
+        for (axis, used) in Axis::ALL.into_iter().zip(self.axis_parameters) {
+            if axis.stage() != Stage::Material && !used.is_empty() {
+                all = sweeps::merge_along(all, axis, used);
+            }
+        }
         let mut blocks = Vec::new();
-        for Product { model, axes, sizes } in &self.products {
-            let values = |axis: Axis| {
-                let ids = axes[axis as usize].clone();
-                Values { values: ids.iter().map(|id| self.value(axis, *id)).collect(), ids }
-            };
-            let inflow = |id: u64| self.inflows[&(*model, id)].clone();
-            Block::append(&mut blocks, &self.models.built[*model], &Axis::ALL.map(values), sizes, inflow);
+        for sweep in &all {
+            let place = places[&Arc::as_ptr(&sweep.model)];
+            Block::append(&mut blocks, sweep, |id| self.inflows[&(place, id)].clone());
         }
         blocks
+    }
+
+    /// The settings at the parameters of `scope`. Combinations that differ only in other parameters share them.
+    fn settings(&mut self, scope: &Scope) -> Result<Arc<Settings>> {
+        if let Some(known) = self.settings.get(&scope.parameters().only(self.settings_parameters)) {
+            scope.mark_used(self.settings_parameters);
+            return Ok(known.clone());
+        }
+        let (settings, used) =
+            scope.track(|scope| Settings::read(&keys::Study::read(&self.root.in_scope(scope))?));
+        self.settings_parameters = used;
+        Ok(self.settings.entry(scope.parameters().only(used)).or_insert(Arc::new(settings?)).clone())
     }
 
     fn value(&self, axis: Axis, id: u64) -> Value {
@@ -121,9 +202,12 @@ impl<'a> Reader<'a> {
     /// Two spellings of one formula are two series, so the later one gets an identifier of its own.
     fn identify(&mut self, axis: Axis, value: Value) -> (u64, Value) {
         let mut id = value.id();
-        if let Some(text) = value.text() {
-            if self.texts.get(&(axis, id)).is_some_and(|known| known.text() != Some(text)) {
-                id = value::hash(format!("typed as {text}").as_bytes());
+        if let Some(typed) = value.text() {
+            if self.texts.get(&(axis, id)).is_some_and(|known| known.text() != Some(typed)) {
+                // Each value of a parameter in the formula needs its own identifier too.
+                let filled = value.formula().map(Formula::text).filter(|filled| *filled != typed);
+                let values = filled.map(|filled| format!(", which is {filled}")).unwrap_or_default();
+                id = value::hash(format!("typed as {typed}{values}").as_bytes());
             }
             return (id, self.texts.entry((axis, id)).or_insert(value).clone());
         }
@@ -139,7 +223,9 @@ impl<'a> Reader<'a> {
         let (mut entries, mut count) = (Vec::new(), 0);
         for item in items {
             let formula = |text: &str, variables| {
-                Ok(Value::Formula(Formula::parse(text, variables).map_err(|error| item.error(error))?.into()))
+                Ok(Value::Formula(
+                    item.scope().formula(text, variables).map_err(|error| item.error(error))?.into(),
+                ))
             };
             let values: Vec<Value> = match kind {
                 Kind::Name(read) => vec![Value::Name(read(&item, &self.models.names())?.into())],
@@ -178,7 +264,7 @@ impl<'a> Reader<'a> {
         };
         if let Some(metres) = sizes.iter().find(|size| grid.thickness.is_some() && **size >= 1.0) {
             self.warnings
-                .push(format!("a thickness is {} m; a number without a unit is in metres", exact(*metres)));
+                .insert(format!("a thickness is {} m; a number without a unit is in metres", exact(*metres)));
         }
         let distinct = self.distinct(key, sizes.into_iter().map(f64::to_bits));
         Ok((key, axis.clone(), distinct.iter().copied().map(f64::from_bits).collect()))
@@ -194,7 +280,7 @@ impl<'a> Reader<'a> {
     ) -> Result<Vec<Size>> {
         if let Some(stack) = model.stack.as_ref().filter(|stack| !stack.uses_thickness()) {
             if !numbers.is_empty() {
-                self.warnings.push(format!(
+                self.warnings.insert(format!(
                     "no layer of `{}` uses `L`, so it is run once, at its own thickness",
                     model.title
                 ));
@@ -226,16 +312,23 @@ impl<'a> Reader<'a> {
         let mut count = 0;
         let set: IndexSet<u64> = ids.inspect(|_| count += 1).collect();
         if set.len() < count {
-            self.warnings.push(format!("the axis `{key}` repeats a value, which is run once"));
+            self.warnings.insert(format!("the axis `{key}` repeats a value, which is run once"));
         }
         Arc::new(set)
     }
 
-    /// Returns the grid with its defaults filled in.
-    fn add_grid(&mut self, node: &Node<'a>, grid: &keys::Grid<'a>) -> Result<serde_json::Value> {
+    /// Adds the jobs of a grid at the parameters of its scope. Returns the grid with its defaults filled in.
+    fn add_grid(&mut self, node: &Node<'a>) -> Result<serde_json::Value> {
+        let (grid, settings) = (&keys::Grid::read(node)?, self.settings(node.scope())?);
         let (size_key, size_node, numbers) = self.sizes(node, grid)?;
-        let entries: Vec<Vec<Entry>> =
-            Axis::ALL.into_iter().map(|axis| self.entries(axis, node, grid.axis(axis))).try_collect()?;
+        let mut entries: Vec<Vec<Entry>> = Vec::new();
+        for axis in Axis::ALL {
+            let (read, used) = node.scope().track(|scope| {
+                self.entries(axis, node, grid.axis(axis).map(|values| values.in_scope(scope)).as_ref())
+            });
+            self.axis_parameters[axis as usize] = self.axis_parameters[axis as usize] | used;
+            entries.push(read?);
+        }
         let ids = Axis::ALL.map(|axis| {
             let values = entries[axis as usize].iter().flat_map(|(_, values)| values);
             self.distinct(axis.key(), values.map(|(id, _)| *id))
@@ -246,23 +339,21 @@ impl<'a> Reader<'a> {
             iproduct!(names, ids[Axis::Temperature as usize].iter())
         {
             let temperature = self.value(Axis::Temperature, *temperature).number();
-            let asker = grid.axis(Axis::Temperature).unwrap_or(model_node);
-            let place = self.models.get(name.text().unwrap_or_default(), temperature, asker)?;
-            let model = self.models.built[place].clone();
+            let asker = grid.axis(Axis::Temperature).unwrap_or(model_node).in_scope(node.scope());
+            let place = self.models.get(name.text().unwrap_or_default(), temperature, &asker)?;
+            let model = self.models.built.at(place).clone();
             let sizes = join::distinct(self.sizes_of(&model, grid, &numbers, &size_node)?);
             let mut axes = ids.clone();
             axes[Axis::Model as usize] = Arc::new([*name_id].into());
             axes[Axis::Temperature as usize] =
                 Arc::new([model.temperature.map_or(Value::Missing, Value::Number).id()].into());
-            join::add(&mut self.products, Product { model: place, axes, sizes: sizes.clone() });
-            self.check_limits(node, ids[Axis::Phi as usize].len())?;
-            checks::solvers(&model, self.settings.solvers, model_node)?;
+            self.add_product(Product { model: place, axes, sizes: sizes.clone() }, &settings, node)?;
+            checks::solvers(&model, settings.solvers, model_node)?;
             let is_named = |kind: &Reflection| {
                 ids[Axis::Reflection as usize].contains(&Value::Name(kind.name().into()).id())
             };
             let reflections = Reflection::ALL.into_iter().filter(is_named).collect();
-            let checker =
-                Checker { place, model: &model, sizes: &sizes, settings: self.settings, reflections };
+            let checker = Checker { place, model: &model, sizes: &sizes, settings: &settings, reflections };
             checker.layers(model_node)?;
             for axis in Axis::ALL.into_iter().filter(|axis| axis.stage() != Stage::Material) {
                 let mut values = entries[axis as usize]
@@ -287,16 +378,31 @@ impl<'a> Reader<'a> {
                 listed(Some(&size_node), numbers.iter().map(|number| json!(number))),
             );
         }
+        resolved.extend(grid.parameters.as_ref().map(|node| ("parameters".to_owned(), node.to_json())));
         Ok(resolved.into())
     }
 
-    fn check_limits(&self, grid: &Node, phis: usize) -> Result<()> {
-        let jobs: f64 = self.products.iter().map(Product::jobs).sum();
-        let values: usize = self.products.iter().map(Product::values).sum();
+    /// Joins `product` to the others at the parameters of `grid`, and checks the limits of a study.
+    fn add_product(&mut self, product: Product, settings: &Arc<Settings>, grid: &Node) -> Result<()> {
+        let phis = product.axes[Axis::Phi as usize].len();
+        let combination = self.combinations.entry(grid.scope().parameters().clone());
+        let products = &mut combination
+            .or_insert(Combination { settings: settings.clone(), products: Vec::new() })
+            .products;
+        let count = |products: &[Product]| {
+            let values: usize = products.iter().map(Product::values).sum();
+            [products.iter().map(Product::jobs).sum(), values as f64, products.len() as f64]
+        };
+        let before = count(products);
+        join::add(products, product);
+        let after = count(products);
+        self.totals = std::array::from_fn(|index| self.totals[index] + after[index] - before[index]);
+        let [jobs, values, all_products] = self.totals;
         let counts = [
             ("jobs", jobs, MAX_JOBS),
-            ("axis values over all grids and models", values as f64, MAX_VALUES as f64),
-            ("pairs of a grid and a model", self.products.len() as f64, MAX_PRODUCTS as f64),
+            ("axis values over all grids, models and parameters", values, MAX_VALUES as f64),
+            ("pairs of a grid and a model", products.len() as f64, MAX_PRODUCTS[0] as f64),
+            ("combinations of a grid, a model and parameters", all_products, MAX_PRODUCTS[1] as f64),
             ("pairs of a model and a phi", self.inflows.len().max(phis) as f64, MAX_INFLOWS as f64),
         ];
         match counts.into_iter().find(|(_, count, limit)| count > limit) {
@@ -313,7 +419,7 @@ fn listed(
     values: impl ExactSizeIterator<Item = serde_json::Value>,
 ) -> serde_json::Value {
     match node {
-        Some(node) if values.len() > LISTED => node.to_json(),
+        Some(node) if values.len() > LISTED || node.mentions_parameter() => node.to_json(),
         _ => values.collect(),
     }
 }

@@ -25,6 +25,8 @@ section! {
         version: "Number",
         /// The heading of the tables and the report. The default is the file's name.
         title: "Title",
+        /// A few sentences that open the report. `[words](other.yaml)` links to the report of another study.
+        description: "String",
         /// Named materials and stacks. `grey`, one group at omega = 1, is built in.
         models: "BTreeMap<String, ModelOrStack>",
         /// The jobs: the product of the axes, or a list of such products, joined.
@@ -94,14 +96,17 @@ section! {
 pub struct Grid<'a> {
     pub kn: Option<Node<'a>>,
     pub thickness: Option<Node<'a>>,
+    pub parameters: Option<Node<'a>>,
     axes: Vec<Option<Node<'a>>>,
 }
 
 impl<'a> Grid<'a> {
     pub fn read(node: &Node<'a>) -> Result<Self> {
-        let mut axes = node.fields(&[&Axis::ALL.map(Axis::key)[..], &["kn", "thickness"]].concat())?;
+        let mut axes =
+            node.fields(&[&Axis::ALL.map(Axis::key)[..], &["kn", "thickness", "parameters"]].concat())?;
+        let parameters = axes.pop().flatten();
         let (thickness, kn) = (axes.pop().flatten(), axes.pop().flatten());
-        Ok(Self { kn, thickness, axes })
+        Ok(Self { kn, thickness, parameters, axes })
     }
 
     pub fn axis(&self, axis: Axis) -> Option<&Node<'a>> {
@@ -117,19 +122,25 @@ impl JsonSchema for Grid<'_> {
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let (values, names) =
             (generator.subschema_for::<shape::Axis>(), generator.subschema_for::<OneOrMany<String>>());
-        let sizes = [
+        let parameters = generator.subschema_for::<BTreeMap<String, shape::Axis>>();
+        let others = [
             ("kn", "The mean Knudsen number. Give this or `thickness`.", &values),
             (
                 "thickness",
                 "The film's thickness, such as `10 nm`, for a model in SI units. In a stack it is `L`.",
                 &values,
             ),
+            (
+                "parameters",
+                "Further axes, whose names any number or formula of the study may use.",
+                &parameters,
+            ),
         ];
         let axes = Axis::ALL
             .map(Axis::definition)
             .map(|axis| (axis.key, axis.about, if let Kind::Name(_) = axis.kind { &names } else { &values }));
         let mut schema =
-            map_schema("Each axis is a value, a list or a range.", sizes.into_iter().chain(axes));
+            map_schema("Each axis is a value, a list or a range.", others.into_iter().chain(axes));
         schema.insert("not".to_owned(), json!({"required": ["kn", "thickness"]}));
         schema
     }

@@ -1,4 +1,4 @@
-//! The models that a study defines, each built at the temperatures that its grids ask for.
+//! The models that a study defines, each built at the temperatures and the parameters that its grids ask for.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -10,6 +10,7 @@ use super::grid::Model;
 use super::stacks::{self, Part};
 use crate::document::Node;
 use crate::error::{Error, Result};
+use crate::formula::{ParameterSet, Parameters};
 use crate::material::{self, Material};
 use crate::problem::Stack;
 use crate::solver::Medium;
@@ -21,63 +22,86 @@ const MAX_GROUPS_IN_ALL: usize = 8_000_000;
 enum Definition<'a> {
     /// An entry of `models`.
     Written(Node<'a>),
-    /// `grey`, or a material from the library's caller.
+    /// A built-in material, or a material from the library's caller.
     Ready(Material),
+}
+
+/// The index of a definition, the bits of a temperature, and the values of the parameters that the definition uses.
+type Variant = (usize, Option<u64>, Parameters);
+
+/// The models that have been built.
+#[derive(Clone, Default)]
+pub struct BuiltModels {
+    /// Whether any grid has a `temperature`.
+    by_temperature: bool,
+    models: Vec<Arc<Model>>,
+    /// The place in `models` of each variant that was asked for.
+    places: HashMap<Variant, usize>,
+    /// The parameters that each definition uses.
+    parameters: HashMap<usize, ParameterSet>,
+    /// The definitions that are known to change with temperature.
+    varying: HashSet<usize>,
+}
+
+impl BuiltModels {
+    pub fn new(by_temperature: bool) -> Self {
+        Self { by_temperature, ..Self::default() }
+    }
+
+    pub fn at(&self, place: usize) -> &Arc<Model> {
+        &self.models[place]
+    }
 }
 
 pub struct Models<'a> {
     definitions: Vec<(String, Definition<'a>)>,
-    /// Whether any grid has a `temperature`.
-    by_temperature: bool,
-    /// The place in `built` of each definition and temperature that was asked for.
-    places: HashMap<(usize, Option<u64>), usize>,
-    /// The definitions that are known to change with temperature.
-    varying: HashSet<usize>,
+    pub built: BuiltModels,
     /// The stacks that are being built, each a part of the one before.
     open: Vec<usize>,
-    pub built: Vec<Arc<Model>>,
     groups: usize,
 }
 
 impl<'a> Models<'a> {
-    /// The caller's materials replace the study's models of the same name, and either replaces `grey`.
-    pub fn new(node: Option<&Node<'a>>, given: &[(String, Material)], by_temperature: bool) -> Result<Self> {
+    /// The caller's materials replace the study's models of the same name, and either replaces a built-in one.
+    pub fn new(node: Option<&Node<'a>>, given: &[(String, Material)], built: BuiltModels) -> Result<Self> {
         let ready =
             given.iter().rev().map(|(name, material)| (name.clone(), Definition::Ready(material.clone())));
         let entries = node.map_or(Ok(Vec::new()), Node::entries)?;
         let written =
             entries.into_iter().map(|(name, node)| (name.trim().to_owned(), Definition::Written(node)));
-        let grey = ("grey".to_owned(), Definition::Ready(Material::grey()));
+        let built_in =
+            Material::built_in().map(|(name, material)| (name.to_owned(), Definition::Ready(material)));
         let mut names = HashSet::new();
-        let definitions = ready.chain(written).chain([grey]).filter(|(name, _)| names.insert(name.clone()));
-        let (places, varying, built) = Default::default();
-        Ok(Self {
-            definitions: definitions.collect(),
-            by_temperature,
-            places,
-            varying,
-            open: Vec::new(),
-            built,
-            groups: 0,
-        })
+        let definitions = ready.chain(written).chain(built_in).filter(|(name, _)| names.insert(name.clone()));
+        Ok(Self { definitions: definitions.collect(), built, open: Vec::new(), groups: 0 })
     }
 
     pub fn names(&self) -> Vec<&str> {
         self.definitions.iter().map(|(name, _)| name.as_str()).collect()
     }
 
-    /// The place in `built` of one of `names`. `node` is the part of the grid that asks for it.
-    pub fn get(&mut self, name: &str, temperature: Option<f64>, node: &Node) -> Result<usize> {
+    /// The place in `built` of one of `names`. `node` asks for it, and its scope has the values of the parameters.
+    pub fn get(&mut self, name: &str, grid_temperature: Option<f64>, node: &Node) -> Result<usize> {
         let index = self.definitions.iter().position(|(known, _)| known == name);
         let index = index.ok_or_else(|| node.error("unknown model"))?;
-        let asked = (index, temperature.map(f64::to_bits));
-        if let Some(place) = self.places.get(&asked) {
+        let variant = |temperature: Option<f64>, used: ParameterSet| {
+            (index, temperature.map(f64::to_bits), node.scope().parameters().only(used))
+        };
+        if let Some(&used) = self.built.parameters.get(&index)
+            && let Some(place) = self.built.places.get(&variant(grid_temperature, used))
+        {
+            node.scope().mark_used(used);
             return Ok(*place);
         }
-        let stack = self.stack(index, temperature, node)?;
-        let first_layer = stack.as_ref().map(|stack| stack.material(0).material.clone());
-        let material = first_layer.map_or_else(|| self.material(index, temperature, node), Ok)?;
-        let temperature = temperature.or(match &stack {
+        let (parts, used) = node.scope().track(|scope| -> Result<_> {
+            let node = &node.in_scope(scope);
+            let stack = self.stack(index, grid_temperature, node)?;
+            let first_layer = stack.as_ref().map(|stack| stack.material(0).material.clone());
+            Ok((first_layer.map_or_else(|| self.material(index, grid_temperature, node), Ok)?, stack))
+        });
+        let (material, stack) = parts?;
+        self.built.parameters.insert(index, used);
+        let temperature = grid_temperature.or(match &stack {
             Some(stack) => stack
                 .materials
                 .iter()
@@ -88,19 +112,19 @@ impl<'a> Models<'a> {
             None => material.source().temperature,
         });
         // A model at its own temperature is one model, whether or not a grid names that temperature.
-        let found = (index, temperature.map(f64::to_bits));
-        let place = match self.places.get(&found) {
+        let found = variant(temperature, used);
+        let place = match self.built.places.get(&found) {
             Some(place) => *place,
-            None => self.add(index, temperature, (material, stack), node)?,
+            None => self.add(index, [temperature, grid_temperature], (material, stack), node)?,
         };
-        self.places.extend([(asked, place), (found, place)]);
+        self.built.places.extend([(variant(grid_temperature, used), place), (found, place)]);
         Ok(place)
     }
 
     /// `None` for a model that is one material.
     fn stack(&mut self, index: usize, temperature: Option<f64>, asker: &Node) -> Result<Option<Stack>> {
         let written = match &self.definitions[index].1 {
-            Definition::Written(written) if stacks::is_stack(written) => written.clone(),
+            Definition::Written(written) if stacks::is_stack(written) => written.in_scope(asker.scope()),
             _ => return Ok(None),
         };
         if self.open.contains(&index) {
@@ -115,7 +139,7 @@ impl<'a> Models<'a> {
         let stack = stacks::read(&written, |node| {
             let name = model_name(node, &self.names())?;
             let place = self.get(&name, temperature, node)?;
-            let model = &self.built[place];
+            let model = self.built.at(place);
             Ok(model
                 .stack
                 .clone()
@@ -135,7 +159,9 @@ impl<'a> Models<'a> {
             ))
         };
         match (definition, temperature) {
-            (Definition::Written(written), None) => material::model::build(written, None, 0),
+            (Definition::Written(written), None) => {
+                material::model::build(&written.in_scope(node.scope()), None, 0)
+            }
             (Definition::Ready(material), _)
                 if temperature.is_none() || temperature == material.source().temperature =>
             {
@@ -146,7 +172,8 @@ impl<'a> Models<'a> {
             }
             (Definition::Ready(_), _) => Err(constant("it was passed as a finished material")),
             (Definition::Written(written), Some(kelvin)) => {
-                let build = |kelvin: f64| material::model::build(written, Some(kelvin), 0);
+                let build =
+                    |kelvin: f64| material::model::build(&written.in_scope(node.scope()), Some(kelvin), 0);
                 let material = build(kelvin).map_err(|error| {
                     Error::new(
                         error.kind(),
@@ -156,7 +183,7 @@ impl<'a> Models<'a> {
                 let is_same = |factor: f64| {
                     build(factor * kelvin).is_ok_and(|other| other.fingerprint() == material.fingerprint())
                 };
-                if self.varying.insert(index) && is_same(1e-3) && is_same(1e3) {
+                if self.built.varying.insert(index) && is_same(1e-3) && is_same(1e3) {
                     return Err(constant(match material.source().temperature {
                         Some(_) => "its formulas do not depend on `T`",
                         None => "its file holds one temperature, and does not say which",
@@ -170,11 +197,13 @@ impl<'a> Models<'a> {
     fn add(
         &mut self,
         index: usize,
-        temperature: Option<f64>,
+        [temperature, grid_temperature]: [Option<f64>; 2],
         (material, stack): (Material, Option<Stack>),
         node: &Node,
     ) -> Result<usize> {
         let (name, definition) = &self.definitions[index];
+        let parameters = self.built.parameters[&index];
+        let values = node.scope().parameters().only(parameters);
         let node = if let Definition::Written(written) = definition { written } else { node };
         self.groups += if material.source().is_built_in() || stack.is_some() { 0 } else { material.groups() };
         if self.groups > MAX_GROUPS_IN_ALL {
@@ -182,13 +211,14 @@ impl<'a> Models<'a> {
                 node.error(format!("the models are past the limit of {MAX_GROUPS_IN_ALL} groups in all"))
             );
         }
-        let title = match temperature.filter(|_| self.by_temperature) {
+        let title = match temperature.filter(|_| self.built.by_temperature) {
             Some(kelvin) => format!("{} at {} K", shorten(name), exact(kelvin)),
             None => shorten(name),
         };
+        let title = if values.is_empty() { title } else { format!("{title} ({values})") };
         let groups = Medium::of(&material).map_err(|error| node.error(error))?.groups.clone();
         let fingerprint = stack.as_ref().map_or_else(|| material.fingerprint(), stacks::fingerprint);
-        self.built.push(Arc::new(Model {
+        self.built.models.push(Arc::new(Model {
             name: name.clone(),
             title,
             temperature,
@@ -196,14 +226,15 @@ impl<'a> Models<'a> {
             groups,
             stack: stack.map(Arc::new),
             fingerprint,
-            in_plane: Default::default(),
+            parameters,
+            grid_temperature,
         }));
-        Ok(self.built.len() - 1)
+        Ok(self.built.models.len() - 1)
     }
 
     /// Checks the models that no grid names, and returns a warning for each.
     pub fn check_unused(&mut self, study: &Node) -> Result<Vec<String>> {
-        let used: HashSet<usize> = self.places.keys().map(|(index, _)| *index).collect();
+        let used: HashSet<usize> = self.built.parameters.keys().copied().collect();
         let mut warnings = Vec::new();
         for index in (0..self.definitions.len()).filter(|index| !used.contains(index)) {
             let name = self.definitions[index].0.clone();
@@ -212,7 +243,7 @@ impl<'a> Models<'a> {
                 continue;
             }
             // With that axis, a model may rely on a grid for its temperature.
-            if !self.by_temperature {
+            if !self.built.by_temperature {
                 self.get(&name, None, study)?;
             } else if let Definition::Written(written) = &self.definitions[index].1 {
                 match stacks::is_stack(written) {

@@ -56,14 +56,14 @@ pub struct FitRange {
     pub kn_max: Option<f64>,
 }
 
-#[derive(Serialize)]
+#[derive(PartialEq, Serialize)]
 pub struct Expect {
     #[serde(flatten)]
     pub targets: BTreeMap<Condition, Target>,
     pub tolerance: f64,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(untagged)]
 pub enum Target {
     Order(f64),

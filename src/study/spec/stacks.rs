@@ -9,13 +9,14 @@ use super::keys;
 use super::value::Value;
 use crate::document::{Node, canonical};
 use crate::error::{Error, Result};
-use crate::formula::{self, Formula};
+use crate::formula::Formula;
 use crate::material::Material;
 use crate::problem::{
     ChannelRule, ETA_VARIABLES, LayerInput, MAX_LAYERS, ProblemError, SOURCE_VARIABLES, Stack,
     THICKNESS_VARIABLES,
 };
 use crate::text::sha256;
+use crate::units;
 
 pub fn is_stack(node: &Node) -> bool {
     node.entries().is_ok_and(|entries| entries.iter().any(|(key, _)| canonical(key) == "layers"))
@@ -103,7 +104,7 @@ fn read_transmissivity(node: &Node) -> Result<Option<Formula>> {
 }
 
 fn read_thickness(node: &Node) -> Result<Formula> {
-    match formula::length(node.text()?) {
+    match node.scope().quantity(node.text()?, units::LENGTH) {
         Ok(metres) if metres > 0.0 => Ok(Formula::constant(metres)),
         Ok(_) => Err(node.error("a thickness must be positive")),
         Err(_) if node.text()?.contains('L') => node.formula(&THICKNESS_VARIABLES),

@@ -20,7 +20,7 @@ impl Value {
     pub fn text(&self) -> Option<&str> {
         match self {
             Self::Name(name) => Some(name),
-            Self::Formula(formula) => Some(formula.text()),
+            Self::Formula(formula) => Some(formula.typed()),
             Self::Missing | Self::Number(_) => None,
         }
     }

@@ -92,7 +92,7 @@ pub fn remove_unused(work: &Path, spec: &Spec, store: &Store) -> Result<()> {
         }
         for (chunk, cases) in cases {
             let solver_version = store.chunks[chunk].contents.context.solver_version;
-            let context = Context { solver_version, ..Context::new(&block.model, &spec.settings) };
+            let context = Context { solver_version, ..Context::new(block) };
             for task in Task::group(block, |side| joined(cases[side].iter().cloned())) {
                 let (name, bytes) = copy(store, &task, context.clone())?;
                 files::replace(&work.join(&name), &bytes)?;

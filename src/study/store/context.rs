@@ -7,10 +7,9 @@ use sha2::{Digest, Sha256};
 use crate::solver::Methods;
 use crate::solver::{self, DiffusionMethod, HalfSpaceMethod, KineticMethod};
 use crate::study::Spec;
-use crate::study::spec::grid::Model;
-use crate::study::spec::settings::Settings;
+use crate::study::spec::grid::Block;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Context {
     /// `None` for work that was first stored in format 1, which serves every later solver.
     pub solver_version: Option<u32>,
@@ -26,7 +25,8 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn new(model: &Model, settings: &Settings) -> Self {
+    pub fn new(block: &Block) -> Self {
+        let Block { model, settings, .. } = block;
         let nodes = settings.error.nodes();
         Self {
             solver_version: Some(solver::VERSION),
@@ -83,9 +83,7 @@ fn encode(solvers: Methods) -> Value {
 pub fn fingerprint(spec: &Spec) -> String {
     let mut hash = Sha256::new();
     for block in &spec.blocks {
-        hash.update(
-            json!(Context { model: String::new(), ..Context::new(&block.model, &spec.settings) }).to_string(),
-        );
+        hash.update(json!(Context { model: String::new(), ..Context::new(block) }).to_string());
         for dimension in block.side_dimensions().into_iter().chain(block.case_dimensions()) {
             if !dimension.ids.iter().copied().eq(dimension.default_id) {
                 hash.update(format!("{} {} ", dimension.key, dimension.ids.len()));

@@ -26,7 +26,6 @@ use crate::formula::{CONSTANTS, Expression, Function};
 use crate::study::Spec;
 use crate::study::spec::axes::{Axis, Stage};
 use crate::study::spec::grid::Block;
-use crate::study::spec::settings::Settings;
 use crate::study::spec::value::{Value, operator_name};
 use crate::text::sha256;
 
@@ -66,7 +65,7 @@ fn spell(expression: &Expression) -> String {
 }
 
 /// `None` for a block with an axis that this format does not know.
-fn key(block: &Block, settings: &Settings) -> Option<String> {
+fn key(block: &Block) -> Option<String> {
     let known = [Axis::Phi, Axis::Eta, Axis::Alpha0];
     let mut others =
         Axis::ALL.into_iter().filter(|axis| axis.stage() != Stage::Material && !known.contains(axis));
@@ -74,8 +73,7 @@ fn key(block: &Block, settings: &Settings) -> Option<String> {
         return None;
     }
     let [phis, etas, alpha0s] = known.map(|axis| &block.axis(axis).values);
-    let Context { material, solvers, nodes: [nx, start, end], profiles, .. } =
-        Context::new(&block.model, settings);
+    let Context { material, solvers, nodes: [nx, start, end], profiles, .. } = Context::new(block);
     let shared = json!({
         "solver": 1,
         "material": material,
@@ -100,11 +98,12 @@ fn key(block: &Block, settings: &Settings) -> Option<String> {
 
 /// The fingerprint by which shard marks of this format name a study.
 pub fn fingerprint(spec: &Spec) -> Option<String> {
-    let keys: Option<String> = spec.blocks.iter().map(|block| key(block, &spec.settings)).collect();
+    let keys: Option<String> = spec.blocks.iter().map(key).collect();
     keys.map(|keys| sha256(keys.as_bytes()))
 }
 
-fn contents(block: &Block, settings: &Settings) -> Contents {
+fn contents(block: &Block) -> Contents {
+    let settings = &block.settings;
     let each =
         |name: &str, length: usize| CONDITIONS.map(|condition| (format!("{name}.{condition}"), length));
     let first = [("coefficients", 5), ("flux", 1), ("reference_error", 2)];
@@ -119,7 +118,7 @@ fn contents(block: &Block, settings: &Settings) -> Contents {
     }
     let conditions = CONDITIONS.map(str::to_owned).into();
     Contents {
-        context: Context { solver_version: None, conditions, ..Context::new(&block.model, settings) },
+        context: Context { solver_version: None, conditions, ..Context::new(block) },
         fields: [summary, profiles],
         sides: JobKeys::all(&block.side_dimensions()),
         cases: JobKeys::all(&block.case_dimensions()),
@@ -176,8 +175,8 @@ impl Blocks {
 
     fn learn(&mut self, spec: &Spec, unknown: &mut BTreeSet<&str>) {
         for block in &spec.blocks {
-            if let Some(key) = key(block, &spec.settings).filter(|key| unknown.remove(key.as_str())) {
-                self.known.insert(key.clone(), contents(block, &spec.settings));
+            if let Some(key) = key(block).filter(|key| unknown.remove(key.as_str())) {
+                self.known.insert(key.clone(), contents(block));
                 self.unsaved.push(key);
             }
         }

@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, ErrorKind};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use itertools::{Itertools, iproduct};
 
@@ -51,32 +52,54 @@ struct WantedBlock<'a> {
     case_dimensions: Vec<Dimension<'a>>,
 }
 
-/// The cases that are looked for, for each model of the study.
+/// The cases that are looked for, in each context of the study.
 pub struct Wanted<'a> {
-    models: Vec<(Context, Vec<WantedBlock<'a>>)>,
+    contexts: Vec<(Context, Vec<WantedBlock<'a>>)>,
+    /// The places in `contexts` by the material's fingerprint, and by the model's title.
+    by_material: HashMap<String, Vec<usize>>,
+    by_model: HashMap<String, Vec<usize>>,
 }
 
 impl<'a> Wanted<'a> {
     pub fn new(spec: &Spec, portion: &Portion<'a>) -> Self {
+        let identity = |block: &Block| (Arc::as_ptr(&block.model), Arc::as_ptr(&block.settings));
         let wanted = |(block, cases): &(&'a Block, Range<usize>)| {
             let (side_dimensions, case_dimensions) = (block.side_dimensions(), block.case_dimensions());
             let wanted =
                 WantedBlock { index: block.index, cases: cases.clone(), side_dimensions, case_dimensions };
-            (&raw const *block.model, wanted)
+            (identity(block), wanted)
         };
         let mut blocks: HashMap<_, _> = portion.iter().map(wanted).into_group_map();
-        let models = spec.models.iter().map(|model| {
-            (Context::new(model, &spec.settings), blocks.remove(&&raw const **model).unwrap_or_default())
-        });
-        Self { models: models.collect() }
+        let contexts = (spec.blocks.iter().unique_by(|block| identity(block)))
+            .map(|block| (Context::new(block), blocks.remove(&identity(block)).unwrap_or_default()))
+            .collect_vec();
+        let index = |key: fn(&Context) -> &String| {
+            contexts
+                .iter()
+                .enumerate()
+                .map(|(place, (context, _))| (key(context).clone(), place))
+                .into_group_map()
+        };
+        Self {
+            by_material: index(|context| &context.material),
+            by_model: index(|context| &context.model),
+            contexts,
+        }
+    }
+
+    /// The contexts that work from `stored` can serve.
+    fn fitting(&self, stored: &Context) -> Vec<&(Context, Vec<WantedBlock<'a>>)> {
+        let places = self.by_material.get(&stored.material).into_iter().flatten();
+        places
+            .map(|place| &self.contexts[*place])
+            .filter(|(wanted, _)| stored.differences(wanted).is_empty())
+            .collect()
     }
 
     /// The wanted jobs that a chunk serves.
     pub fn served_by(&self, contents: &Contents) -> Vec<Overlap> {
         let stored = &contents.context;
-        let fits =
-            |wanted: &Context| wanted.material == stored.material && stored.differences(wanted).is_empty();
-        let mut served = self.models.iter().filter(|(wanted, _)| fits(wanted)).collect_vec();
+        let mut served = self.fitting(stored);
         // Two models of one material each keep to their own chunks. The last bits of a job depend on its
         // grid, so they would else depend on which model ran first.
         if stored.solver_version.is_some() && served.iter().any(|(wanted, _)| wanted.model == stored.model) {
@@ -88,12 +111,17 @@ impl<'a> Wanted<'a> {
     /// The wanted jobs that a chunk holds in another context, and how that context differs.
     pub fn outdated_in(&self, contents: &Contents) -> Vec<(Vec<String>, Overlap)> {
         let (stored, mut found) = (&contents.context, Vec::new());
-        for (wanted, blocks) in &self.models {
-            if wanted.material == stored.material || wanted.model == stored.model {
-                let differences = stored.differences(wanted);
-                if !differences.is_empty() {
-                    found.extend(overlaps(contents, blocks).map(|overlap| (differences.clone(), overlap)));
-                }
+        // Work for one value of a parameter is not outdated by the study having other values too.
+        if self.fitting(stored).iter().any(|(wanted, _)| wanted.model == stored.model) {
+            return found;
+        }
+        let related = [self.by_material.get(&stored.material), self.by_model.get(&stored.model)];
+        for (wanted, blocks) in
+            related.into_iter().flatten().flatten().unique().map(|place| &self.contexts[*place])
+        {
+            let differences = stored.differences(wanted);
+            if !differences.is_empty() {
+                found.extend(overlaps(contents, blocks).map(|overlap| (differences.clone(), overlap)));
             }
         }
         found

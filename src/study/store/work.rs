@@ -1,6 +1,6 @@
 //! The finished work of a study: which jobs are there, and their results.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
 
@@ -9,6 +9,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::chunk::Chunk;
+use super::context::Context;
 use super::record::{Layout, Layouts, Part, Records};
 pub use super::scan::Portion;
 use super::scan::{self, Found, Overlap, Wanted};
@@ -43,7 +44,33 @@ impl<'a> Task<'a> {
     }
 
     pub fn all(portion: &Portion<'a>) -> Vec<Self> {
-        portion.iter().flat_map(|(block, cases)| Self::group(block, |_| vec![cases.clone()])).collect()
+        Self::distinct(portion.iter().flat_map(|(block, cases)| Self::group(block, |_| vec![cases.clone()])))
+    }
+
+    /// Leaves out the right sides that an earlier task computes too. Jobs that differ only in a parameter that does not
+    /// touch them are stored under one key, and one chunk serves them all.
+    fn distinct(tasks: impl Iterator<Item = Self>) -> Vec<Self> {
+        let mut planned: HashMap<_, HashSet<Vec<u64>>> = HashMap::new();
+        let is_needed = |task: &mut Self| {
+            let block = task.block;
+            if !block.has_parameters() {
+                return true;
+            }
+            let case_ids = block
+                .case_dimensions()
+                .iter()
+                .map(|axis| axis.ids.iter().copied().collect_vec())
+                .collect_vec();
+            let sides = planned.entry((Context::new(block), case_ids, task.cases.clone())).or_default();
+            let axes = block.side_dimensions();
+            let ids =
+                |side: usize| axes.iter().map(|axis| axis.ids[side / axis.stride % axis.ids.len()]).collect();
+            task.sides.retain(|side| sides.insert(ids(*side)));
+            !task.sides.is_empty()
+        };
+        let mut tasks = tasks.collect_vec();
+        tasks.retain_mut(is_needed);
+        tasks
     }
 
     pub fn jobs(&self) -> usize {
@@ -113,7 +140,7 @@ impl Store {
             sides
         };
         let segments = spec.blocks.par_iter().zip(overlaps).map(resolve).collect();
-        let layouts = spec.blocks.iter().map(|block| Layout::of(block, &spec.settings)).collect();
+        let layouts = spec.blocks.iter().map(|block| Layout::of(block, &block.settings)).collect();
         Self { chunks, segments, layouts, unidentified, damaged, format1_blocks }
     }
 
@@ -122,7 +149,7 @@ impl Store {
         let tasks = |(block, cases): &(&'a Block, Range<usize>)| {
             Task::group(block, |side| self.segments[block.index][side].gaps(cases.clone()).collect())
         };
-        portion.iter().flat_map(tasks).collect()
+        Task::distinct(portion.iter().flat_map(tasks))
     }
 
     pub fn count_missing(&self, portion: &Portion) -> usize {

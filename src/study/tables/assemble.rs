@@ -111,7 +111,7 @@ pub fn tables<'a>(
     let jobs = |unit: &Vec<Piece>| unit.iter().map(|(.., cases)| cases.len()).sum();
     for round in batches(units, jobs, at_once() * GROUP_JOBS) {
         let load_unit =
-            |unit: &Vec<Piece<'a>>| unit.iter().map(|piece| load(spec, store, piece)).flatten_ok().collect();
+            |unit: &Vec<Piece<'a>>| unit.iter().map(|piece| load(store, piece)).flatten_ok().collect();
         let round: Vec<Vec<Series>> = round.par_iter().map(load_unit).collect::<Result<_>>()?;
         let groups = round.iter().flat_map(|unit| {
             let stretches = unit
@@ -140,11 +140,9 @@ pub fn tables<'a>(
     Ok(findings)
 }
 
-fn load<'a>(spec: &Spec, store: &Store, (block, side, cases): &Piece<'a>) -> Result<Vec<Series<'a>>> {
+fn load<'a>(store: &Store, (block, side, cases): &Piece<'a>) -> Result<Vec<Series<'a>>> {
     let records = Arc::new(store.read(block, *side, cases.clone(), Part::Summary)?);
-    let series = |case: usize| {
-        Series::new(block.label(*side, case), records.clone(), case - cases.start, &spec.settings)
-    };
+    let series = |case: usize| Series::new(block.label(*side, case), records.clone(), case - cases.start);
     Ok(cases.clone().step_by(block.sizes.len()).map(series).collect())
 }
 
@@ -158,7 +156,7 @@ fn profiles(
 ) -> Result<usize> {
     let (mut stream, without_energy) = (Stream { pending: Vec::new(), checkpoint }, AtomicUsize::new(0));
     stream.push(
-        grid_order(spec, |block| PROFILE_ROWS / (spec.settings.error.nx * block.model.layers())),
+        grid_order(spec, |block| PROFILE_ROWS / (block.settings.error.nx * block.model.layers())),
         |(block, side, cases)| {
             let records = store.read(block, *side, cases.clone(), Part::Profiles)?;
             let solved =

@@ -8,8 +8,9 @@ use itertools::Itertools;
 use polars::prelude::*;
 use polars_arrow::array::MutableBinaryViewArray;
 
-use crate::error::Result;
-use crate::study::spec::axes::{Axis, Kind};
+use crate::error::{Error, Result};
+use crate::study::Spec;
+use crate::study::spec::axes::Kind;
 use crate::study::spec::grid::{Label, Size};
 
 #[derive(Default)]
@@ -17,6 +18,7 @@ pub struct Columns {
     leading: Vec<Column>,
     /// The axes that only some studies have come last, so that they move no other column.
     trailing: Vec<Column>,
+    parameters: Vec<Column>,
 }
 
 fn texts<'a>(name: &str, runs: impl Iterator<Item = (&'a str, usize)>) -> Column {
@@ -50,11 +52,11 @@ fn numbers(name: &str, runs: impl Iterator<Item = (Option<f64>, usize)>) -> Colu
 
 impl Columns {
     /// The columns that name a series. Each label comes with its number of rows.
-    pub fn of_series<'a>(axes: &[Axis], labels: impl Iterator<Item = (Label<'a>, usize)>) -> Self {
+    pub fn of_series<'a>(spec: &Spec, labels: impl Iterator<Item = (Label<'a>, usize)>) -> Self {
         let runs =
             labels.coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1 + b.1)) } else { Err((a, b)) }).collect_vec();
         let mut columns = Self::default();
-        for axis in axes {
+        for axis in &spec.axes {
             let (definition, values) =
                 (axis.definition(), runs.iter().map(|(label, rows)| (label.value(*axis), *rows)));
             let column = match definition.kind {
@@ -68,16 +70,20 @@ impl Columns {
             };
             if definition.always_shown { &mut columns.leading } else { &mut columns.trailing }.push(column);
         }
+        for (index, parameter) in spec.parameters.declared().iter().enumerate() {
+            let values = runs.iter().map(|(label, rows)| (label.parameter(index), *rows));
+            columns.parameters.push(numbers(&parameter.name, values));
+        }
         columns
     }
 
     /// The columns that name a job. Each job comes with its number of rows.
     pub fn of_jobs<'a>(
-        axes: &[Axis],
+        spec: &Spec,
         has_thickness: bool,
         jobs: impl Iterator<Item = (Label<'a>, Size, usize)> + Clone,
     ) -> Self {
-        let mut columns = Self::of_series(axes, jobs.clone().map(|(label, _, rows)| (label, rows)));
+        let mut columns = Self::of_series(spec, jobs.clone().map(|(label, _, rows)| (label, rows)));
         columns.leading.push(numbers("kn", jobs.clone().map(|(_, size, rows)| (Some(size.kn), rows))));
         if has_thickness {
             columns.leading.push(numbers("thickness", jobs.map(|(_, size, rows)| (size.thickness, rows))));
@@ -109,6 +115,14 @@ impl Columns {
 
     pub fn frame(mut self) -> Result<DataFrame> {
         self.leading.append(&mut self.trailing);
+        let is_taken =
+            |parameter: &&Column| self.leading.iter().any(|column| column.name() == parameter.name());
+        if let Some(name) = self.parameters.iter().find(is_taken).map(Column::name) {
+            return Err(Error::input(format!(
+                "the name `{name}` is taken: it is a column of the tables. Give the parameter another name"
+            )));
+        }
+        self.leading.append(&mut self.parameters);
         Ok(DataFrame::new_infer_height(self.leading)?)
     }
 }

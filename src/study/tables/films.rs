@@ -56,7 +56,7 @@ impl Film {
             total_thickness,
             heat_flux,
             kappa_bulk,
-            kappa_in_plane: model.in_plane.get().map(|in_plane| in_plane.at(thickness)),
+            kappa_in_plane: series.label.block.in_plane.as_ref().map(|in_plane| in_plane.at(thickness)),
             kappa_kinetic: is_unheated.then_some(heat_flux * total_thickness),
             kappa_robin: is_unheated.then_some(kappa_robin),
             jump_length: b.b2() * first_layer,

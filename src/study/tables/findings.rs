@@ -83,8 +83,8 @@ impl<'a> Findings<'a> {
 
     /// Takes the next series, in grid order.
     pub(super) fn add(&mut self, batch: &[&Series<'a>]) -> Result<()> {
-        let expect = &self.spec.settings.expect;
         for series in batch {
+            let expect = &series.label.block.settings.expect;
             if self.chosen.get(self.shown.len()) == Some(&self.seen) {
                 self.shown.push(series.excerpt(SHOWN_ROWS));
             }
@@ -116,7 +116,13 @@ impl<'a> Findings<'a> {
         }
         self.tallied += batch.len();
         let tally = |(index, tally): (usize, &mut Tally)| {
-            tally.add(&batch.iter().map(|series| &series.fits[index].1).collect_vec(), expect)
+            // Series that expect the same are tallied together.
+            batch
+                .chunk_by(|a, b| a.label.block.settings.expect == b.label.block.settings.expect)
+                .try_for_each(|same| {
+                    let fits = same.iter().map(|series| &series.fits[index].1).collect_vec();
+                    tally.add(&fits, &same[0].label.block.settings.expect)
+                })
         };
         Ok(self.tallies.par_iter_mut().enumerate().try_for_each(tally)?)
     }
@@ -130,7 +136,10 @@ impl<'a> Findings<'a> {
             Some(known) => {
                 let first = known.series[0].label;
                 let agrees = |axis: &Axis| *axis == Axis::Temperature || first.id(*axis) == label.id(*axis);
-                if known.chosen.contains(&kelvin) && Axis::ALL.iter().all(agrees) {
+                if known.chosen.contains(&kelvin)
+                    && Axis::ALL.iter().all(agrees)
+                    && first.parameters() == label.parameters()
+                {
                     known.series.push(series.excerpt(SHOWN_ROWS));
                 }
             }
@@ -138,7 +147,8 @@ impl<'a> Findings<'a> {
             None => {
                 let models = self.spec.models.iter().filter(|model| model.name == label.model.name);
                 let others = models.filter_map(|model| model.temperature).filter(|other| *other != kelvin);
-                let all = [kelvin].into_iter().chain(others).collect_vec();
+                let all =
+                    [kelvin].into_iter().chain(others).unique_by(|kelvin| kelvin.to_bits()).collect_vec();
                 let chosen = spread(all.len(), OVERLAID).into_iter().map(|place| all[place]).collect();
                 self.temperatures.push(Temperatures {
                     series: vec![series.excerpt(SHOWN_ROWS)],

@@ -26,9 +26,9 @@ fn positions(label: &Label, size: Size, nodes: &Nodes) -> Vec<Option<f64>> {
 }
 
 pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
-    let Spec { axes, settings, models, .. } = tables.spec;
-    let nodes = Nodes::all(settings.error.nx);
-    let count = |label: &Label| label.model.layers() * nodes.len();
+    let Spec { settings, models, .. } = tables.spec;
+    let nodes = |label: &Label| Nodes::all(label.block.settings.error.nx);
+    let count = |label: &Label| label.model.layers() * nodes(label).len();
     // `unit` gives each job's factor, or `None` for empty cells.
     let scaled = |key: Key, unit: fn(&Label, Size) -> Option<f64>| {
         jobs.iter().flat_map(move |(label, size, record)| {
@@ -37,13 +37,15 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
         })
     };
     let column = |key: Key| scaled(key, |_, _| Some(1.0));
-    let layers = jobs.iter().flat_map(|(label, ..)| 1..=label.model.layers()).collect_vec();
+    let layers = (jobs.iter())
+        .flat_map(|(label, ..)| (1..=label.model.layers()).map(move |layer| (layer, nodes(label))))
+        .collect_vec();
     let mut columns = Columns::of_jobs(
-        axes,
+        tables.spec,
         tables.has_thickness,
         jobs.iter().map(|(label, size, _)| (*label, *size, count(label))),
     )
-    .number("x", layers.iter().flat_map(|_| nodes.positions()))
+    .number("x", layers.iter().flat_map(|(_, nodes)| nodes.positions()))
     .optional("temperature", column(Field::Temperature.into()));
     for &condition in &settings.conditions {
         columns =
@@ -56,11 +58,15 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
         let in_watts =
             |label: &Label, size: Size| Some(film::heat_flux(&label.model.material, size.thickness?, 1.0));
         columns = columns
-            .optional("position", jobs.iter().flat_map(|(label, size, _)| positions(label, *size, &nodes)))
+            .optional(
+                "position",
+                jobs.iter().flat_map(|(label, size, _)| positions(label, *size, &nodes(label))),
+            )
             .optional("heat_flux", scaled(Field::FluxProfile.into(), in_watts));
     }
     if models.iter().any(|model| model.stack.is_some()) {
-        columns = columns.count("layer", layers.iter().flat_map(|layer| repeat_n(*layer, nodes.len())));
+        columns =
+            columns.count("layer", layers.iter().flat_map(|(layer, nodes)| repeat_n(*layer, nodes.len())));
     }
     columns
 }

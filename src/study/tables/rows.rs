@@ -51,7 +51,7 @@ impl<'a> Tables<'a> {
     /// The columns that name each of `jobs`, in `rows` rows each.
     fn job_columns<T>(&self, jobs: &[(&Series, &Row, T)], rows: impl Fn(&T) -> usize + Copy) -> Columns {
         let jobs = jobs.iter().map(move |(series, row, item)| (series.label, row.size, rows(item)));
-        Columns::of_jobs(&self.spec.axes, self.has_thickness, jobs)
+        Columns::of_jobs(self.spec, self.has_thickness, jobs)
     }
 }
 
@@ -115,7 +115,7 @@ fn coefficients(tables: &Tables, stretches: &[Stretch]) -> Columns {
 fn slopes(tables: &Tables, stretches: &[Stretch]) -> Columns {
     let firsts = || stretches.iter().filter(|(_, range)| range.start == 0).map(|(series, _)| *series);
     let fits = firsts().flat_map(|series| &series.fits).collect_vec();
-    Columns::of_series(&tables.spec.axes, firsts().map(|series| (series.label, series.fits.len())))
+    Columns::of_series(tables.spec, firsts().map(|series| (series.label, series.fits.len())))
         .text("condition", fits.iter().map(|(condition, _)| condition.name()))
         .optional("slope", fits.iter().map(|(_, fit)| fit.slope))
         .optional("slope_error", fits.iter().map(|(_, fit)| fit.slope_error))

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use crate::analysis::{ErrorNorms, Fit, Norm, Point, Theory, order};
 use crate::problem::Condition;
 use crate::study::spec::grid::{Label, Size};
-use crate::study::spec::settings::Settings;
 use crate::study::store::record::{Field, Record, Records};
 use crate::text::spread;
 
@@ -43,7 +42,8 @@ pub struct Series<'a> {
 
 impl<'a> Series<'a> {
     /// The series whose jobs start at `first` in `records`.
-    pub fn new(label: Label<'a>, records: Arc<Records>, first: usize, settings: &Settings) -> Self {
+    pub fn new(label: Label<'a>, records: Arc<Records>, first: usize) -> Self {
+        let settings = &label.block.settings;
         let (norm, nodes) = (settings.error.norm, label.model.layers() * settings.error.nodes().len());
         // Format 1 stored no scale, as it was always that of φ.
         let scale_of_phi = label.inflow().as_ref().map_or(1.0, |inflow| inflow.scale());

@@ -6,6 +6,7 @@ pub mod commands;
 pub mod files;
 pub mod frames;
 pub mod manual;
+pub mod parameters;
 pub mod platform;
 pub mod shipped;
 pub mod slurm;
