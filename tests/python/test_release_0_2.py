@@ -95,3 +95,10 @@ def test_errors_and_the_version():
     assert {knudsen.Error, ValueError} <= set(knudsen.InputError.__mro__)
     assert {knudsen.Error, RuntimeError} <= set(knudsen.SolverError.__mro__)
     assert issubclass(knudsen.KnudsenWarning, UserWarning) and knudsen.__version__ >= "0.2.0"
+
+
+def test_its_pickles_open(root):
+    objects = pickle.loads((root / "tests/data/release-0.2.0/objects.pickle").read_bytes())
+    assert (objects["crystal"].kappa_bulk, objects["crystal"].normal) == (approx(20), (0, 0, 1))
+    assert objects["problem"].solve().heat_flux(1) == approx(5e8)
+    assert objects["stack"].solve().heat_flux() == approx(1 / (2e-7 + 4 * HOPF * 1e-9))
