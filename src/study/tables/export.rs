@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use polars::io::csv::write::{CsvSerializer, csv_header};
 use polars::prelude::*;
-use polars_parquet::write::ParquetType;
+use polars_parquet::write::Descriptor;
 
 use super::parquet;
 use crate::error::{Error, Result};
@@ -66,19 +66,19 @@ fn failure(path: &Path, error: impl Display) -> Error {
 struct Parquet {
     path: PathBuf,
     writer: Mutex<parquet::Writer>,
-    types: Vec<ParquetType>,
+    descriptors: Vec<Descriptor>,
 }
 
 impl Parquet {
     fn create(path: PathBuf, columns: &DataFrame) -> Result<Self> {
-        let (writer, types) = parquet::create(files::create(&path)?, columns)?;
-        Ok(Self { path, writer: writer.into(), types })
+        let (writer, descriptors) = parquet::create(files::create(&path)?, columns)?;
+        Ok(Self { path, writer: writer.into(), descriptors })
     }
 }
 
 impl Exporter for Parquet {
     fn encode(&self, batch: &DataFrame) -> Result<Append<'_>> {
-        let (rows, pages) = (batch.height() as u64, parquet::encode(batch, &self.types)?);
+        let (rows, pages) = (batch.height() as u64, parquet::encode(batch, &self.descriptors)?);
         Ok(Box::new(move || {
             lock(&self.writer).write_row_group(rows, &pages).map_err(|error| failure(&self.path, error))
         }))

@@ -1,4 +1,7 @@
-//! Writes data frames as the row groups of a Parquet file, through Polars' encoder and writer.
+//! Writes data frames as the row groups of a Parquet file.
+//!
+//! Polars writes the file and its metadata, and the pages of values are laid out here. Its public writer cannot
+//! serve: without optimisation it takes longer than the solvers, and with it the first build takes a minute more.
 
 use std::fs::File;
 use std::io::BufWriter;
@@ -7,14 +10,14 @@ use std::sync::Mutex;
 use indexmap::IndexSet;
 use polars::io::parquet::write::BatchedWriter;
 use polars::prelude::*;
-use polars_arrow::array::{Array, DictionaryArray, PrimitiveArray, Splitable, Utf8ViewArray};
+use polars_arrow::bitmap::Bitmap;
 use polars_arrow::datatypes::ArrowDataType;
 use polars_parquet::parquet::CowBuffer;
-use polars_parquet::parquet::page::{DataPage, DataPageHeader, Page};
-use polars_parquet::parquet::statistics::PrimitiveStatistics;
+use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1, DictPage, Page};
+use polars_parquet::parquet::statistics::{BinaryStatistics, ParquetStatistics, PrimitiveStatistics};
+use polars_parquet::parquet::types::NativeType;
 use polars_parquet::write::{
-    CompressedPage, CompressionOptions, Encoding, FileWriter, ParquetType, Version, WriteOptions,
-    array_to_columns, compress,
+    CompressedPage, CompressionOptions, Descriptor, Encoding, FileWriter, Version, WriteOptions, compress,
 };
 
 /// The version of the tables' format, in the metadata of each file.
@@ -32,8 +35,8 @@ fn options() -> WriteOptions {
     }
 }
 
-/// A writer for frames like `columns`, and the Parquet type of each column.
-pub fn create(file: File, columns: &DataFrame) -> PolarsResult<(Writer, Vec<ParquetType>)> {
+/// A writer for frames like `columns`, and the description of each column.
+pub fn create(file: File, columns: &DataFrame) -> PolarsResult<(Writer, Vec<Descriptor>)> {
     // Polars would declare text as `string_view`, which pandas and pyarrow can neither filter nor sort.
     let field = |column: &Column| match column.dtype() {
         DataType::String => ArrowField::new(column.name().clone(), ArrowDataType::Utf8, true),
@@ -41,65 +44,126 @@ pub fn create(file: File, columns: &DataFrame) -> PolarsResult<(Writer, Vec<Parq
     };
     let file =
         FileWriter::try_new(BufWriter::new(file), columns.columns().iter().map(field).collect(), options())?;
-    let types = file.parquet_schema().fields().to_vec();
+    let descriptors = file.parquet_schema().columns().iter().map(|column| column.descriptor.clone()).collect();
     let stamp = KeyValueMetadata::from_static(vec![(FORMAT.0.to_owned(), FORMAT.1.to_owned())]);
-    Ok((BatchedWriter::new(Mutex::new(file), Default::default(), options(), false, Some(stamp)), types))
+    Ok((BatchedWriter::new(Mutex::new(file), Default::default(), options(), false, Some(stamp)), descriptors))
 }
 
 /// The pages of each column, with statistics. It needs no writer, so threads can encode side by side.
-pub fn encode(frame: &DataFrame, types: &[ParquetType]) -> PolarsResult<Vec<Vec<CompressedPage>>> {
-    let pages = |(column, kind): (&Column, &ParquetType)| {
-        let (array, encoding) = match column.try_str() {
-            Some(texts) => (dictionary(texts)?.boxed(), Encoding::RleDictionary),
-            None => (
-                column.as_materialized_series().rechunk().to_arrow(0, CompatLevel::newest()),
-                Encoding::Plain,
-            ),
+pub fn encode(frame: &DataFrame, descriptors: &[Descriptor]) -> PolarsResult<Vec<Vec<CompressedPage>>> {
+    let pages = |(column, descriptor): (&Column, &Descriptor)| {
+        let pages = match column.dtype() {
+            DataType::String => text_pages(column.str()?, descriptor),
+            DataType::Int64 => vec![number_page(column.i64()?, [0, 0], descriptor)],
+            _ => vec![number_page(column.f64()?, [-0.0, 0.0], descriptor)],
         };
-        let mut floats = array.as_any().downcast_ref::<PrimitiveArray<f64>>().cloned();
-        let statistics = if floats.is_some() { StatisticsOptions::empty() } else { options().statistics };
-        let pages =
-            array_to_columns(array, kind.clone(), WriteOptions { statistics, ..options() }, &[encoding])?;
-        let finish = |page: PolarsResult<Page>| {
-            let page = match (page?, &mut floats) {
-                (Page::Data(page), Some(rest)) => {
-                    let (values, later) = rest.split_at(page.num_values());
-                    *rest = later;
-                    Page::Data(with_statistics(page, &values))
-                }
-                (page, _) => page,
-            };
-            Ok(compress(page, Vec::new(), options().compression)?)
-        };
-        pages.into_iter().flatten().map(finish).collect()
+        pages.into_iter().map(|page| Ok(compress(page, Vec::new(), options().compression)?)).collect()
     };
-    frame.columns().iter().zip(types).map(pages).collect()
+    frame.columns().iter().zip(descriptors).map(pages).collect()
 }
 
-/// Polars' own search for the least and greatest float is not optimised, and would double the time of `profiles`.
-fn with_statistics(mut page: DataPage, values: &PrimitiveArray<f64>) -> DataPage {
-    let widen = |[least, most]: [f64; 2], value: f64| {
+/// Appends the header of a run in Parquet's hybrid encoding, as a variable-length integer.
+fn push_run_header(bytes: &mut Vec<u8>, mut header: usize) {
+    while header >= 0x80 {
+        bytes.push(header as u8 | 0x80);
+        header >>= 7;
+    }
+    bytes.push(header as u8);
+}
+
+/// The start of a page, which says which rows have a value: one repeated 1, or else a bit for each row.
+fn definition_levels(validity: Option<&Bitmap>, rows: usize) -> Vec<u8> {
+    let mut levels = Vec::new();
+    match validity {
+        None => {
+            push_run_header(&mut levels, rows << 1);
+            levels.push(1);
+        }
+        Some(validity) => {
+            push_run_header(&mut levels, rows.div_ceil(8) << 1 | 1);
+            let start = levels.len();
+            levels.resize(start + rows.div_ceil(8), 0);
+            for (row, is_valid) in validity.iter().enumerate() {
+                levels[start + row / 8] |= u8::from(is_valid) << (row % 8);
+            }
+        }
+    }
+    [&(levels.len() as u32).to_le_bytes(), levels.as_slice()].concat()
+}
+
+fn data_page(
+    bytes: Vec<u8>,
+    rows: usize,
+    encoding: Encoding,
+    statistics: ParquetStatistics,
+    descriptor: &Descriptor,
+) -> Page {
+    let header = DataPageHeader::V1(DataPageHeaderV1 {
+        num_values: rows as i32,
+        encoding: encoding.into(),
+        definition_level_encoding: Encoding::Rle.into(),
+        repetition_level_encoding: Encoding::Rle.into(),
+        statistics: Some(statistics),
+    });
+    Page::Data(DataPage::new(header, CowBuffer::Owned(bytes), descriptor.clone(), rows))
+}
+
+/// A bound of 0 is written as one of `zeros`, since Parquet asks for bounds that hold both signs of it.
+fn number_page<T>(column: &ChunkedArray<T>, zeros: [T::Native; 2], descriptor: &Descriptor) -> Page
+where
+    T: PolarsNumericType<Native: NativeType<Bytes = [u8; 8]>>,
+{
+    let column = column.rechunk();
+    let array = column.downcast_as_array();
+    let present: Vec<T::Native>;
+    let values = match array.validity() {
+        None => array.values().as_slice(),
+        Some(validity) => {
+            let cells = array.values().iter().zip(validity.iter());
+            present = cells.filter_map(|(value, is_valid)| is_valid.then_some(*value)).collect();
+            &present
+        }
+    };
+    let mut bytes = definition_levels(array.validity(), array.len());
+    bytes.extend(values.iter().flat_map(NativeType::to_le_bytes));
+    // A NaN compares with nothing, and is no bound.
+    let first = values.iter().find(|value| value.partial_cmp(&&zeros[0]).is_some());
+    let widen = |[least, most]: [T::Native; 2], &value: &T::Native| {
         [if value < least { value } else { least }, if value > most { value } else { most }]
     };
-    let empty = [f64::INFINITY, f64::NEG_INFINITY];
-    let [least, most] = match values.null_count() {
-        0 => values.values().iter().copied().fold(empty, widen),
-        _ => values.non_null_values_iter().fold(empty, widen),
-    };
+    let bounds = first.map(|first| values.iter().fold([*first; 2], widen));
+    let bound = |end: usize| bounds.map(|bounds| if bounds[end] == zeros[end] { zeros[end] } else { bounds[end] });
     let statistics = PrimitiveStatistics {
-        primitive_type: page.descriptor.primitive_type.clone(),
-        null_count: Some(values.null_count() as i64),
+        primitive_type: descriptor.primitive_type.clone(),
+        null_count: Some((array.len() - values.len()) as i64),
         distinct_count: None,
-        // Parquet asks for bounds that hold both zeros.
-        min_value: (least <= most).then_some(if least == 0.0 { -0.0 } else { least }),
-        max_value: (least <= most).then_some(if most == 0.0 { 0.0 } else { most }),
+        min_value: bound(0),
+        max_value: bound(1),
     };
-    let mut header = page.header().clone();
-    match &mut header {
-        DataPageHeader::V1(header) => header.statistics = Some(statistics.serialize()),
-        DataPageHeader::V2(header) => header.statistics = Some(statistics.serialize()),
+    data_page(bytes, array.len(), Encoding::Plain, statistics.serialize(), descriptor)
+}
+
+/// A dictionary of the distinct texts, then runs of its keys.
+fn text_pages(column: &StringChunked, descriptor: &Descriptor) -> Vec<Page> {
+    const KEY_BYTES: usize = 3;
+    let (texts, keys) = distinct(column);
+    let entries = texts.iter().flat_map(|text| (text.len() as u32).to_le_bytes().into_iter().chain(text.bytes()));
+    let dictionary = DictPage::new(CowBuffer::Owned(entries.collect()), texts.len(), false);
+    let mut bytes = definition_levels(None, keys.len());
+    bytes.push(8 * KEY_BYTES as u8);
+    for run in keys.chunk_by(u32::eq) {
+        push_run_header(&mut bytes, run.len() << 1);
+        bytes.extend(&run[0].to_le_bytes()[..KEY_BYTES]);
     }
-    DataPage::new(header, CowBuffer::Owned(std::mem::take(page.buffer_mut())), page.descriptor, values.len())
+    let statistics = BinaryStatistics {
+        primitive_type: descriptor.primitive_type.clone(),
+        null_count: Some(0),
+        distinct_count: None,
+        min_value: texts.iter().min().map(|text| text.as_bytes().to_vec()),
+        max_value: texts.iter().max().map(|text| text.as_bytes().to_vec()),
+    };
+    let data = data_page(bytes, keys.len(), Encoding::RleDictionary, statistics.serialize(), descriptor);
+    vec![Page::Dict(dictionary), data]
 }
 
 /// The distinct texts of a column that has no empty cell, and the index of each cell among them.
@@ -120,11 +184,4 @@ pub fn distinct(texts: &StringChunked) -> (IndexSet<&str>, Vec<u32>) {
         }
     }
     (known, keys)
-}
-
-/// Polars' own search for the distinct texts is not optimised, and would take longer than the solvers.
-fn dictionary(texts: &StringChunked) -> PolarsResult<DictionaryArray<u32>> {
-    let (values, keys) = distinct(texts);
-    let values = Utf8ViewArray::from_slice_values(Vec::from_iter(values));
-    DictionaryArray::try_from_keys(PrimitiveArray::from_vec(keys), values.boxed(), false)
 }
