@@ -38,13 +38,14 @@ wheel: $(VENV)/maturin ## build the Python package into target/wheels/
 
 test: ## run all tests but those of Python and on Slurm
 	"$(CARGO)" test --release --locked $(CHECKED)
+	for example in examples/*.rs; do "$(CARGO)" run --quiet --release --locked $(CHECKED) --example "$$(basename "$$example" .rs)" || exit; done
 
 test-python: build wheel $(TRIAL)/ready ## install the wheel in a new environment; run pytest, ruff, mypy and stubtest
 	"$(TRIAL)/bin/pip" uninstall --quiet --yes knudsen
 	"$(TRIAL)/bin/pip" install --quiet "$(WHEELS)"/knudsen-*.whl
-	"$(TRIAL)/bin/ruff" check --no-cache src/python tests/python
-	"$(TRIAL)/bin/ruff" format --no-cache --check src/python tests/python
-	"$(TRIAL)/bin/mypy" --strict --cache-dir "$(TRIAL)/mypy" src/python/knudsen
+	"$(TRIAL)/bin/ruff" check --no-cache examples src/python tests/python
+	"$(TRIAL)/bin/ruff" format --no-cache --check examples src/python tests/python
+	"$(TRIAL)/bin/mypy" --strict --cache-dir "$(TRIAL)/mypy" src/python/knudsen examples
 	cd "$(TRIAL)" && bin/python -m mypy.stubtest knudsen
 	CARGO="$(CARGO)" KNUDSEN_BINARY="$(KNUDSEN)" "$(TRIAL)/bin/python" -B -m pytest --quiet tests/python
 
@@ -64,8 +65,8 @@ lint: $(VENV)/ready ## rustfmt, clippy, rustdoc, ruff and mypy
 	"$(CARGO)" fmt --check
 	"$(CARGO)" clippy --release --locked --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" "$(CARGO)" doc --release --locked --no-deps --lib --all-features --document-private-items
-	"$(VENV)/bin/ruff" check --no-cache benches docs/*.py src/python tests
-	"$(VENV)/bin/ruff" format --no-cache --check benches docs/*.py src/python tests
+	"$(VENV)/bin/ruff" check --no-cache benches docs/*.py examples src/python tests
+	"$(VENV)/bin/ruff" format --no-cache --check benches docs/*.py examples src/python tests
 	"$(VENV)/bin/mypy" --strict --ignore-missing-imports --cache-dir "$(TARGET)/mypy" benches docs/*.py
 
 bench: build $(VENV)/peers ## time knudsen beside other solvers (PARTS=peers stacks scaling large), then each stage

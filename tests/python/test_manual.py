@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,14 @@ def test_every_example_runs(root, tmp_path, monkeypatch):
         exec(example, names)  # noqa: S102
     assert names["fit"].x[0] == pytest.approx(0.35, abs=1e-6)
     assert Path("results/mine/report.html").exists()
+
+
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).parents[2].glob("examples/*.py")), ids=lambda path: path.name
+)
+def test_each_script_in_examples_runs(path, capsys):
+    runpy.run_path(str(path))
+    assert capsys.readouterr().out
 
 
 def test_the_docstrings_example_runs():

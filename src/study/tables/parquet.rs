@@ -44,7 +44,8 @@ pub fn create(file: File, columns: &DataFrame) -> PolarsResult<(Writer, Vec<Desc
     };
     let file =
         FileWriter::try_new(BufWriter::new(file), columns.columns().iter().map(field).collect(), options())?;
-    let descriptors = file.parquet_schema().columns().iter().map(|column| column.descriptor.clone()).collect();
+    let descriptors =
+        file.parquet_schema().columns().iter().map(|column| column.descriptor.clone()).collect();
     let stamp = KeyValueMetadata::from_static(vec![(FORMAT.0.to_owned(), FORMAT.1.to_owned())]);
     Ok((BatchedWriter::new(Mutex::new(file), Default::default(), options(), false, Some(stamp)), descriptors))
 }
@@ -132,7 +133,8 @@ where
         [if value < least { value } else { least }, if value > most { value } else { most }]
     };
     let bounds = first.map(|first| values.iter().fold([*first; 2], widen));
-    let bound = |end: usize| bounds.map(|bounds| if bounds[end] == zeros[end] { zeros[end] } else { bounds[end] });
+    let bound =
+        |end: usize| bounds.map(|bounds| if bounds[end] == zeros[end] { zeros[end] } else { bounds[end] });
     let statistics = PrimitiveStatistics {
         primitive_type: descriptor.primitive_type.clone(),
         null_count: Some((array.len() - values.len()) as i64),
@@ -147,7 +149,8 @@ where
 fn text_pages(column: &StringChunked, descriptor: &Descriptor) -> Vec<Page> {
     const KEY_BYTES: usize = 3;
     let (texts, keys) = distinct(column);
-    let entries = texts.iter().flat_map(|text| (text.len() as u32).to_le_bytes().into_iter().chain(text.bytes()));
+    let entries =
+        texts.iter().flat_map(|text| (text.len() as u32).to_le_bytes().into_iter().chain(text.bytes()));
     let dictionary = DictPage::new(CowBuffer::Owned(entries.collect()), texts.len(), false);
     let mut bytes = definition_levels(None, keys.len());
     bytes.push(8 * KEY_BYTES as u8);
