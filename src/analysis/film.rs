@@ -1,16 +1,21 @@
 //! A material's boundary condition at a wall, and the films in which that applies.
 
+use std::sync::Arc;
+
+use super::threshold::threshold;
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::material::{Material, PhononMode, UnitSystem};
-use crate::problem::{Inflow, Transmissivity};
-use crate::solver::stages::{Case, Prepared};
-use crate::solver::{Medium, Methods, Nodes, Regime};
+use crate::problem::{FAR, Problem, Source};
+use crate::solver::{Medium, Methods, Prepared, Solution};
 use crate::text::{counted, rounded};
 
 /// Robin applies where its error is within this share.
 pub const AGREEMENT: f64 = 0.01;
 /// The threshold needs few digits, and its search solves many slabs.
 const SEARCH_TOLERANCE: f64 = 1e-6;
+/// This many bring the threshold within 1e-4.
+const BISECTIONS: usize = 13;
 /// Temperatures are compared at these distances from each wall, in units of the thickness.
 const POINTS: [f64; 7] = [0.0, 0.003, 0.01, 0.03, 0.1, 0.25, 0.4];
 
@@ -46,13 +51,16 @@ pub struct Boundary {
 impl Boundary {
     /// At a black wall.
     pub fn of(material: &Material, tolerance: f64) -> Result<Self> {
-        Self::of_wall(material, &Transmissivity::BLACK, tolerance)
+        Self::of_wall(material, &Formula::constant(0.0), tolerance)
     }
 
-    pub fn of_wall(material: &Material, wall: &Transmissivity, tolerance: f64) -> Result<Self> {
-        let [black, jump_length] = jump_lengths(material, wall, tolerance)?;
+    /// At a wall that reflects the share `eta` like a mirror.
+    pub fn of_wall(material: &Material, eta: &Formula, tolerance: f64) -> Result<Self> {
+        let mut film = Medium::film(material, 1.0)?;
+        film.walls[FAR].reflector.eta = eta.clone().into();
+        let [black, jump_length] = jump_lengths(film.clone(), tolerance)?;
         let (robin_from, temperature_from) = match jump_length.is_finite() {
-            true => robin_thresholds(material, wall, [black, jump_length])?,
+            true => robin_thresholds(material, film, [black, jump_length])?,
             // No heat flows, and both models give one temperature everywhere.
             false => (0.0, material.has_heat_capacity().then_some(0.0)),
         };
@@ -61,76 +69,65 @@ impl Boundary {
             resistance: jump_length / material.kappa_bulk(),
             robin_from,
             temperature_from,
-            warning: longest_modes_warning(material, black)?.map(|warning| match *wall {
-                Transmissivity::BLACK => warning,
+            warning: longest_modes_warning(material, black)?.map(|warning| match eta.constant_value() {
+                Some(0.0) => warning,
                 _ => format!("at a black wall, {warning}"),
             }),
         })
     }
 }
 
-/// Films with φ = 1 and `wall` at x = 1, on rules that serve the walls and the points `margin` from them.
-fn films(
-    material: &Material,
-    wall: &Transmissivity,
-    tolerance: f64,
-    margin: f64,
-) -> Result<impl Fn(f64) -> Result<Case>> {
-    let family =
-        Medium::of(material)?.family(&Inflow::constant(1.0).into(), Methods::modal(tolerance), margin)?;
-    let (prepared, path) = (Prepared::Slab(family.with_wall(wall.clone())), material.mean_free_path());
-    Ok(move |thickness: f64| {
-        Ok(prepared.case(Regime { kn: path / thickness, alpha0: 0.0 }, None, &Nodes::all(1))?)
-    })
+/// One film at any thickness.
+pub struct FilmSweep {
+    film: Problem,
+    prepared: Arc<Prepared>,
+}
+
+impl FilmSweep {
+    /// Its rules serve the walls, and the points `margin` from them or more.
+    pub fn new(film: Problem, methods: Methods, margin: f64) -> Result<Self> {
+        Ok(Self { prepared: Prepared::of(&film, methods, margin)?, film })
+    }
+
+    pub fn at(&self, thickness: f64, source: Option<Source>) -> Solution {
+        self.prepared.solve(self.film.with_layer(self.film.groups(0).mean_free_path() / thickness, source))
+    }
+}
+
+/// At a black wall, in the unit of the material's paths.
+pub fn jump_length(material: &Material, tolerance: f64) -> Result<f64> {
+    Ok(jump_lengths(Medium::film(material, 1.0)?, tolerance)?[0])
 }
 
 /// b₂ L and −b₄ L, which do not depend on L.
-pub fn jump_lengths(material: &Material, wall: &Transmissivity, tolerance: f64) -> Result<[f64; 2]> {
-    let path = material.mean_free_path();
-    let b = films(material, wall, tolerance, 0.25)?(path)?.for_half_spaces().coefficients(true)?;
+fn jump_lengths(film: Problem, tolerance: f64) -> Result<[f64; 2]> {
+    let path = film.groups(0).mean_free_path();
+    let b = FilmSweep::new(film, Methods::modal(tolerance), 0.25)?
+        .at(path, None)
+        .for_half_spaces()
+        .coefficients()?;
     Ok([b.b2() * path, if b.is_insulating() { f64::INFINITY } else { -b.b4() * path }])
 }
 
 /// The thicknesses above which Robin has the heat flux, and the energy temperature.
-fn robin_thresholds(
-    material: &Material,
-    wall: &Transmissivity,
-    [near, far]: [f64; 2],
-) -> Result<(f64, Option<f64>)> {
-    let film = films(material, wall, SEARCH_TOLERANCE, POINTS[1])?;
-    let flux_error = |thickness: f64| {
+fn robin_thresholds(material: &Material, film: Problem, [near, far]: [f64; 2]) -> Result<(f64, Option<f64>)> {
+    let films = FilmSweep::new(film, Methods::modal(SEARCH_TOLERANCE), POINTS[1])?;
+    let flux_fails = |thickness: f64| {
         let robin = material.kappa_bulk() / (near + thickness + far);
-        Ok((robin / heat_flux(material, thickness, film(thickness)?.flux()?) - 1.0).abs())
+        Ok((robin / heat_flux(material, thickness, films.at(thickness, None).flux()?) - 1.0).abs()
+            > AGREEMENT)
     };
-    let temperature_error = |thickness: f64| {
-        let kinetic = film(thickness)?.energy_temperature(0)?;
+    let temperature_fails = |thickness: f64| {
+        let kinetic = films.at(thickness, None).energy_temperature(0)?;
         let error =
             |x: f64| (kinetic.value(x) - ((1.0 - x) * thickness + far) / (near + thickness + far)).abs();
-        Ok(POINTS.into_iter().flat_map(|x| [x, 1.0 - x]).map(error).fold(0.0, f64::max))
+        Ok(POINTS.into_iter().flat_map(|x| [x, 1.0 - x]).any(|x| error(x) > AGREEMENT))
     };
     // Here Robin's κ is within 1% of the bulk value, and the kinetic one lies between them.
-    let range = [1e-6 * material.mean_free_path(), (near + far) / AGREEMENT];
+    let range = [5e-7 * material.mean_free_path(), (near + far) / AGREEMENT];
     let of_temperature =
-        material.has_heat_capacity().then(|| threshold(range, temperature_error)).transpose()?;
-    Ok((threshold(range, flux_error)?, of_temperature))
-}
-
-/// Thins a film by halves until its `error` is too large, then bisects.
-fn threshold([thinnest, mut good]: [f64; 2], error: impl Fn(f64) -> Result<f64>) -> Result<f64> {
-    while error(good)? > AGREEMENT {
-        good *= 2.0;
-    }
-    while good > thinnest && error(0.5 * good)? <= AGREEMENT {
-        good *= 0.5;
-    }
-    let mut factor = 2.0_f64;
-    while factor > 1.0 + 1e-4 {
-        factor = factor.sqrt();
-        if error(good / factor)? <= AGREEMENT {
-            good /= factor;
-        }
-    }
-    Ok(good)
+        material.has_heat_capacity().then(|| threshold(range, BISECTIONS, temperature_fails)).transpose()?;
+    Ok((threshold(range, BISECTIONS, flux_fails)?, of_temperature))
 }
 
 /// The few modes whose long paths make up half of a material's jump length. A coarse mesh samples them badly.
@@ -174,7 +171,7 @@ impl LongestModes {
 /// Says so if a few long paths decide the jump length.
 pub fn longest_modes_warning(material: &Material, jump: f64) -> Result<Option<String>> {
     let Some(LongestModes { description, others }) = LongestModes::of(material) else { return Ok(None) };
-    let without = jump_lengths(&others, &Transmissivity::BLACK, SEARCH_TOLERANCE)?[0];
+    let without = jump_length(&others, SEARCH_TOLERANCE)?;
     let units = UnitSystem::of([material]);
     Ok((without < 0.75 * jump).then(|| {
         format!(

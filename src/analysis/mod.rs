@@ -1,11 +1,14 @@
 //! From solutions to statements: error norms, slopes with their verdicts, and the limits of a film.
 
+pub mod channels;
 pub mod film;
 mod in_plane;
+pub mod interfaces;
 mod norms;
 mod point;
 mod reduced;
 mod slope;
+mod threshold;
 mod verdict;
 
 pub use in_plane::InPlane;

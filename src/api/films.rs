@@ -1,18 +1,18 @@
 //! Results at many thicknesses or points, for the arrays of the Python package.
 
+use super::solvers::half_spaces;
 use super::{DiffusionSolver, KineticSolver, Problem, Stack, checked};
-use crate::analysis::film;
+use crate::analysis::film::{self, FilmSweep};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::material::Material;
-use crate::problem::{Condition, Reflection, Transmissivity};
-use crate::solver::stages::Prepared;
-use crate::solver::{DiffusionMethod, Methods, Nodes, Regime};
+use crate::problem::{Condition, FAR, Reflection, Transmissivity};
+use crate::solver::{HalfSpaceMethod, limits};
 
 /// Films of one material between walls at 1 and 0, which share all work that does not depend on the thickness.
 pub struct Films {
     material: Material,
-    prepared: Prepared,
+    sweep: FilmSweep,
 }
 
 impl Films {
@@ -24,21 +24,24 @@ impl Films {
         solver: KineticSolver,
     ) -> Result<Self> {
         let film = Problem::film(material, material.mean_free_path().clamp(1e-30, 1e30))?;
-        let prepared = film.with_eta(eta)?.with_reflection(reflection)?.prepared(solver.methods(), 0.25)?;
-        Ok(Self { material: material.clone(), prepared })
+        let film = film.with_eta(eta)?.with_reflection(reflection)?;
+        Ok(Self { material: material.clone(), sweep: FilmSweep::new(film.inner, solver.methods(), 0.25)? })
     }
 
     /// Heat flux times thickness: by Fourier's law under `condition`, or else by the kinetic equation.
     pub fn conductivity(&self, thickness: f64, condition: Option<Condition>) -> Result<f64> {
-        let regime = Regime { kn: Problem::film(&self.material, thickness)?.kn(), alpha0: 0.0 };
-        let mut case = self.prepared.case(regime, None, &Nodes::all(1))?;
+        checked(
+            "kn",
+            self.material.mean_free_path() / checked("thickness", thickness, 1e-30..=1e30)?,
+            limits::KN,
+        )?;
+        let mut solution = self.sweep.at(thickness, None);
         let flux = match condition {
-            None => case.flux()?,
+            None => solution.flux()?,
             Some(condition) => {
-                let mut case = case.for_half_spaces();
-                let b = case.coefficients(true)?;
-                let fourier = case.fourier(condition, &b, DiffusionMethod::Analytic)?;
-                case.fourier_flux(&fourier)
+                let mut solution = solution.for_half_spaces();
+                let fourier = solution.exact_fourier(condition)?;
+                solution.fourier_flux(&fourier)
             }
         };
         Ok(film::heat_flux(&self.material, thickness, flux) * thickness)
@@ -47,8 +50,9 @@ impl Films {
 
 /// The formula `eta`, and what a wall that reflects that share lets through.
 pub fn far_wall(material: &Material, eta: &str) -> Result<(Formula, Transmissivity)> {
-    let Problem { eta, medium, .. } = Problem::new(material, 1.0)?.with_eta(eta)?;
-    let wall = Transmissivity::new(&eta, &medium.groups)?;
+    let film = Problem::new(material, 1.0)?.with_eta(eta)?.inner;
+    let eta = Formula::clone(&film.walls[FAR].reflector.eta);
+    let wall = Transmissivity::new(&eta, film.groups(0))?;
     Ok((eta, wall))
 }
 
@@ -60,10 +64,9 @@ impl Problem {
     /// Fourier's temperature ρ at any points, in closed form.
     pub(crate) fn fourier_at(&self, condition: Condition, points: &[f64]) -> Result<Vec<f64>> {
         check_points(points)?;
-        let mut case = self.case(Methods::default(), 0.25, &Nodes::all(1))?.for_half_spaces();
-        let b = case.coefficients(false)?;
-        let fourier = case.fourier(condition, &b, DiffusionMethod::Analytic)?;
-        Ok(case.rho(&fourier, 0, points))
+        let mut solution = half_spaces(self, HalfSpaceMethod::Modal)?;
+        let fourier = solution.exact_fourier(condition)?;
+        Ok(solution.rho(&fourier, 0, points))
     }
 }
 
@@ -72,7 +75,7 @@ impl Stack {
     pub(crate) fn fourier_at(&self, condition: Condition, layer: usize, points: &[f64]) -> Result<Vec<f64>> {
         check_points(points)?;
         let layer = checked("layer", layer, 0..=self.layers() - 1)?;
-        let (mut case, fourier) = self.diffusion(&DiffusionSolver::analytic(), condition, &Nodes::all(1))?;
-        Ok(case.rho(&fourier, layer, points))
+        let (mut solution, fourier) = self.diffusion(&DiffusionSolver::analytic(), condition)?;
+        Ok(solution.rho(&fourier, layer, points))
     }
 }

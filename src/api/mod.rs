@@ -10,9 +10,9 @@ mod stack;
 #[cfg(feature = "python")]
 pub use films::{Films, far_wall};
 pub use problem::Problem;
-pub use solution::KineticSolution;
+pub use solution::{KineticSolution, StackSolution};
 pub use solvers::{DiffusionSolver, HalfSpaceSolver, KineticSolver};
-pub use stack::{Channels, Layer, Stack, StackSolution};
+pub use stack::{Channels, Layer, Stack};
 
 use std::fmt::Debug;
 use std::ops::RangeInclusive;
@@ -20,6 +20,7 @@ use std::ops::RangeInclusive;
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Variable};
 use crate::material::Material;
+use crate::problem::{ETA_VARIABLES, Inflow, PHI_VARIABLES, Reflectance};
 use crate::text::shorten;
 
 /// A formula of `omega` comes with the `material` whose frequencies it is evaluated at.
@@ -30,6 +31,20 @@ fn parse(name: &str, text: &str, variables: &[&str], material: Option<&Material>
         return Err(refuse("it uses `omega`, but the material has no frequencies".to_owned()));
     }
     Ok(formula)
+}
+
+fn set_phi(problem: &mut crate::problem::Problem, side: usize, text: &str) -> Result<()> {
+    let beside = problem.stack.material(problem.stack.outer_layer(side));
+    let formula = parse("phi", text, &PHI_VARIABLES, Some(&beside.material))?;
+    problem.walls[side].inflow = Inflow::new(&formula, &beside.groups)?.into();
+    Ok(())
+}
+
+fn set_eta(problem: &mut crate::problem::Problem, side: usize, text: &str) -> Result<()> {
+    let beside = problem.stack.material(problem.stack.outer_layer(side));
+    problem.walls[side].reflector.eta = parse("eta", text, &ETA_VARIABLES, Some(&beside.material))?.into();
+    Reflectance::new(&problem.stack, side, &problem.walls[side].reflector)?;
+    Ok(())
 }
 
 fn checked<T: PartialOrd + Debug>(name: &str, value: T, range: RangeInclusive<T>) -> Result<T> {

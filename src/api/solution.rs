@@ -1,103 +1,107 @@
-//! The kinetic solution of one film.
+//! The kinetic solution of a film and of a stack.
 
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::{Problem, checked};
+use super::checked;
 use crate::error::{Error, Result};
-use crate::problem::Transmissivity;
-use crate::solver::SolverError;
+use crate::problem::{Problem, StackMaterial};
 use crate::solver::kinetic::Profile;
-use crate::solver::stages::Case;
-
-/// The profiles of one layer, each solved when it is first read.
-#[derive(Default)]
-pub(super) struct Profiles([OnceLock<Result<Profile, SolverError>>; 3]);
+use crate::solver::{Solution, SolverError};
 
 #[derive(Clone, Copy)]
-pub(super) enum Quantity {
+enum ProfileOf {
     Temperature,
     EnergyTemperature,
     Flux,
 }
 
-pub(super) fn lock(case: &Mutex<Case>) -> MutexGuard<'_, Case> {
-    case.lock().unwrap_or_else(PoisonError::into_inner)
+/// A solution that threads may share. Each profile is solved when it is first read.
+struct SharedSolution {
+    problem: Problem,
+    solution: Mutex<Solution>,
+    flux: f64,
+    /// By layer and [`ProfileOf`].
+    profiles: Vec<[OnceLock<Result<Profile, SolverError>>; 3]>,
+    is_upwind: bool,
 }
 
-impl Profiles {
-    pub fn get(&self, quantity: Quantity, case: &Mutex<Case>, layer: usize) -> Result<&Profile> {
-        let solve = || match quantity {
-            Quantity::Temperature => lock(case).temperature(layer),
-            Quantity::EnergyTemperature => lock(case).energy_temperature(layer),
-            Quantity::Flux => lock(case).flux_profile(layer),
+impl SharedSolution {
+    fn new(mut solution: Solution) -> Result<Self> {
+        let (problem, upwind) = (solution.problem().clone(), solution.upwind()?);
+        let is_upwind = upwind.is_some();
+        let (flux, profiles) = match upwind {
+            Some(upwind) => {
+                let energy = problem.groups(0).check_heat_capacity("the energy temperature");
+                let (flux, energy) = (upwind.flux.value(0.0), energy.map(|()| upwind.energy_temperature));
+                (
+                    flux,
+                    vec![
+                        [Ok(upwind.temperature), energy.map_err(Into::into), Ok(upwind.flux)]
+                            .map(OnceLock::from),
+                    ],
+                )
+            }
+            None => (solution.flux()?, vec![Default::default(); problem.stack.len()]),
         };
-        self.0[quantity as usize].get_or_init(solve).as_ref().map_err(|error| error.clone().into())
+        Ok(Self { problem, solution: solution.into(), flux, profiles, is_upwind })
     }
 
-    pub fn value(&self, quantity: Quantity, case: &Mutex<Case>, layer: usize, x: f64) -> Result<f64> {
+    fn lock(&self) -> MutexGuard<'_, Solution> {
+        self.solution.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn profile(&self, quantity: ProfileOf, layer: usize) -> Result<&Profile> {
+        let solve = || match quantity {
+            ProfileOf::Temperature => self.lock().temperature(layer),
+            ProfileOf::EnergyTemperature => self.lock().energy_temperature(layer),
+            ProfileOf::Flux => self.lock().flux_profile(layer),
+        };
+        let of_layer = &self.profiles[checked("layer", layer, 0..=self.profiles.len() - 1)?];
+        of_layer[quantity as usize].get_or_init(solve).as_ref().map_err(|error| error.clone().into())
+    }
+
+    fn value(&self, quantity: ProfileOf, layer: usize, x: f64) -> Result<f64> {
         let x = checked("x", x, 0.0..=1.0)?;
-        Ok(self.get(quantity, case, layer)?.value(x))
+        Ok(self.profile(quantity, layer)?.value(x))
     }
 }
 
 /// The solution of the kinetic equation in a film. Each method that takes x fails for one outside [0, 1].
 pub struct KineticSolution {
-    problem: Problem,
-    case: Mutex<Case>,
-    flux: f64,
-    profiles: Profiles,
-    is_upwind: bool,
+    shared: SharedSolution,
+    /// In metres, for a film in SI units.
+    thickness: Option<f64>,
 }
 
 impl KineticSolution {
-    pub(super) fn new(problem: &Problem, mut case: Case) -> Result<Self> {
-        let upwind = case.upwind()?;
-        let is_upwind = upwind.is_some();
-        let (flux, profiles) = match upwind {
-            Some(solved) => {
-                let energy = problem
-                    .medium
-                    .groups
-                    .check_heat_capacity("the energy temperature")
-                    .map(|()| solved.energy_temperature);
-                (
-                    solved.flux.value(0.0),
-                    Profiles(
-                        [Ok(solved.temperature), energy.map_err(Into::into), Ok(solved.flux)]
-                            .map(OnceLock::from),
-                    ),
-                )
-            }
-            None => (case.flux()?, Profiles::default()),
-        };
-        Ok(Self { problem: problem.clone(), case: case.into(), flux, profiles, is_upwind })
+    pub(super) fn new(solution: Solution, thickness: Option<f64>) -> Result<Self> {
+        Ok(Self { shared: SharedSolution::new(solution)?, thickness })
     }
 
     /// ⟨v Kn f⟩ at x = 0.
     pub fn flux(&self) -> f64 {
-        self.flux
+        self.shared.flux
     }
 
     /// ⟨v Kn f⟩ at x.
     pub fn flux_at(&self, x: f64) -> Result<f64> {
-        self.profiles.value(Quantity::Flux, &self.case, 0, x)
+        self.shared.value(ProfileOf::Flux, 0, x)
     }
 
     /// The heat flux at x, in W/m².
     ///
     /// # Errors
-    /// Unless the problem is a [`Problem::film`].
+    /// Unless the problem is a [`Problem::film`](crate::Problem::film).
     pub fn heat_flux(&self, x: f64) -> Result<f64> {
         let missing =
             || Error::input("a heat flux in W/m² needs a film with a thickness, and this one has only kn");
-        Ok(self.problem.thickness.ok_or_else(missing)?
-            * self.problem.material.coupling()
-            * self.flux_at(x)?)
+        self.thickness.ok_or_else(missing)?;
+        Ok(self.shared.problem.flux_unit() * self.flux_at(x)?)
     }
 
     /// T = ⟨f⟩, the mean that is weighted by C/τ. Phonons relax towards it.
     pub fn temperature(&self, x: f64) -> Result<f64> {
-        self.profiles.value(Quantity::Temperature, &self.case, 0, x)
+        self.shared.value(ProfileOf::Temperature, 0, x)
     }
 
     /// The mean of f that is weighted by the heat capacity C. It is what a thermometer reads.
@@ -105,7 +109,7 @@ impl KineticSolution {
     /// # Errors
     /// If the tolerance cannot be met for it, or the material is a table of cumulative κ.
     pub fn energy_temperature(&self, x: f64) -> Result<f64> {
-        self.profiles.value(Quantity::EnergyTemperature, &self.case, 0, x)
+        self.shared.value(ProfileOf::EnergyTemperature, 0, x)
     }
 
     /// The highest energy temperature in the film.
@@ -113,7 +117,7 @@ impl KineticSolution {
     /// # Errors
     /// As [`KineticSolution::energy_temperature`].
     pub fn peak_temperature(&self) -> Result<f64> {
-        Ok(self.profiles.get(Quantity::EnergyTemperature, &self.case, 0)?.peak())
+        Ok(self.shared.profile(ProfileOf::EnergyTemperature, 0)?.peak())
     }
 
     /// f for v in [−1, 1] and a group counted from 0. Along a normal, a mode has only v = ±1.
@@ -121,17 +125,50 @@ impl KineticSolution {
     /// # Errors
     /// Only the modal solver has it.
     pub fn distribution(&self, x: f64, v: f64, group: usize) -> Result<f64> {
-        if self.is_upwind {
+        if self.shared.is_upwind {
             return Err(Error::input("the upwind solver keeps T only; take the modal solver for f"));
         }
-        let Problem { material, medium, eta, .. } = &self.problem;
+        let StackMaterial { material, groups, .. } = self.shared.problem.stack.material(0);
         let (x, v) = (checked("x", x, 0.0..=1.0)?, checked("v", v, -1.0..=1.0)?);
         if material.has_normal() && v.abs() != 1.0 {
             return Err(Error::input(format!("v is {v}; along a normal a mode has only v = 1 and v = −1")));
         }
-        let group =
-            medium.groups.group(&material.modes()[checked("group", group, 0..=material.groups() - 1)?]);
-        let eta = 1.0 - Transmissivity::at(eta, group.omega)?;
-        Ok(lock(&self.case).distribution(&group, v, eta, &[x])?[0])
+        let group = groups.group(&material.modes()[checked("group", group, 0..=material.groups() - 1)?]);
+        Ok(self.shared.lock().distribution(0, &group, v, &[x])?[0])
+    }
+}
+
+/// The kinetic solution of a [`Stack`](crate::Stack). In each layer x runs from 0 to 1; a layer or an x out of range is an error.
+pub struct StackSolution(SharedSolution);
+
+impl StackSolution {
+    pub(super) fn new(solution: Solution) -> Result<Self> {
+        SharedSolution::new(solution).map(Self)
+    }
+
+    /// At x = 0 of the first layer, in W/m².
+    pub fn heat_flux(&self) -> f64 {
+        self.0.flux * self.0.problem.flux_unit()
+    }
+
+    /// In W/m².
+    pub fn heat_flux_at(&self, layer: usize, x: f64) -> Result<f64> {
+        Ok(self.0.problem.flux_unit() * self.0.value(ProfileOf::Flux, layer, x)?)
+    }
+
+    /// T, the mean of f that is weighted by C/τ, in kelvin above the far wall's.
+    pub fn temperature(&self, layer: usize, x: f64) -> Result<f64> {
+        self.0.value(ProfileOf::Temperature, layer, x)
+    }
+
+    /// The mean of f that is weighted by C, which is what a thermometer reads.
+    pub fn energy_temperature(&self, layer: usize, x: f64) -> Result<f64> {
+        self.0.value(ProfileOf::EnergyTemperature, layer, x)
+    }
+
+    /// The net heat flux through an interface in each channel, in W/m².
+    pub fn spectrum(&self, interface: usize) -> Result<Vec<f64>> {
+        super::stack::interface_index(&self.0.problem, interface)?;
+        Ok(self.0.lock().spectrum(interface + 1)?)
     }
 }

@@ -5,12 +5,12 @@ use crate::error::Result;
 use crate::problem::Condition;
 use crate::solver::diffusion::FourierModel;
 use crate::solver::half_space::Coefficients;
-use crate::solver::stages::Case;
-use crate::solver::{DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods, Nodes, limits};
 
-/// A case for the half-space and diffusion stages alone.
-fn half_spaces(problem: &Problem, half_space: HalfSpaceMethod, nodes: &Nodes) -> Result<Case> {
-    Ok(problem.case(Methods { half_space, ..Methods::default() }, 0.25, nodes)?.for_half_spaces())
+use crate::solver::{DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods, Nodes, Solution, limits};
+
+/// A solution for the half-space and diffusion stages alone.
+pub(super) fn half_spaces(problem: &Problem, half_space: HalfSpaceMethod) -> Result<Solution> {
+    Ok(problem.solve(Methods { half_space, ..Methods::default() }, 0.25)?.for_half_spaces())
 }
 
 /// Finds the Robin coefficients from the half-space problems.
@@ -38,7 +38,7 @@ impl HalfSpaceSolver {
     /// # Errors
     /// The spectral method refuses a diffuse wall, a material with a normal, and too many groups.
     pub fn solve(&self, problem: &Problem) -> Result<Coefficients> {
-        Ok(half_spaces(problem, self.0, &Nodes::all(1))?.coefficients(false)?)
+        Ok(half_spaces(problem, self.0)?.coefficients()?)
     }
 
     /// The equation and the wall conditions of `condition`, for a Fourier code of one's own.
@@ -48,9 +48,9 @@ impl HalfSpaceSolver {
     /// # Errors
     /// As [`HalfSpaceSolver::solve`].
     pub fn fourier_model(&self, problem: &Problem, condition: Condition) -> Result<FourierModel> {
-        let mut case = half_spaces(problem, self.0, &Nodes::all(1))?;
-        let b = case.coefficients(false)?;
-        Ok(case.fourier(condition, &b, DiffusionMethod::Analytic)?.model)
+        let mut solution = half_spaces(problem, self.0)?;
+        let b = solution.coefficients()?;
+        Ok(solution.fourier_model(condition, &b, 0)?)
     }
 }
 
@@ -86,10 +86,9 @@ impl DiffusionSolver {
         nx: usize,
     ) -> Result<Vec<f64>> {
         let nodes = Nodes::all(checked("nx", nx, limits::NODES)?);
-        let (mut case, mut rho) =
-            (half_spaces(problem, HalfSpaceMethod::Modal, &nodes)?, vec![0.0; nodes.len()]);
-        let fourier = case.fourier(condition, coefficients, self.0)?;
-        case.write_rho(&fourier, 0, &mut rho);
+        let (mut solution, mut rho) = (half_spaces(problem, HalfSpaceMethod::Modal)?, vec![0.0; nodes.len()]);
+        let fourier = solution.fourier(condition, coefficients, self.0)?;
+        solution.write_rho(&fourier, 0, &nodes, &mut rho);
         Ok(rho)
     }
 }
@@ -127,7 +126,7 @@ impl KineticSolver {
     /// # Errors
     /// If the tolerance cannot be met. The upwind method refuses a diffuse wall, and too many groups.
     pub fn solve(&self, problem: &Problem) -> Result<KineticSolution> {
-        KineticSolution::new(problem, problem.case(self.methods(), 0.0, &Nodes::all(1))?)
+        KineticSolution::new(problem.solve(self.methods(), 0.0)?, problem.thickness)
     }
 
     /// T at x = i/`nx`, for i from 0 to `nx`. This is faster than [`KineticSolver::solve`], whose rule must also
@@ -137,9 +136,9 @@ impl KineticSolver {
     /// As [`KineticSolver::solve`]; also if `nx` is outside 1 to 65,536.
     pub fn temperatures(&self, problem: &Problem, nx: usize) -> Result<Vec<f64>> {
         let nodes = Nodes::all(checked("nx", nx, limits::NODES)?);
-        let mut case = problem.case(self.methods(), nodes.step().min(0.25), &nodes)?;
+        let mut solution = problem.solve(self.methods(), nodes.step().min(0.25))?;
         let temperature =
-            case.upwind()?.map_or_else(|| case.temperature(0), |solution| Ok(solution.temperature))?;
+            solution.upwind()?.map_or_else(|| solution.temperature(0), |upwind| Ok(upwind.temperature))?;
         Ok(temperature.on(&nodes))
     }
 }

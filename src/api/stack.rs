@@ -1,20 +1,16 @@
 //! Layers in contact, in SI units.
 
 use std::fmt;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use super::solution::{Profiles, Quantity, lock};
-use super::{DiffusionSolver, KineticSolver, checked, parse};
+use super::{DiffusionSolver, KineticSolver, StackSolution, checked, parse, set_eta, set_phi};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::material::Material;
 use crate::problem::{
-    self, ChannelRule, Condition, ETA_VARIABLES, Inflow, LayerInput, PHI_VARIABLES, Reflection,
-    SOURCE_VARIABLES,
+    self, ChannelRule, Condition, ETA_VARIABLES, FAR, LayerInput, NEAR, Problem, Reflection, SOURCE_VARIABLES,
 };
-use crate::solver::stack::{FarBoundary, PreparedStack, StackFamily};
-use crate::solver::stages::{Case, Fourier, Prepared};
-use crate::solver::{Methods, Nodes, Regime, limits};
+use crate::solver::{Fourier, Methods, Nodes, Prepared, Solution, limits};
 
 /// How the modes of a stack are gathered in the channels within which an interface mixes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,20 +66,30 @@ impl Layer {
 /// Layers and interfaces count from 0. Interface i lies between layers i and i + 1.
 #[derive(Clone)]
 pub struct Stack {
-    layers: Arc<problem::Stack>,
-    inflow: Arc<Inflow>,
-    eta: Formula,
-    reflection: Reflection,
+    pub(super) inner: Problem,
     /// It keeps the half-space stage, which every call needs.
-    family: Arc<StackFamily>,
+    prepared: Arc<Prepared>,
 }
 
 impl fmt::Debug for Stack {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Problem { stack, walls: [near, far], .. } = &self.inner;
         let mut fields = formatter.debug_struct("Stack");
-        fields.field("layers", &self.layers()).field("channels", &self.layers.channels.len());
-        fields.field("phi", &self.inflow.text()).field("eta", &self.eta.text()).finish_non_exhaustive()
+        fields.field("layers", &stack.len()).field("channels", &stack.channels.len());
+        fields
+            .field("phi", &near.inflow.text())
+            .field("eta", &far.reflector.eta.text())
+            .finish_non_exhaustive()
     }
+}
+
+/// Which of the stack's different interfaces follows the layer of index `interface`.
+pub(super) fn interface_index(problem: &Problem, interface: usize) -> Result<usize> {
+    let count = problem.stack.len() - 1;
+    let found = (interface < count).then(|| problem.stack.interface_before(interface + 1)).flatten();
+    found.ok_or_else(|| {
+        Error::input(format!("interface is {interface}; it counts from 0, and the stack has {count}"))
+    })
 }
 
 impl Stack {
@@ -101,20 +107,13 @@ impl Stack {
             Channels::Count(count) => ChannelRule::Count(count),
             Channels::Rows => ChannelRule::Rows,
         };
-        let layers =
-            Arc::new(problem::Stack::new(layers.iter().enumerate().map(named).collect(), repeat, rule)?);
-        layers.sized(None)?;
-        let inflow = Arc::new(Inflow::constant(1.0));
-        let family = Self::family(&layers, &inflow, Methods::default())?;
-        Ok(Self { layers, inflow, eta: Formula::constant(0.0), reflection: Reflection::Specular, family })
+        let stack = problem::Stack::new(layers.iter().enumerate().map(named).collect(), repeat, rule)?;
+        let sizes = stack.sized(None)?;
+        Self::of(Problem::new(stack.into(), sizes))
     }
 
-    fn family(
-        layers: &Arc<problem::Stack>,
-        inflow: &Arc<Inflow>,
-        methods: Methods,
-    ) -> Result<Arc<StackFamily>> {
-        Ok(StackFamily::new(layers.clone(), vec![inflow.clone()], methods.by_channels()?, 0.0))
+    fn of(inner: Problem) -> Result<Self> {
+        Ok(Self { prepared: Prepared::of(&inner, Methods::default(), 0.0)?, inner })
     }
 
     /// Sets φ in kelvin, a formula of `v` and `omega`.
@@ -122,12 +121,8 @@ impl Stack {
     /// # Errors
     /// If the formula cannot be read or is not finite, or uses a variable that the first material lacks.
     pub fn with_phi(mut self, formula: &str) -> Result<Self> {
-        let first = self.layers.material(0);
-        self.inflow =
-            Inflow::new(&parse("phi", formula, &PHI_VARIABLES, Some(&first.material))?, &first.groups)?
-                .into();
-        self.family = Self::family(&self.layers, &self.inflow, Methods::default())?;
-        Ok(self)
+        set_phi(&mut self.inner, NEAR, formula)?;
+        Self::of(self.inner)
     }
 
     /// Sets η, a formula of `omega` with values in [0, 1], and how the wall reflects it.
@@ -135,45 +130,24 @@ impl Stack {
     /// # Errors
     /// If the formula cannot be read, or leaves that range.
     pub fn with_eta(mut self, formula: &str, reflection: Reflection) -> Result<Self> {
-        let last = &self.layers.material(self.layers() - 1).material;
-        (self.eta, self.reflection) = (parse("eta", formula, &ETA_VARIABLES, Some(last))?, reflection);
-        self.prepared(self.family.clone()).map(|_| self)
+        self.inner.walls[FAR].reflector.reflection = reflection;
+        set_eta(&mut self.inner, FAR, formula)?;
+        Self::of(self.inner)
     }
 
     /// The number of layers, with the repeats.
     pub fn layers(&self) -> usize {
-        self.layers.len()
+        self.inner.stack.len()
     }
 
     /// The frequency of each channel, or `None` where the channels have none of their own.
     pub fn frequencies(&self) -> Option<&[f64]> {
-        Some(self.layers.channels.frequencies()).filter(|all| all.iter().all(|omega| !omega.is_nan()))
+        Some(self.inner.stack.channels.frequencies()).filter(|all| all.iter().all(|omega| !omega.is_nan()))
     }
 
     /// What a user of the results should know, such as a t that detailed balance cuts.
     pub fn warnings(&self) -> Vec<String> {
-        self.layers.warnings()
-    }
-
-    fn prepared(&self, family: Arc<StackFamily>) -> Result<Arc<PreparedStack>> {
-        Ok(PreparedStack::new(family, FarBoundary::new(&self.layers, &self.eta, self.reflection)?).into())
-    }
-
-    fn case(&self, family: Arc<StackFamily>, nodes: &Nodes) -> Result<Case> {
-        let (prepared, sizes) = (self.prepared(family)?, self.layers.sized(None)?);
-        self.layers.check_outlets(&sizes, prepared.far.is_insulating())?;
-        Ok(Prepared::Stack(prepared).case(Regime { kn: sizes[0].kn, alpha0: 0.0 }, None, nodes)?)
-    }
-
-    fn interface(&self, interface: usize) -> Result<usize> {
-        let found =
-            (interface < self.layers() - 1).then(|| self.layers.interface_before(interface + 1)).flatten();
-        found.ok_or_else(|| {
-            Error::input(format!(
-                "interface is {interface}; it counts from 0, and the stack has {}",
-                self.layers() - 1
-            ))
-        })
+        self.inner.stack.warnings()
     }
 
     /// R in ρ_left − ρ_right = R q, from two joined half-spaces, in m² K/W. It is infinite where nothing passes.
@@ -181,7 +155,7 @@ impl Stack {
     /// # Errors
     /// If there is no such interface.
     pub fn resistance(&self, interface: usize) -> Result<f64> {
-        Ok(self.prepared(self.family.clone())?.resistance(self.interface(interface)?)?)
+        Ok(self.prepared.resistance(interface_index(&self.inner, interface)?)?)
     }
 
     /// One over the sum of the interface's conductances, in m² K/W.
@@ -189,7 +163,7 @@ impl Stack {
     /// # Errors
     /// If there is no such interface.
     pub fn landauer_resistance(&self, interface: usize) -> Result<f64> {
-        Ok(self.layers.interfaces[self.interface(interface)?].landauer_resistance())
+        Ok(self.inner.stack.interfaces[interface_index(&self.inner, interface)?].landauer_resistance())
     }
 
     /// The kinetic stage.
@@ -197,28 +171,23 @@ impl Stack {
     /// # Errors
     /// If heat has no way out, the tolerance cannot be met, or `solver` is not the modal one.
     pub fn kinetic(&self, solver: &KineticSolver) -> Result<StackSolution> {
-        let is_default = solver.methods() == Methods::default();
-        let family = if is_default {
-            self.family.clone()
-        } else {
-            Self::family(&self.layers, &self.inflow, solver.methods())?
+        solver.methods().check_channels()?;
+        let prepared = match solver.methods() == Methods::default() {
+            true => self.prepared.clone(),
+            false => Prepared::of(&self.inner, solver.methods(), 0.0)?,
         };
-        let mut case = self.case(family, &Nodes::all(1))?;
-        let (flux, unit) = (case.flux()?, case.flux_unit());
-        let profiles = (0..self.layers()).map(|_| Profiles::default()).collect();
-        Ok(StackSolution { stack: self.clone(), case: case.into(), heat_flux: flux * unit, unit, profiles })
+        StackSolution::new(prepared.solve(self.inner.clone()))
     }
 
     pub(super) fn diffusion(
         &self,
         solver: &DiffusionSolver,
         condition: Condition,
-        nodes: &Nodes,
-    ) -> Result<(Case, Fourier)> {
-        let mut case = self.case(self.family.clone(), nodes)?;
-        let b = case.coefficients(true)?;
-        let fourier = case.fourier(condition, &b, solver.0)?;
-        Ok((case, fourier))
+    ) -> Result<(Solution, Fourier)> {
+        let mut solution = self.prepared.solve(self.inner.clone()).for_half_spaces();
+        let b = solution.modal_coefficients()?;
+        let fourier = solution.fourier(condition, &b, solver.0)?;
+        Ok((solution, fourier))
     }
 
     /// Fourier's temperature ρ in each layer, at x = i/`nx` for i from 0 to `nx`.
@@ -232,9 +201,12 @@ impl Stack {
         nx: usize,
     ) -> Result<Vec<Vec<f64>>> {
         let nodes = Nodes::all(checked("nx", nx, limits::NODES)?);
-        let (mut case, fourier) = self.diffusion(solver, condition, &nodes)?;
+        let (mut solution, fourier) = self.diffusion(solver, condition)?;
         let mut layers = vec![vec![0.0; nodes.len()]; self.layers()];
-        layers.iter_mut().enumerate().for_each(|(layer, rho)| case.write_rho(&fourier, layer, rho));
+        layers
+            .iter_mut()
+            .enumerate()
+            .for_each(|(layer, rho)| solution.write_rho(&fourier, layer, &nodes, rho));
         Ok(layers)
     }
 
@@ -243,49 +215,7 @@ impl Stack {
     /// # Errors
     /// If heat has no way out.
     pub fn fourier_heat_flux(&self, solver: &DiffusionSolver, condition: Condition) -> Result<f64> {
-        let (mut case, fourier) = self.diffusion(solver, condition, &Nodes::all(1))?;
-        Ok(case.fourier_flux(&fourier) * case.flux_unit())
-    }
-}
-
-/// The kinetic solution of a [`Stack`]. In each layer x runs from 0 to 1; a layer or an x out of range is an error.
-pub struct StackSolution {
-    stack: Stack,
-    case: Mutex<Case>,
-    heat_flux: f64,
-    unit: f64,
-    profiles: Vec<Profiles>,
-}
-
-impl StackSolution {
-    fn value(&self, quantity: Quantity, layer: usize, x: f64) -> Result<f64> {
-        self.profiles[checked("layer", layer, 0..=self.profiles.len() - 1)?]
-            .value(quantity, &self.case, layer, x)
-    }
-
-    /// At x = 0 of the first layer, in W/m².
-    pub fn heat_flux(&self) -> f64 {
-        self.heat_flux
-    }
-
-    /// In W/m².
-    pub fn heat_flux_at(&self, layer: usize, x: f64) -> Result<f64> {
-        Ok(self.unit * self.value(Quantity::Flux, layer, x)?)
-    }
-
-    /// T, the mean of f that is weighted by C/τ, in kelvin above the far wall's.
-    pub fn temperature(&self, layer: usize, x: f64) -> Result<f64> {
-        self.value(Quantity::Temperature, layer, x)
-    }
-
-    /// The mean of f that is weighted by C, which is what a thermometer reads.
-    pub fn energy_temperature(&self, layer: usize, x: f64) -> Result<f64> {
-        self.value(Quantity::EnergyTemperature, layer, x)
-    }
-
-    /// The net heat flux through an interface in each channel, in W/m².
-    pub fn spectrum(&self, interface: usize) -> Result<Vec<f64>> {
-        self.stack.interface(interface)?;
-        Ok(lock(&self.case).spectrum(interface + 1)?)
+        let (mut solution, fourier) = self.diffusion(solver, condition)?;
+        Ok(solution.fourier_flux(&fourier) * self.inner.flux_unit())
     }
 }

@@ -1,34 +1,34 @@
 //! The boundary conditions that the diffusion equation can have.
 
-/// The boundary conditions of the diffusion equation.
-///
-/// At an interface of a stack, `Dirichlet` has perfect contact, `Landauer` has Landauer's resistance,
-/// and the others have the resistance of two joined half-spaces.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, schemars::JsonSchema,
-)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Condition {
-    /// b₁ρ − b₂ρ′ = b₀ at x = 0, and b₃ρ + b₄ρ′ = 0 at x = 1.
-    Robin,
-    /// ρ = b₀/b₁ at x = 0, and Robin at x = 1.
-    DirichletLeft,
-    /// ρ = b₀/b₁ at x = 0, and ρ = 0 at x = 1.
-    Dirichlet,
-    /// Robin, corrected to third order.
-    #[serde(rename = "robin_3")]
-    Robin3,
-    /// Robin, corrected to fourth order.
-    #[serde(rename = "robin_4")]
-    Robin4,
-    /// Robin at the outer walls, and Landauer's resistance at each interface.
-    Landauer,
+listed_enum! {
+    /// The boundary conditions of the diffusion equation.
+    ///
+    /// At an interface of a stack, `Dirichlet` has perfect contact, `Landauer` has Landauer's resistance,
+    /// and the others have the resistance of two joined half-spaces.
+    #[derive(
+        Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, schemars::JsonSchema,
+    )]
+    #[serde(rename_all = "snake_case")]
+    #[non_exhaustive]
+    pub enum Condition {
+        /// b₁ρ − b₂ρ′ = b₀ at x = 0, and b₃ρ + b₄ρ′ = 0 at x = 1.
+        Robin,
+        /// ρ = b₀/b₁ at x = 0, and Robin at x = 1.
+        DirichletLeft,
+        /// ρ = b₀/b₁ at x = 0, and ρ = 0 at x = 1.
+        Dirichlet,
+        /// Robin, corrected to third order.
+        #[serde(rename = "robin_3")]
+        Robin3,
+        /// Robin, corrected to fourth order.
+        #[serde(rename = "robin_4")]
+        Robin4,
+        /// Robin at the outer walls, and Landauer's resistance at each interface.
+        Landauer,
+    }
 }
 
 impl Condition {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Robin, Self::DirichletLeft, Self::Dirichlet, Self::Robin3, Self::Robin4, Self::Landauer];
     /// The paper's three, which a study compares unless it names others.
     pub(crate) const DEFAULT: [Self; 3] = [Self::Robin, Self::DirichletLeft, Self::Dirichlet];
 

@@ -1,8 +1,21 @@
 //! What is to be solved: groups, walls, sources, layers and conditions, checked but not yet discretised.
 
+/// An enum whose `ALL` lists its variants, so that the list cannot miss one.
+macro_rules! listed_enum {
+    ($(#[$about:meta])* pub enum $name:ident { $($(#[$each:meta])* $variant:ident,)* }) => {
+        $(#[$about])*
+        pub enum $name { $($(#[$each])* $variant,)* }
+
+        impl $name {
+            pub(crate) const ALL: [Self; [$(stringify!($variant)),*].len()] = [$(Self::$variant),*];
+        }
+    };
+}
+
 mod channels;
 pub mod chebyshev;
 mod condition;
+mod description;
 mod error;
 mod experiment;
 mod groups;
@@ -14,14 +27,15 @@ mod wall;
 
 pub use channels::ChannelRule;
 pub use condition::Condition;
+pub use description::Problem;
 pub use error::ProblemError;
 pub use experiment::{Delayed, Experiment, Heating, Pulses, Theory};
 pub use groups::{Group, Groups, Resting};
 pub use inflow::Inflow;
 pub use pieces::Piece;
 pub use source::Source;
-pub use stack::{Interface, LayerInput, MAX_LAYERS, SizedLayer, Stack};
-pub use wall::{Reflection, Transmissivity};
+pub use stack::{Interface, LayerInput, MAX_LAYERS, SizedLayer, Stack, StackMaterial};
+pub use wall::{FAR, NEAR, Reflectance, Reflection, Reflector, Transmissivity, Wall};
 
 /// The variables of each kind of formula, in the order in which it takes their values.
 pub const PHI_VARIABLES: [&str; 2] = ["v", "omega"];

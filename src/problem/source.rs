@@ -1,6 +1,7 @@
 //! A heat source s(x), as polynomial pieces.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::SOURCE_VARIABLES;
 use super::chebyshev;
@@ -17,6 +18,7 @@ const LEAST_JUMP: f64 = 1e-6;
 /// A source whose largest magnitude is 1.
 #[derive(Debug)]
 struct Shape {
+    id: u64,
     pieces: Vec<Piece>,
     kinks: Vec<f64>,
 }
@@ -43,7 +45,9 @@ impl Source {
         pieces.iter_mut().flat_map(|piece| &mut piece.series).for_each(|term| *term /= strength);
         let kinks =
             pieces.windows(2).filter(|pair| is_kink(&pair[0], &pair[1])).map(|pair| pair[1].from).collect();
-        Ok(Some(Self { shape: Arc::new(Shape { pieces, kinks }), strength }))
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
+        Ok(Some(Self { shape: Arc::new(Shape { id, pieces, kinks }), strength }))
     }
 
     /// The source of a film. With a `thickness` in metres the formula is in W/m³.
@@ -61,9 +65,9 @@ impl Source {
         Self { shape: self.shape.clone(), strength: 1.0 }
     }
 
-    /// The same for clones and multiples, and different for any other source that exists at the same time.
-    pub fn shape_id(&self) -> usize {
-        Arc::as_ptr(&self.shape).addr()
+    /// The same for clones and multiples, and different for any other source.
+    pub fn shape_id(&self) -> u64 {
+        self.shape.id
     }
 
     /// What the [`pieces`](Self::pieces) are multiplied by.

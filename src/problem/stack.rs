@@ -91,6 +91,12 @@ pub struct SizedLayer {
     pub source: Option<Source>,
 }
 
+impl SizedLayer {
+    pub fn new(groups: &Groups, kn: f64, source: Option<Source>) -> Self {
+        Self { thickness: groups.mean_free_path() / kn, kn, source }
+    }
+}
+
 /// One of the different materials of a stack.
 #[derive(Debug)]
 pub struct StackMaterial {
@@ -114,6 +120,8 @@ pub struct Stack {
     /// Whether a study named the rule, so that a stack which holds this one must share it.
     pub has_given_channels: bool,
     pub channels: Channels,
+    /// Whether it is a bare material, whose thickness and source come with each problem.
+    pub is_film: bool,
 }
 
 impl Stack {
@@ -182,23 +190,50 @@ impl Stack {
             channel_rule,
             has_given_channels: false,
             channels,
+            is_film: false,
         })
     }
 
-    /// A single film, whose diffuse wall needs channels. Its size is given with each job.
-    pub fn of_film(name: &str, material: &Material) -> Result<Self> {
-        if !material.has_frequencies() && material.rows() > 1 {
+    /// A bare material, whose `groups` are known.
+    pub fn film(name: &str, material: &Material, groups: Arc<Groups>) -> Result<Self> {
+        let channel_rule =
+            if material.has_frequencies() { ChannelRule::DEFAULT } else { ChannelRule::Count(1) };
+        let channels = Channels::new(channel_rule, &[(name, material)])?;
+        let (name, material, thickness) = (name.to_owned(), material.clone(), Formula::constant(1.0));
+        let conductances = channels.conductances(&groups);
+        Ok(Self {
+            materials: vec![StackMaterial {
+                name: name.clone(),
+                material: material.clone(),
+                groups,
+                conductances,
+            }],
+            inputs: vec![LayerInput { name, material, thickness, source: None, transmissivity: None }],
+            period: vec![Layer { material: 0, interface: None, fixed_source: None }],
+            repeat: 1,
+            interfaces: Vec::new(),
+            channel_rule,
+            has_given_channels: false,
+            channels,
+            is_film: true,
+        })
+    }
+
+    /// Refuses a film whose modes have no frequencies to be sorted into channels by.
+    pub fn check_diffuse_wall(&self) -> Result<()> {
+        let StackMaterial { name, material, .. } = &self.materials[0];
+        if self.is_film && !material.has_frequencies() && material.rows() > 1 {
             return Err(ProblemError::Channels(format!(
                 "a diffuse wall mixes the modes of each frequency, and `{name}` has no frequencies. Make it a stack \
                  of one layer, with `channels: rows` or `channels: 1`"
             )));
         }
-        let (name, material, thickness) = (name.to_owned(), material.clone(), Formula::constant(1.0));
-        Self::new(
-            vec![LayerInput { name, material, thickness, source: None, transmissivity: None }],
-            1,
-            ChannelRule::DEFAULT,
-        )
+        Ok(())
+    }
+
+    /// The index of the layer beside a wall.
+    pub fn outer_layer(&self, side: usize) -> usize {
+        side * (self.len() - 1)
     }
 
     /// The number of layers, with the repeats.

@@ -1,26 +1,108 @@
-//! The wall at x = 1: how much it lets through, and how it reflects the rest.
+//! The outer walls: what enters through them, and how they reflect.
 
 use std::sync::Arc;
 
 use super::error::{ProblemError, Result};
 use super::groups::Groups;
+use super::inflow::Inflow;
+use super::stack::Stack;
 use crate::formula::{Formula, Variable};
 
-/// How the wall at x = 1 sends back its share η.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, schemars::JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Reflection {
-    /// Like a mirror: each phonon keeps its mode and its angle.
-    #[default]
-    Specular,
-    /// Evenly over the directions and modes of each frequency channel.
-    Diffuse,
+/// The index of the wall at x = 0, in every pair of walls.
+pub const NEAR: usize = 0;
+/// The index of the wall at x = 1.
+pub const FAR: usize = 1;
+
+/// What leaves a wall is φ, plus the share η of what arrives.
+#[derive(Clone, Debug)]
+pub struct Wall {
+    /// φ.
+    pub inflow: Arc<Inflow>,
+    pub reflector: Reflector,
+}
+
+impl Wall {
+    /// A wall that reflects nothing, and emits at one temperature.
+    pub fn black(temperature: f64) -> Self {
+        let reflector = Reflector { eta: Formula::constant(0.0).into(), reflection: Reflection::Specular };
+        Self { inflow: Inflow::constant(temperature).into(), reflector }
+    }
+
+    pub fn has_inflow(&self) -> bool {
+        self.inflow.largest() > 0.0
+    }
+}
+
+/// How much a wall reflects, and in which way.
+#[derive(Clone, Debug)]
+pub struct Reflector {
+    /// A formula of `omega`.
+    pub eta: Arc<Formula>,
+    pub reflection: Reflection,
+}
+
+impl Reflector {
+    pub fn is_black(&self) -> bool {
+        self.eta.constant_value() == Some(0.0)
+    }
+
+    /// A wall that reflects nothing is the same with either `reflection`.
+    pub fn is_diffuse(&self) -> bool {
+        self.reflection == Reflection::Diffuse && !self.is_black()
+    }
+}
+
+/// A [`Reflector`], evaluated on the groups and channels of the layer beside it.
+#[derive(Clone, Debug)]
+pub struct Reflectance {
+    /// What the wall does not reflect like a mirror.
+    pub specular: Transmissivity,
+    /// The share of each channel that comes back diffusely.
+    pub diffuse: Vec<f64>,
+    /// The share of each channel that does not. It is 0 in a channel without modes.
+    pub escaping: Vec<f64>,
+}
+
+impl Reflectance {
+    pub fn new(stack: &Stack, side: usize, wall: &Reflector) -> Result<Self> {
+        let material = stack.material(stack.outer_layer(side));
+        let (specular, diffuse) = if wall.is_diffuse() {
+            stack.check_diffuse_wall()?;
+            (Transmissivity::BLACK, stack.channels.evaluate("eta", &wall.eta, &material.conductances)?)
+        } else {
+            (Transmissivity::new(&wall.eta, &material.groups)?, vec![0.0; stack.channels.len()])
+        };
+        let escaping = diffuse
+            .iter()
+            .zip(&material.conductances)
+            .map(|(eta, all)| if *all > 0.0 { 1.0 - eta } else { 0.0 });
+        Ok(Self { specular, escaping: escaping.collect(), diffuse })
+    }
+
+    pub fn is_insulating(&self) -> bool {
+        self.specular.is_insulating() || self.escaping.iter().all(|share| *share == 0.0)
+    }
+
+    pub fn is_diffuse(&self) -> bool {
+        self.diffuse.iter().any(|eta| *eta > 0.0)
+    }
+}
+
+listed_enum! {
+    /// How a wall sends back its share η.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, schemars::JsonSchema)]
+    #[serde(rename_all = "snake_case")]
+    #[non_exhaustive]
+    pub enum Reflection {
+        /// Like a mirror: each phonon keeps its mode and its angle.
+        #[default]
+        Specular,
+        /// Evenly over the directions and modes of each frequency channel.
+        Diffuse,
+    }
 }
 
 impl Reflection {
-    pub(crate) const ALL: [Self; 2] = [Self::Specular, Self::Diffuse];
-
     /// The name in study files and tables.
     pub fn name(self) -> &'static str {
         match self {

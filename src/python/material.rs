@@ -14,7 +14,6 @@ use crate::api::{self, Films};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::material::{self, Normal, PhononMode, model, norm};
-use crate::problem::Transmissivity;
 use crate::report::material::Description;
 use crate::solver::DEFAULT_TOLERANCE;
 use crate::text::{counted, exact, rounded};
@@ -218,7 +217,7 @@ impl Material {
     fn jump_length(&self, py: Python) -> PyResult<f64> {
         let material = self.0.clone();
         let (length, warning) = work::compute(py, is_small(&material), move || {
-            let [length, _] = film::jump_lengths(&material, &Transmissivity::BLACK, DEFAULT_TOLERANCE)?;
+            let length = film::jump_length(&material, DEFAULT_TOLERANCE)?;
             Ok((length, film::longest_modes_warning(&material, length)?))
         })?;
         warn(py, warning).map(|()| length)

@@ -50,8 +50,8 @@ pub struct Description<'a> {
 
 impl<'a> Description<'a> {
     /// The wall reflects the share `eta`, and so is `wall`.
-    pub fn of(material: &'a Material, eta: &'a Formula, wall: &Transmissivity) -> Result<Self> {
-        let (source, boundary) = (material.source(), Boundary::of_wall(material, wall, DEFAULT_TOLERANCE)?);
+    pub fn of(material: &'a Material, eta: &'a Formula, _wall: &Transmissivity) -> Result<Self> {
+        let (source, boundary) = (material.source(), Boundary::of_wall(material, eta, DEFAULT_TOLERANCE)?);
         let of_eta = material.frequency_unit_warning("--eta", eta);
         let steps = film::cumulative_conductivity(material);
         let path = |index: usize| steps[index.min(steps.len() - 1)][0];

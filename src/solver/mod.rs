@@ -12,7 +12,9 @@ mod steady;
 pub use error::SolverError;
 pub use linalg::LANES;
 pub use steady::{DEFAULT_TOLERANCE, DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
-pub use steady::{Medium, Nodes, Regime, cost, diffusion, half_space, kinetic, slab, stack, stages};
+pub use steady::{
+    Fourier, Medium, Nodes, Prepared, SharedWork, Solution, cost, diffusion, half_space, kinetic,
+};
 
 /// Raise this whenever a result changes, even in its last bit: stored work is keyed on it.
 pub const VERSION: u32 = 2;

@@ -1,13 +1,12 @@
 //! The kinetic results that the fluids are fitted to, and the others that they are checked against.
 
 use super::equations::Film;
-use crate::analysis::film::heat_flux;
+use crate::analysis::film::{FilmSweep, heat_flux};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::material::{Material, PhononMode};
-use crate::problem::{Inflow, Source, Transmissivity};
-use crate::solver::stages::Prepared;
-use crate::solver::{Medium, Methods, Nodes, Regime};
+use crate::problem::{Problem, Source, Wall};
+use crate::solver::{Medium, Methods};
 
 const TOLERANCE: f64 = 1e-6;
 /// The fit reaches this factor past both ends of the range, so that the check can have the ends.
@@ -54,17 +53,19 @@ impl Sampling {
     }
 
     pub fn solve(&self, material: &Material) -> Result<Vec<KineticFilm>> {
-        let medium = Medium::of(material)?;
-        let with_inflow = |phi: f64| -> Result<Prepared> {
-            let family = medium.family(&Inflow::constant(phi).into(), Methods::modal(TOLERANCE), 0.0)?;
-            Ok(Prepared::Slab(family.with_wall(Transmissivity::BLACK)))
+        let film = Medium::film(material, 1.0)?;
+        let with_inflow = |phi: f64| {
+            FilmSweep::new(
+                Problem { walls: [phi, 0.0].map(Wall::black), ..film.clone() },
+                Methods::modal(TOLERANCE),
+                0.0,
+            )
         };
         let (hot_wall, cold_walls) = (with_inflow(1.0)?, with_inflow(0.0)?);
         let uniform = Source::new(&Formula::constant(1.0), None)?.filter(|_| material.has_heat_capacity());
         let excess = resting_excess(material);
         let solve = |&thickness: &f64| {
-            let regime = Regime { kn: material.mean_free_path() / thickness, alpha0: 0.0 };
-            let mut between = hot_wall.case(regime, None, &Nodes::all(1))?;
+            let mut between = hot_wall.at(thickness, None);
             let kappa = thickness * heat_flux(material, thickness, between.flux()?);
             let Some(uniform) = &uniform else {
                 return Ok(KineticFilm {
@@ -75,8 +76,8 @@ impl Sampling {
                     temperatures: Vec::new(),
                 });
             };
-            let mut heated = cold_walls.case(regime, None, &Nodes::all(1))?;
-            heated.pose(0, Some(uniform.in_film(&medium.groups, Some(thickness))?));
+            let mut heated =
+                cold_walls.at(thickness, Some(uniform.in_film(film.groups(0), Some(thickness))?));
             let (between, heated) = (between.energy_temperature(0)?, heated.energy_temperature(0)?);
             let temperatures =
                 self.points.iter().map(|x| (*x, [between.value(*x), heated.value(*x)])).collect();

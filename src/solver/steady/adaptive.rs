@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use super::domain::{AccuracyDomain, Weighting};
-use super::half_space::NearWall;
+
 use super::kinetic::Incoming;
 use super::level::RefinementLevel;
 use super::trials::{self, Estimate, Projected, TrialResults};
@@ -90,7 +90,7 @@ impl AdaptiveQuadrature {
     }
 
     /// The rules for a far wall.
-    pub fn choose(self: &Arc<Self>, wall: &Transmissivity) -> Result<ChosenRules> {
+    pub fn choose(self: &Arc<Self>, wall: &Transmissivity) -> Result<RuleChoices> {
         let choices = match *wall {
             Transmissivity::BLACK => self.for_uniform_walls[0].get_or_init(|| self.refine(&[wall])).clone(),
             Transmissivity::Uniform(_) => self.for_uniform_walls[1]
@@ -98,11 +98,11 @@ impl AdaptiveQuadrature {
                 .clone(),
             Transmissivity::ByGroup(_) => self.refine(&[wall]),
         }?;
-        Ok(ChosenRules {
+        Ok(RuleChoices {
             quadrature: self.clone(),
             transmissivity: wall.clone(),
             walls: Default::default(),
-            served: choices.iter().map(|_| OnceLock::new()).collect(),
+            rules: choices.iter().map(|_| OnceLock::new()).collect(),
             choices,
         })
     }
@@ -184,17 +184,21 @@ impl Level {
 }
 
 /// One φ on the rule that serves it, and the source if there is one.
-pub struct Served {
-    pub wall: Arc<ProjectedWall>,
-    /// A black wall on the same rule.
-    pub black: Arc<ProjectedWall>,
-    pub near_wall: NearWall,
+pub struct ChosenRule {
+    /// Its place among ever finer rules.
+    pub level: usize,
+    pub walls: [Arc<ProjectedWall>; 2],
     pub estimate: Arc<Estimate>,
     pub source_estimate: Option<Arc<Estimate>>,
     means: [Option<Means>; 2],
 }
 
-impl Served {
+impl ChosenRule {
+    /// The means of φ at the nodes.
+    pub fn inflow(&self) -> Option<&[f64]> {
+        self.means[0].as_ref().map(|means| means.plain.as_slice())
+    }
+
     /// What enters at x = 0, plain and then weighted by energy.
     pub fn incoming(&self) -> [Incoming<'_>; 2] {
         self.means.each_ref().map(|means| Incoming { near: means.as_ref(), far: None })
@@ -202,29 +206,26 @@ impl Served {
 }
 
 /// The rule of each forcing, for one far wall.
-pub struct ChosenRules {
+pub struct RuleChoices {
     quadrature: Arc<AdaptiveQuadrature>,
     transmissivity: Transmissivity,
     choices: Vec<Choice>,
     walls: [OnceLock<Arc<ProjectedWall>>; LEVELS],
-    served: Vec<OnceLock<Result<Served>>>,
+    rules: Vec<OnceLock<Result<ChosenRule>>>,
 }
 
-impl ChosenRules {
+impl RuleChoices {
     /// Fails for an inflow or a source that no rule serves to the tolerance.
-    pub fn serve(&self, inflow: usize) -> Result<&Served> {
-        self.served[inflow + 1]
-            .get_or_init(|| self.serve_with(inflow + 1, &[]))
-            .as_ref()
-            .map_err(Clone::clone)
+    pub fn serve(&self, inflow: usize) -> Result<&ChosenRule> {
+        self.rules[inflow + 1].get_or_init(|| self.serve_with(inflow + 1, &[])).as_ref().map_err(Clone::clone)
     }
 
     /// The first inflow on the rule that serves all of them.
-    pub fn serve_all(&self) -> Result<Served> {
+    pub fn serve_all(&self) -> Result<ChosenRule> {
         self.serve_with(1, &self.choices)
     }
 
-    fn serve_with(&self, index: usize, others: &[Choice]) -> Result<Served> {
+    fn serve_with(&self, index: usize, others: &[Choice]) -> Result<ChosenRule> {
         let source = self.quadrature.forcings.last().and_then(Forcing::source).and(self.choices.last());
         let choices = || others.iter().chain([&self.choices[index]]).chain(source);
         let height = choices().map(|choice| choice.level).max().unwrap_or(0);
@@ -236,13 +237,12 @@ impl ChosenRules {
         let worst = others.iter().max_by(|a, b| a.estimate.solution.total_cmp(&b.estimate.solution));
         let wall = self.walls[height].get_or_init(|| level.wall(&self.transmissivity)).clone();
         let projected = self.quadrature.projected(level, index);
-        Ok(Served {
-            black: level.black.clone(),
-            near_wall: level.rules.near_wall(projected.means[0]),
+        Ok(ChosenRule {
+            level: height,
             estimate: worst.unwrap_or(&self.choices[index]).estimate.clone(),
             source_estimate: source.map(|choice| choice.estimate.clone()),
             means: projected.at(&wall),
-            wall,
+            walls: [level.black.clone(), wall],
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::eigenmodes::Eigenmodes;
-use super::half_space::{Functional, NearWall, Reflector};
+use super::half_space::{Functional, NodeReflection};
 use crate::problem::Groups;
 use crate::solver::error::Result;
 use crate::solver::quadrature::Rule;
@@ -13,17 +13,15 @@ pub struct RefinementLevel {
     /// The eigenmodes for β = 0.
     pub conservative: Arc<Eigenmodes>,
     /// θ∞ at a black wall.
-    pub limit: Functional,
-    /// b₁ and b₂/⟨Kn⟩.
-    near: [f64; 2],
+    pub limit: Arc<Functional>,
 }
 
 impl RefinementLevel {
     pub fn new(rule: Rule) -> Result<Self> {
         let conservative = Arc::new(Eigenmodes::new(&rule, 0.0)?);
         let ones = vec![1.0; rule.len()];
-        let limit = Functional::new(&rule, &conservative, &Reflector::Specular(&ones))?;
-        Ok(Self { near: [limit.of(&ones), limit.of(&rule.nodes)], rule, conservative, limit })
+        let limit = Functional::new(&rule, &conservative, &NodeReflection::Specular(&ones))?;
+        Ok(Self { rule, conservative, limit: limit.into() })
     }
 
     pub fn groups(&self) -> &Groups {
@@ -40,15 +38,6 @@ impl RefinementLevel {
 
     /// b₂/⟨Kn⟩.
     pub fn jump_length(&self) -> f64 {
-        self.near[1]
-    }
-
-    /// From φ̄, or else for φ = 0.
-    pub fn near_wall(&self, inflow: Option<&[f64]>) -> NearWall {
-        NearWall {
-            b0: inflow.map_or(0.0, |inflow| self.limit.of(inflow)),
-            b1: self.near[0],
-            b2: self.near[1],
-        }
+        self.limit.coefficients(None).length
     }
 }

@@ -2,44 +2,44 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::methods::Methods;
-use super::slab::Family;
+use super::shared::Quadratures;
 use crate::material::Material;
-use crate::problem::{Groups, Inflow, ProblemError};
+use crate::problem::{Groups, Problem, ProblemError, SizedLayer, Stack};
 use crate::solver::cache::Cache;
 use crate::solver::error::Result;
 use crate::solver::quadrature::Condensed;
 
-/// Each family holds the rules of a few bands of thickness, at some megabytes each.
-const KEPT_FAMILIES: usize = 6;
+/// Each entry holds the rules of a few bands of thickness, at some megabytes each.
+const KEPT_QUADRATURES: usize = 6;
 
 pub struct Medium {
     pub groups: Arc<Groups>,
     condensed: OnceLock<Result<Arc<Condensed>>>,
-    /// By the text of φ, and the bits of the tolerance and of the margin.
-    families: Cache<(String, u64, u64), Arc<Family>>,
+    /// Those of its films, by the text of each wall's φ, and the bits of the tolerance and of the margin.
+    pub(super) quadratures: Cache<([String; 2], [u64; 2]), Arc<Quadratures>>,
 }
 
 impl Medium {
     pub fn of(material: &Material) -> Result<Arc<Self>, ProblemError> {
         let make = || {
             let groups = Arc::new(Groups::of(material)?);
-            Ok(Arc::new(Self { groups, condensed: OnceLock::new(), families: Cache::new(KEPT_FAMILIES) }))
+            Ok(Arc::new(Self {
+                groups,
+                condensed: OnceLock::new(),
+                quadratures: Cache::new(KEPT_QUADRATURES),
+            }))
         };
         material.derived(make).cloned().unwrap_or_else(make)
     }
 
-    pub fn condensed(&self) -> Result<Arc<Condensed>> {
-        self.condensed.get_or_init(|| Condensed::new(self.groups.clone()).map(Arc::new)).clone()
+    /// A film of `material` between black walls at 1 and 0.
+    pub fn film(material: &Material, kn: f64) -> Result<Problem, ProblemError> {
+        let groups = Self::of(material)?.groups.clone();
+        let layer = SizedLayer::new(&groups, kn, None);
+        Ok(Problem::new(Stack::film("the material", material, groups)?.into(), vec![layer]))
     }
 
-    /// The family of one φ, whose index is 0. Output points lie at the walls, or at least `margin` from them.
-    pub fn family(&self, inflow: &Arc<Inflow>, methods: Methods, margin: f64) -> Result<Arc<Family>> {
-        let (condensed, tolerance) = (self.condensed()?, methods.kinetic.tolerance());
-        let make = || Family::new(condensed, vec![inflow.clone()], methods, margin);
-        if methods != Methods::modal(tolerance) {
-            return Ok(make());
-        }
-        Ok(self.families.get((inflow.text().to_owned(), tolerance.to_bits(), margin.to_bits()), make))
+    pub fn condensed(&self) -> Result<Arc<Condensed>> {
+        self.condensed.get_or_init(|| Condensed::new(self.groups.clone()).map(Arc::new)).clone()
     }
 }

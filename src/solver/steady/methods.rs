@@ -43,13 +43,13 @@ pub struct Methods {
 }
 
 impl Methods {
-    /// The tolerance for a stack or a diffuse wall, which the paper's two methods do not serve.
-    pub fn by_channels(self) -> Result<f64> {
+    /// Refuses the paper's two methods, which serve neither a stack nor a diffuse wall.
+    pub fn check_channels(self) -> Result<()> {
         let refuse = |method| Err(SolverError::Unsupported { method, problem: "stacks or diffuse walls" });
         match (self.kinetic, self.half_space) {
             (KineticMethod::Upwind { .. }, _) => refuse("the upwind method"),
             (_, HalfSpaceMethod::Spectral { .. }) => refuse("the spectral method"),
-            (KineticMethod::Modal { tolerance }, HalfSpaceMethod::Modal) => Ok(tolerance),
+            (KineticMethod::Modal { .. }, HalfSpaceMethod::Modal) => Ok(()),
         }
     }
 

@@ -1,4 +1,7 @@
 //! Steady heat across layers, in three stages: the half-spaces, the diffusion limit and the kinetic equation.
+//!
+//! Problems that differ only in their walls, sizes and sources have one [`SharedWork`]. Those that also reflect
+//! alike have one [`Prepared`], which gives each of them its [`Solution`].
 
 mod adaptive;
 pub mod cost;
@@ -6,21 +9,27 @@ pub mod diffusion;
 mod domain;
 mod eigenmodes;
 mod exponential;
+mod fourier;
 pub mod half_space;
 pub mod kinetic;
+mod layers;
 mod level;
 mod medium;
 mod mesh;
 mod methods;
 mod piecewise;
+mod prepared;
 mod regime;
-pub mod slab;
-pub mod stack;
-pub mod stages;
+mod shared;
+mod single_layer;
+mod solution;
 mod trials;
 mod wall;
 
+pub use fourier::Fourier;
 pub use medium::Medium;
 pub use mesh::Nodes;
 pub use methods::{DEFAULT_TOLERANCE, DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
-pub use regime::Regime;
+pub use prepared::Prepared;
+pub use shared::SharedWork;
+pub use solution::Solution;

@@ -1,5 +1,7 @@
 //! The Knudsen number and the absorption of one slab.
 
+use crate::problem::Problem;
+
 /// The two numbers that set a slab, once its material and walls are given.
 #[derive(Clone, Copy, Debug)]
 pub struct Regime {
@@ -8,6 +10,10 @@ pub struct Regime {
 }
 
 impl Regime {
+    pub fn of(problem: &Problem, layer: usize) -> Self {
+        Self { kn: problem.layer(layer).kn, alpha0: problem.alpha0 }
+    }
+
     /// β = α − 1. It is carried in place of α, which would round a small β away.
     pub fn absorption(self) -> f64 {
         self.alpha0 * self.kn * self.kn

@@ -89,8 +89,8 @@ pub fn run(
         }
     }
     let mut lengths = vec![level.jump_length(), level.rule.moment(2)];
-    for wall in walls {
-        lengths.extend(wall.far()?.map(|far| -far.b4));
+    for wall in walls.iter().filter(|wall| !wall.transmissivity.is_insulating()) {
+        lengths.push(wall.limit()?.coefficients(None).length);
     }
     for (results, projected) in results.iter_mut().zip(forcings) {
         results.coefficients = lengths.iter().map(|length| length.ln()).collect();

@@ -6,7 +6,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::eigenmodes::Eigenmodes;
-use super::half_space::{FarWall, Functional, Reflector, WallMoments};
+use super::half_space::{Functional, NodeReflection, WallMoments};
 use super::level::RefinementLevel;
 use crate::problem::{Group, Inflow, Source, Transmissivity};
 use crate::solver::error::Result;
@@ -47,7 +47,7 @@ pub struct ProjectedWall {
     pub transmissivity: Transmissivity,
     /// λ̄.
     pub mean: Vec<f64>,
-    far: OnceLock<Result<Option<FarWall>>>,
+    limit: OnceLock<Result<Arc<Functional>>>,
     /// Indexed by whether the data hold the groups' `energy`, and their `heating`.
     factors: [[OnceLock<Means>; 2]; 2],
 }
@@ -59,7 +59,7 @@ impl ProjectedWall {
             level,
             transmissivity: transmissivity.clone(),
             mean,
-            far: OnceLock::new(),
+            limit: OnceLock::new(),
             factors: Default::default(),
         }
     }
@@ -68,24 +68,20 @@ impl ProjectedWall {
         self.transmissivity == Transmissivity::BLACK
     }
 
-    /// b₃ and b₄/⟨Kn⟩. An insulating wall has none.
-    pub fn far(&self) -> Result<Option<FarWall>> {
-        let solve = || {
-            let RefinementLevel { rule, conservative, limit, .. } = &*self.level;
-            let reflector = Reflector::Specular(&self.mean);
-            match self.transmissivity {
-                Transmissivity::Uniform(0.0) => Ok(None),
-                Transmissivity::BLACK => Ok(Some(limit.far_wall(rule, &reflector))),
-                _ => Ok(Some(Functional::new(rule, conservative, &reflector)?.far_wall(rule, &reflector))),
-            }
+    /// This wall's functional in a half-space without absorption.
+    pub fn limit(&self) -> Result<&Functional> {
+        let RefinementLevel { rule, conservative, limit } = &*self.level;
+        let solve = || match self.is_black() {
+            true => Ok(limit.clone()),
+            false => Functional::new(rule, conservative, &NodeReflection::Specular(&self.mean)).map(Arc::new),
         };
-        self.far.get_or_init(solve).clone()
+        self.limit.get_or_init(solve).as_deref().map_err(Clone::clone)
     }
 
     /// This wall's functional in a half-space with these `modes`, and its moments.
     pub fn moments(&self, modes: &Eigenmodes) -> Result<(Functional, WallMoments)> {
         let (rule, reflector, heating) =
-            (&self.level.rule, Reflector::Specular(&self.mean), self.factors(false, true));
+            (&self.level.rule, NodeReflection::Specular(&self.mean), self.factors(false, true));
         let functional = Functional::new(rule, modes, &reflector)?;
         let odd =
             rule.nodes.iter().enumerate().map(|(j, node)| node * (heating.plain[j] + heating.reflected(j)));

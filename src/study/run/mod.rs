@@ -1,14 +1,14 @@
 //! Jobs and what runs them, and the solutions that a report shows beside the tables.
 
 pub mod channels;
-mod details;
+mod energy_and_flux;
 pub mod illustrations;
 pub mod interfaces;
 mod job;
+mod problems;
 pub mod runner;
 pub mod samples;
 pub mod shard;
 pub mod slurm;
 pub mod stacks;
 pub mod threads;
-mod walls;

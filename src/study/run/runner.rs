@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::job::{Jobs, Scratch, Wall};
+use super::job::{Jobs, PreparedWalls, Scratch};
 use crate::error::Result;
 use crate::study::store::context::Context;
 use crate::study::store::format2::{self, Encoded, Finished};
@@ -31,7 +31,7 @@ pub struct Runner<'a> {
 }
 
 /// A wall with its number, which is that of its cases divided by `Block::cases_per_wall`.
-type KnownWall = (usize, Arc<Wall>);
+type KnownWall = (usize, Arc<PreparedWalls>);
 /// The places of a job's right side and case in a chunk, and why the job failed.
 type Failure = (usize, usize, String);
 
@@ -129,7 +129,7 @@ fn run_batch(
         let number = cases[0] / per_wall;
         let wall = match &*last_wall {
             Some((known, wall)) if *known == number => wall.clone(),
-            _ => Arc::new(jobs.wall(cases[0])),
+            _ => Arc::new(jobs.prepare(cases[0])),
         };
         let run_case = |scratch: &mut Scratch, (offset, rows): (usize, &mut [f64])| {
             let failures = jobs.run(&wall, cases[offset], sides, rows, scratch).into_iter();

@@ -6,13 +6,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 use ndarray::Array2;
 
-use super::details::energy_if_known;
-use super::walls::{Walls, prepare_stack};
+use super::problems::Problems;
 use crate::error::Result;
-use crate::problem::{Condition, Group, Inflow, Stack};
-use crate::solver::stages::{Case, Fourier, Prepared};
-use crate::solver::{DiffusionMethod, Methods, Nodes, Regime};
-use crate::study::spec::axes::Axis;
+use crate::problem::{Condition, Group};
+use crate::solver::{Fourier, Methods, Prepared, SharedWork, Solution};
 use crate::study::spec::grid::{Label, Size};
 
 /// A figure cannot show a smaller error, and the study's own tolerance would cost much more.
@@ -40,45 +37,29 @@ pub struct Field {
 
 pub struct Sampler<'a> {
     label: Label<'a>,
-    walls: Walls<'a>,
-    prepared: Prepared,
+    problems: Problems,
+    prepared: Arc<Prepared>,
 }
 
 /// One job of the series.
-pub struct Sample<'a> {
-    label: Label<'a>,
+pub struct Sample {
     pub size: Size,
-    pub case: Case,
+    pub solution: Solution,
 }
 
 impl<'a> Sampler<'a> {
     pub fn new(label: Label<'a>) -> Result<Self> {
-        let walls = Walls::new(label.block, &[label.position(Axis::Phi)], Methods::modal(TOLERANCE), 0.002)?;
-        Ok(Self { label, prepared: walls.prepare(label)?, walls })
+        let problems = Problems::new(label.block)?;
+        let inflows = problems.inflows_of(label)?.map(|inflow| vec![inflow]);
+        let shared = SharedWork::new(problems.stack.clone(), inflows, Methods::modal(TOLERANCE), 0.002);
+        Ok(Self { label, prepared: Prepared::new(shared.into(), problems.reflections(label))?, problems })
     }
 
-    /// The series with another φ, and with `stack` in the place of its own stack or of its film.
-    pub fn of_stack(
-        label: Label<'a>,
-        stack: Arc<Stack>,
-        inflow: Arc<Inflow>,
-        tolerance: f64,
-    ) -> Result<Self> {
-        let prepared =
-            prepare_stack(stack, inflow, (label.formula(Axis::Eta), label.reflection()), tolerance)?;
-        let kind = if label.model.stack.is_some() { Prepared::Stack } else { Prepared::DiffuseFilm };
-        Ok(Self {
-            label,
-            walls: Walls::new(label.block, &[], Methods::modal(tolerance), 0.25)?,
-            prepared: kind(prepared),
+    pub fn sample(&self, size: Size) -> Result<Sample> {
+        Ok(Sample {
+            size,
+            solution: self.prepared.solve(self.problems.of_job(self.label, size, &mut Vec::new())?),
         })
-    }
-
-    pub fn sample(&self, size: Size) -> Result<Sample<'a>> {
-        let regime = Regime { kn: size.kn, alpha0: self.label.alpha0() };
-        let mut case = self.prepared.case(regime, size.thickness, &Nodes::all(1))?;
-        case.pose(0, self.walls.source(self.label, size)?);
-        Ok(Sample { label: self.label, size, case })
     }
 
     /// The groups that stand for the spectrum, by rising ω: all of them if they are few, and else the
@@ -97,13 +78,9 @@ impl<'a> Sampler<'a> {
     }
 }
 
-impl Sample<'_> {
+impl Sample {
     fn fouriers(&mut self, conditions: &[Condition]) -> Result<Vec<(Condition, Fourier)>> {
-        let b = self.case.coefficients(true)?;
-        let solve = |&condition: &Condition| {
-            Ok((condition, self.case.fourier(condition, &b, DiffusionMethod::Analytic)?))
-        };
-        conditions.iter().map(solve).collect()
+        conditions.iter().map(|&condition| Ok((condition, self.solution.exact_fourier(condition)?))).collect()
     }
 
     /// From 0 to `end` of a layer, with points that crowd at both ends, where T is steep. Without an end, at its middle.
@@ -113,22 +90,24 @@ impl Sample<'_> {
         end: Option<f64>,
         fouriers: &[(Condition, Fourier)],
     ) -> Result<Curves> {
-        let (case, angle) = (&mut self.case, |index: usize| FRAC_PI_2 * index as f64 / CURVE_POINTS as f64);
-        let temperature = case.temperature(layer)?;
+        let (solution, angle) =
+            (&mut self.solution, |index: usize| FRAC_PI_2 * index as f64 / CURVE_POINTS as f64);
+        let temperature = solution.temperature(layer)?;
         let up_to = |end: f64| {
             let graded = (0..=CURVE_POINTS).map(|index| end * angle(index).sin().powi(2));
             let landmarks = temperature.landmarks().into_iter().filter(|x| *x < end);
             graded.chain(landmarks).sorted_by(f64::total_cmp).dedup().collect_vec()
         };
         let x = end.map_or_else(|| vec![0.5], up_to);
-        let energy = if self.size.thickness.is_some() { energy_if_known(case, layer)? } else { None };
+        let energy =
+            if self.size.thickness.is_some() { solution.energy_temperature_if_known(layer)? } else { None };
         Ok(Curves {
             size: self.size,
             temperature: x.iter().map(|x| temperature.value(*x)).collect(),
             energy_temperature: energy.map(|energy| x.iter().map(|x| energy.value(*x)).collect()),
             rho: fouriers
                 .iter()
-                .map(|(condition, fourier)| (*condition, case.rho(fourier, layer, &x)))
+                .map(|(condition, fourier)| (*condition, solution.rho(fourier, layer, &x)))
                 .collect(),
             x,
         })
@@ -152,13 +131,13 @@ impl Sample<'_> {
 
     /// A few jump lengths from x = 0.
     pub fn across_layer(&mut self, conditions: &[Condition]) -> Result<Curves> {
-        let (jump, fouriers) = (self.case.coefficients(true)?.b2(), self.fouriers(conditions)?);
+        let (jump, fouriers) = (self.solution.modal_coefficients()?.b2(), self.fouriers(conditions)?);
         self.curves(0, Some((4.0 * jump).min(0.5)), &fouriers)
     }
 
     fn row(&mut self, group: &Group, v: f64) -> Result<Vec<f64>> {
         let x = (0..PIXELS.1).map(|column| (column as f64 + 0.5) / PIXELS.1 as f64).collect_vec();
-        Ok(self.case.distribution(group, v, self.label.formula(Axis::Eta).value(&[group.omega]), &x)?)
+        Ok(self.solution.distribution(0, group, v, &x)?)
     }
 
     /// f(x, v) of one group.

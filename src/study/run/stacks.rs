@@ -59,7 +59,7 @@ impl StackSamples {
         let first = (0..stack.len().min(CLOSE_LAYERS)).collect_vec();
         let close =
             StackProfile { size: sample.size, layers: sample.through_layers(&first, false, &conditions)? };
-        let spectrum = |layer: usize| Ok((layer, sample.case.spectrum(layer)?));
+        let spectrum = |layer: usize| Ok((layer, sample.solution.spectrum(layer)?));
         let spectra = shown_interfaces(stack).into_iter().map(spectrum).collect::<Result<_>>()?;
         Ok(Self { profiles, is_coarse, close, spectra })
     }

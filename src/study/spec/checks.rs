@@ -11,10 +11,10 @@ use super::value::Value;
 use crate::document::Node;
 use crate::error::Result;
 use crate::formula::{Formula, Variable};
-use crate::problem::{Inflow, Reflection, Source, Stack, Transmissivity};
+use crate::problem::{FAR, Inflow, ProblemError, Reflectance, Reflection, Reflector, Source, Stack};
 use crate::solver::half_space::spectral;
 use crate::solver::kinetic::upwind;
-use crate::solver::stack::FarBoundary;
+
 use crate::solver::{HalfSpaceMethod, KineticMethod, Methods, limits};
 use crate::text::{exact, shorten, spread};
 
@@ -26,7 +26,7 @@ pub type Inflows = HashMap<(usize, u64), CheckedInflow>;
 
 pub fn solvers(model: &Model, solvers: Methods, node: &Node) -> Result<()> {
     if model.stack.is_some() {
-        solvers.by_channels().map_err(|error| node.error(error))?;
+        solvers.check_channels().map_err(|error| node.error(error))?;
     }
     if let KineticMethod::Upwind { nv, .. } = solvers.kinetic {
         upwind::check_size(&model.groups, nv).map_err(|error| node.error(error))?;
@@ -35,6 +35,14 @@ pub fn solvers(model: &Model, solvers: Methods, node: &Node) -> Result<()> {
         spectral::check_size(&model.groups, order).map_err(|error| node.error(error))?;
     }
     Ok(())
+}
+
+impl Model {
+    /// Its stack, or its material as a film.
+    pub fn layered(&self) -> Result<Arc<Stack>, ProblemError> {
+        let film = || Stack::film(&self.name, &self.material, self.groups.clone()).map(Arc::new);
+        self.stack.clone().map_or_else(film, Ok)
+    }
 }
 
 /// One model with the sizes of one grid.
@@ -95,21 +103,14 @@ impl Checker<'_> {
     }
 
     fn eta(&self, eta: &Formula) -> Result<(), Box<dyn std::error::Error>> {
-        let Model { name, material, groups, stack, .. } = self.model;
+        let stack = self.model.layered()?;
         for &reflection in &self.reflections {
-            match stack {
-                Some(stack) if FarBoundary::new(stack, eta, reflection)?.is_insulating() => {
-                    stack.check_outlets(&stack.sized(self.sizes[0].thickness)?, true)?;
-                }
-                Some(_) => {}
-                None if reflection == Reflection::Diffuse && eta.constant_value() != Some(0.0) => {
-                    self.settings.solvers.by_channels()?;
-                    match eta.constant_value().filter(|_| material.has_frequencies()) {
-                        Some(_) => drop(Transmissivity::new(eta, groups)?),
-                        None => drop(FarBoundary::new(&Stack::of_film(name, material)?, eta, reflection)?),
-                    }
-                }
-                None => drop(Transmissivity::new(eta, groups)?),
+            let wall = Reflector { eta: eta.clone().into(), reflection };
+            if wall.is_diffuse() {
+                self.settings.solvers.check_channels()?;
+            }
+            if Reflectance::new(&stack, FAR, &wall)?.is_insulating() && !stack.is_film {
+                stack.check_outlets(&stack.sized(self.sizes[0].thickness)?, true)?;
             }
         }
         Ok(())

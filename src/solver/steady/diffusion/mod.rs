@@ -4,7 +4,9 @@ mod difference;
 mod equation;
 mod model;
 mod problem;
+mod series;
 
 pub use equation::Equation;
-pub use model::{CorrectedWalls, FourierModel, robin_descent};
+pub use model::{FourierModel, robin_descent};
 pub use problem::{BoundaryValueProblem, RobinData};
+pub use series::{Conductor, in_series};

@@ -1,14 +1,14 @@
-//! The equation and the two wall conditions that each [`Condition`] stands for.
+//! The equation and the two wall conditions that each [`Condition`](crate::Condition) stands for.
 
 use super::equation::Equation;
 use super::problem::{BoundaryValueProblem, RobinData};
-use crate::problem::{Condition, Groups, Source};
+use crate::problem::{FAR, Groups, NEAR, Source};
 use crate::solver::steady::half_space::{Coefficients, WallMoments};
 use crate::solver::steady::mesh::Nodes;
 use crate::solver::steady::methods::DiffusionMethod;
 use crate::solver::steady::regime::Regime;
 
-/// All that a Fourier code needs for one [`Condition`], with s the source:
+/// All that a Fourier code needs for one [`Condition`](crate::Condition), with s the source:
 ///
 /// ```text
 /// ρ = u + source_offset · s
@@ -24,15 +24,6 @@ pub struct FourierModel {
     diffusivity: f64,
     source_factor: f64,
     source_offset: f64,
-}
-
-/// What the conditions of order 3 and 4 need of the half-spaces that have the slab's absorption.
-#[derive(Clone, Copy, Debug)]
-pub struct CorrectedWalls {
-    /// The near wall's functional of φ.
-    pub inflow: f64,
-    pub near: WallMoments,
-    pub far: WallMoments,
 }
 
 /// The terms of u, ∂u/∂n, s and ∂s/∂n in a wall's condition, with n pointing out of the slab.
@@ -70,37 +61,31 @@ impl FourierModel {
     ];
 
     /// For a condition of first or second order.
-    pub(crate) fn plain(condition: Condition, diffusivity: f64, coefficients: &Coefficients) -> Self {
+    pub(crate) fn plain(diffusivity: f64, coefficients: &Coefficients) -> Self {
         let mut b = [0.0; 9];
         b[..5].copy_from_slice(&coefficients.0);
-        if matches!(condition, Condition::Dirichlet | Condition::DirichletLeft) {
-            b[2] = 0.0;
-        }
-        if condition == Condition::Dirichlet && !coefficients.is_insulating() {
-            (b[3], b[4]) = (-1.0, 0.0);
-        }
         Self { b, diffusivity, source_factor: 1.0, source_offset: 0.0 }
     }
 
-    /// For `robin_3` and `robin_4`.
+    /// For `robin_3` and `robin_4`. Each wall comes with its functional of φ.
     pub(crate) fn corrected(
-        condition: Condition,
+        order: u8,
         groups: &Groups,
         regime: Regime,
-        walls: &CorrectedWalls,
+        walls: [(WallMoments, f64); 2],
     ) -> Self {
         let (beta, diffusivity) = (regime.absorption(), groups.diffusivity());
         let spread = groups.fourth_moment() / diffusivity;
         let excess = (spread - groups.heated_diffusivity()) / diffusivity;
         let source_offset = regime.kn * regime.kn * excess;
-        let [near, far] = [walls.near, walls.far]
-            .map(|moments| wall_terms(&moments, condition.order(), groups, regime, source_offset));
+        let [near, far] =
+            walls.map(|(moments, _)| wall_terms(&moments, order, groups, regime, source_offset));
         let [_, b2, b5, b6] = near.map(|term| term / near[0]);
         let [b3, b4, b7, b8] =
-            far.map(|term| term / if walls.far.powers[0] == 0.0 { far[1] } else { far[0] });
+            far.map(|term| term / if walls[FAR].0.powers[0] == 0.0 { far[1] } else { far[0] });
         Self {
             // Adding 0 turns −0 into 0.
-            b: [walls.inflow / near[0], 1.0, b2, -b3, -b4, -b5, b6, b7, b8].map(|b| b + 0.0),
+            b: [walls[NEAR].1 / near[0], 1.0, b2, -b3, -b4, -b5, b6, b7, b8].map(|b| b + 0.0),
             // The expansion means nothing once β is large, but the equation must stay solvable.
             diffusivity: (diffusivity + beta * (spread - 2.0 * diffusivity)).max(0.5 * diffusivity),
             source_factor: 1.0 - beta * excess,
@@ -154,6 +139,6 @@ impl FourierModel {
 
 /// −ρ′(0) under the Robin conditions without a source, to which Fourier's heat flux is proportional.
 pub fn robin_descent(alpha0: f64, diffusivity: f64, b: &Coefficients) -> f64 {
-    let problem = FourierModel::plain(Condition::Robin, diffusivity, b).with_source(None);
+    let problem = FourierModel::plain(diffusivity, b).with_source(None);
     Equation::new(alpha0, diffusivity, None, &Nodes::all(1)).descents(DiffusionMethod::Analytic, &problem)[0]
 }

@@ -1,18 +1,16 @@
 //! The Robin coefficients.
 
-/// The wall at x = 0, with b₂ in units of ⟨Kn⟩.
-#[derive(Clone, Copy, Debug)]
-pub struct NearWall {
-    pub b0: f64,
-    pub b1: f64,
-    pub b2: f64,
-}
+use crate::problem::{FAR, NEAR, Problem};
 
-/// The wall at x = 1, with b₄ in units of ⟨Kn⟩. An insulating wall has none.
+/// `value`·ρ + `length`·⟨Kn⟩·∂ρ/∂n = `inflow` at a wall, with n pointing out of the layer.
+///
+/// With θ the limit of the wall's half-space, they are θ[1 − η], θ[(1 + η)σ] and θ[φ]. So `value` is 1 up to
+/// the error of the solver, and 0 at an insulating wall.
 #[derive(Clone, Copy, Debug)]
-pub struct FarWall {
-    pub b3: f64,
-    pub b4: f64,
+pub struct WallCoefficients {
+    pub value: f64,
+    pub length: f64,
+    pub inflow: f64,
 }
 
 /// The coefficients of b₁ρ − b₂ρ′ = b₀ at x = 0 and b₃ρ + b₄ρ′ = 0 at x = 1.
@@ -20,9 +18,20 @@ pub struct FarWall {
 pub struct Coefficients(pub(crate) [f64; 5]);
 
 impl Coefficients {
-    pub(crate) fn new(near: NearWall, far: Option<FarWall>, kn: f64) -> Self {
-        let (b3, b4) = far.map_or((0.0, -1.0), |far| (far.b3, far.b4 * kn));
-        Self([near.b0, near.b1, near.b2 * kn, b3, b4])
+    pub(crate) fn new([near, far]: [WallCoefficients; 2], problem: &Problem) -> Self {
+        let kn = |side: usize| problem.layer(problem.stack.outer_layer(side)).kn;
+        let (b3, b4) = if far.value == 0.0 { (0.0, -1.0) } else { (-far.value, -far.length * kn(FAR)) };
+        Self([near.inflow, near.value, near.length * kn(NEAR), b3, b4])
+    }
+
+    /// With Dirichlet's condition at one wall, unless that is insulating.
+    pub(crate) fn without_jump(mut self, side: usize) -> Self {
+        if side == NEAR {
+            self.0[2] = 0.0;
+        } else if !self.is_insulating() {
+            (self.0[3], self.0[4]) = (-1.0, 0.0);
+        }
+        self
     }
 
     /// The temperature that φ amounts to.

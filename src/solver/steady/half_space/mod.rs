@@ -4,5 +4,5 @@ mod coefficients;
 mod modal;
 pub mod spectral;
 
-pub use coefficients::{Coefficients, FarWall, NearWall};
-pub use modal::{Functional, Reflector, WallMoments, layer_columns};
+pub use coefficients::{Coefficients, WallCoefficients};
+pub use modal::{Functional, NodeReflection, WallMoments, layer_columns};

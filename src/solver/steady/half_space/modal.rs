@@ -2,21 +2,21 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use super::coefficients::FarWall;
+use super::coefficients::WallCoefficients;
 use crate::solver::error::Result;
 use crate::solver::linalg::{self, Lu, column_mut, dot};
 use crate::solver::quadrature::Rule;
 use crate::solver::steady::eigenmodes::Eigenmodes;
 
 /// How a wall turns what arrives at the nodes into what leaves. Call that map E.
-pub enum Reflector<'a> {
+pub enum NodeReflection<'a> {
     /// E is 1 − λ̄ at each node.
     Specular(&'a [f64]),
     /// The matrix E, and (1 − E)·1, which is known without cancellation.
     Diffuse { matrix: ArrayView2<'a, f64>, transmitted: &'a [f64] },
 }
 
-impl Reflector<'_> {
+impl NodeReflection<'_> {
     fn transmitted(&self) -> &[f64] {
         match self {
             Self::Specular(transmitted) | Self::Diffuse { transmitted, .. } => transmitted,
@@ -57,13 +57,17 @@ pub fn layer_columns(rule: &Rule, modes: &Eigenmodes, sign: f64) -> Array2<f64> 
 ///
 /// It is 1 for the data of a constant, so without absorption it is the limit θ∞ at infinity. At an
 /// insulating wall a constant needs no data, and the scale is arbitrary.
-pub struct Functional(Vec<f64>);
+pub struct Functional {
+    weights: Vec<f64>,
+    /// Its values for the data of f = σ⁰ and f = σ¹.
+    first_moments: [f64; 2],
+}
 
 impl Functional {
-    pub fn new(rule: &Rule, modes: &Eigenmodes, reflector: &Reflector) -> Result<Self> {
+    pub fn new(rule: &Rule, modes: &Eigenmodes, reflector: &NodeReflection) -> Result<Self> {
         let size = rule.len();
         let mut matrix = match reflector {
-            Reflector::Specular(shares) => {
+            NodeReflection::Specular(shares) => {
                 let mut matrix = modes.shapes.clone();
                 for (mode, rate) in modes.rates.iter().enumerate() {
                     let rows = column_mut(&mut matrix, mode).iter_mut().zip(&rule.nodes).zip(*shares);
@@ -71,7 +75,7 @@ impl Functional {
                 }
                 matrix
             }
-            Reflector::Diffuse { matrix, .. } => {
+            NodeReflection::Diffuse { matrix, .. } => {
                 layer_columns(rule, modes, 1.0)
                     - linalg::product(*matrix, layer_columns(rule, modes, -1.0).view())?
             }
@@ -81,19 +85,21 @@ impl Functional {
         let mut weights = vec![0.0; size];
         weights[size - 1] = 1.0;
         Lu::new(matrix)?.solve_transposed(&mut weights)?;
-        Ok(Self(weights))
+        Ok(Self { first_moments: [0, 1].map(|n| dot(&weights, &reflector.power(rule, n))), weights })
     }
 
     pub fn of(&self, data: &[f64]) -> f64 {
-        dot(&self.0, data)
+        dot(&self.weights, data)
     }
 
-    pub fn far_wall(&self, rule: &Rule, reflector: &Reflector) -> FarWall {
-        FarWall { b3: -self.of(&reflector.power(rule, 0)), b4: -self.of(&reflector.power(rule, 1)) }
+    /// Robin's condition, from the means of φ, or else for φ = 0.
+    pub fn coefficients(&self, inflow: Option<&[f64]>) -> WallCoefficients {
+        let [value, length] = self.first_moments;
+        WallCoefficients { value, length, inflow: inflow.map_or(0.0, |means| self.of(means)) }
     }
 
     /// `heating` is what the wall must be given for f = h to hold, then for f = hσ.
-    pub fn moments(&self, rule: &Rule, reflector: &Reflector, heating: [Vec<f64>; 2]) -> WallMoments {
+    pub fn moments(&self, rule: &Rule, reflector: &NodeReflection, heating: [Vec<f64>; 2]) -> WallMoments {
         WallMoments {
             powers: [0, 1, 2, 3].map(|n| self.of(&reflector.power(rule, n))),
             heating: heating.map(|data| self.of(&data)),

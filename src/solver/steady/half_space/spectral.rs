@@ -3,9 +3,11 @@
 //! Each group has N even and N + 1 odd functions: Legendre polynomials ψ_n(|v|), orthonormal on
 //! [0, 1], over √w. Coefficients are stored group after group, even ones first.
 
+use std::sync::Arc;
+
 use ndarray::{Array1, Array2, s};
 
-use super::coefficients::{FarWall, NearWall};
+use super::coefficients::WallCoefficients;
 use crate::problem::{Group, Groups, Inflow, Transmissivity};
 use crate::solver::error::{Result, SolverError};
 use crate::solver::limits;
@@ -146,22 +148,21 @@ impl Spectral {
         flux
     }
 
-    /// The wall at x = 0, for each φ.
-    pub fn near_walls<'a>(&self, inflows: impl Iterator<Item = &'a Inflow>) -> Result<Vec<NearWall>> {
-        let weights = self.flux_weights(&Transmissivity::BLACK)?;
-        let unit = self.flux_of_power(&weights, 0, |_| 1.0);
-        let b2 = self.flux_of_power(&weights, 1, |group| self.groups[group].ratio) / unit;
-        // The data for b₁ and b₃ are those of the recovery itself, so here they are 1 and −1 by construction.
-        Ok(inflows
-            .map(|inflow| NearWall { b0: self.flux_of_inflow(&weights, inflow) / unit, b1: 1.0, b2 })
-            .collect())
-    }
-
-    pub fn far_wall(&self, transmissivity: &Transmissivity) -> Result<FarWall> {
-        let weights = self.flux_weights(transmissivity)?;
-        let unit = self.flux_of_power(&weights, 0, |group| transmissivity.of(group));
-        let slope = self
-            .flux_of_power(&weights, 1, |group| (2.0 - transmissivity.of(group)) * self.groups[group].ratio);
-        Ok(FarWall { b3: -1.0, b4: -slope / unit })
+    /// A wall's coefficients for each φ.
+    pub fn wall(&self, wall: &Transmissivity, inflows: &[Arc<Inflow>]) -> Result<Vec<WallCoefficients>> {
+        if wall.is_insulating() {
+            return Ok(vec![WallCoefficients { value: 0.0, length: 1.0, inflow: 0.0 }; inflows.len()]);
+        }
+        let weights = self.flux_weights(wall)?;
+        let unit = self.flux_of_power(&weights, 0, |group| wall.of(group));
+        let slope =
+            self.flux_of_power(&weights, 1, |group| (2.0 - wall.of(group)) * self.groups[group].ratio);
+        // The data for `value` are those of the recovery itself, so here it is 1 by construction.
+        let of_inflow = |inflow: &Arc<Inflow>| WallCoefficients {
+            value: 1.0,
+            length: slope / unit,
+            inflow: self.flux_of_inflow(&weights, inflow) / unit,
+        };
+        Ok(inflows.iter().map(of_inflow).collect())
     }
 }

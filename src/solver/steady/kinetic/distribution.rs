@@ -16,12 +16,10 @@ const POLE_WIDTH: f64 = 3e-6;
 pub struct Ray {
     /// σ = v · Kn_g/⟨Kn⟩, negative towards x = 0.
     pub sigma: f64,
-    /// φ(|v|, ω).
-    pub inflow: f64,
-    /// The share that the far wall reflects like a mirror.
-    pub reflectivity: f64,
-    /// What else leaves the far wall.
-    pub returned: f64,
+    /// What leaves each wall, beside what it reflects like a mirror.
+    pub entering: [f64; 2],
+    /// The share that each wall reflects like a mirror.
+    pub reflectivity: [f64; 2],
     /// h.
     pub heating: f64,
 }
@@ -60,11 +58,11 @@ impl ModalSolution {
         even.add(ray.heating + heating.direct - in_modes, &heating.carried(speed).even);
         let (slope, path) = (even.derivative(), speed / basis.thickness);
         let particular = |x: f64, sign: f64| even.value(x) - sign * path * slope.value(x);
-        let rest = Ray {
-            inflow: ray.inflow - particular(0.0, 1.0),
-            returned: ray.returned + ray.reflectivity * particular(1.0, 1.0) - particular(1.0, -1.0),
-            ..ray
-        };
+        let entering = [(0, 1.0), (1, -1.0)].map(|(side, inwards)| {
+            let x = side as f64;
+            ray.entering[side] + ray.reflectivity[side] * particular(x, -inwards) - particular(x, inwards)
+        });
+        let rest = Ray { entering, ..ray };
         points
             .iter()
             .map(|x| basis.distribution(&self.amplitudes, *x, &rest) + particular(*x, ray.sigma.signum()))
@@ -85,14 +83,14 @@ impl Basis {
             start * (-rate * path).exp() + gathered.sum::<f64>()
         };
         if ray.sigma > 0.0 {
-            return follow(0, ray.inflow, depth, rest);
+            return follow(0, ray.entering[0], depth, rest);
         }
-        let reflected = if ray.reflectivity > 0.0 {
-            ray.reflectivity * follow(0, ray.inflow, self.thickness, 0.0)
+        let reflected = if ray.reflectivity[1] > 0.0 {
+            ray.reflectivity[1] * follow(0, ray.entering[0], self.thickness, 0.0)
         } else {
             0.0
         };
-        follow(1, reflected + ray.returned, rest, depth)
+        follow(1, reflected + ray.entering[1], rest, depth)
     }
 
     /// ∫ rate·e^(−rate·(path − z))·g(z) dz over the path, for the mode of the wall that the ray left

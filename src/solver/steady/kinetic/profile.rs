@@ -84,6 +84,7 @@ impl Profile {
 
     pub fn scaled(mut self, factor: f64) -> Self {
         match &mut self {
+            _ if factor == 1.0 => {}
             Self::Cells(values) | Self::Nodes(values) => values.iter_mut().for_each(|value| *value *= factor),
             Self::Modal(fields) => {
                 for field in fields {

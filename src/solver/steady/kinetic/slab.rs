@@ -7,12 +7,15 @@ use ndarray::{Array2, ArrayView1, ArrayView2, Axis, ShapeBuilder, s};
 
 use super::basis::Basis;
 use super::tabulated::TabulatedBasis;
+use crate::problem::FAR;
 use crate::solver::error::Result;
 use crate::solver::linalg::{self, Lu, column_mut, dot, product, square};
 use crate::solver::quadrature::Rule;
+use crate::solver::steady::adaptive::ChosenRule;
 use crate::solver::steady::eigenmodes::Eigenmodes;
 use crate::solver::steady::exponential::push_decay;
 use crate::solver::steady::mesh::Nodes;
+use crate::solver::steady::regime::Regime;
 use crate::solver::steady::wall::ProjectedWall;
 
 /// A function's value and its derivative in depth, at the near wall and then at the far wall.
@@ -93,6 +96,11 @@ impl System {
 }
 
 impl Slab {
+    pub fn of(rule: &ChosenRule, regime: Regime) -> Result<Arc<Self>> {
+        let (wall, absorption) = (&rule.walls[FAR], regime.absorption());
+        Self::new(wall.clone(), wall.level.eigenmodes(absorption)?, regime.thickness(), absorption)
+    }
+
     /// For the thickness Θ and the absorption β, whose eigenmodes are `modes`.
     pub fn new(
         wall: Arc<ProjectedWall>,

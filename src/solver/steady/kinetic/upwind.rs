@@ -4,7 +4,7 @@
 //! Putting that into T = ⟨f⟩ leaves a Toeplitz-plus-Hankel system for T alone.
 
 use super::profile::Profile;
-use crate::problem::{Group, Groups, Inflow, Resting, Source, Transmissivity};
+use crate::problem::{Group, Groups, Inflow, Problem, Resting, Source, Transmissivity};
 use crate::solver::error::{Result, SolverError};
 use crate::solver::limits;
 use crate::solver::linalg::{self, Lu, add_scaled};
@@ -42,7 +42,7 @@ struct Ordinate {
     kept: f64,
 }
 
-pub struct Solution {
+pub struct UpwindSolution {
     pub temperature: Profile,
     pub energy_temperature: Profile,
     pub flux: Profile,
@@ -57,7 +57,8 @@ pub struct Upwind {
 }
 
 impl Upwind {
-    pub fn new(groups: &Groups, wall: &Transmissivity, regime: Regime, nx: usize, nv: usize) -> Result<Self> {
+    pub fn new(problem: &Problem, wall: &Transmissivity, nx: usize, nv: usize) -> Result<Self> {
+        let (groups, regime) = (problem.groups(0), Regime::of(problem, 0));
         check_size(groups, nv)?;
         let (beta, directions) = (regime.absorption(), directions(groups, nv));
         let (mut direct, mut mirrored) = (vec![0.0; nx], vec![0.0; 2 * nx]);
@@ -106,7 +107,7 @@ impl Upwind {
         }
     }
 
-    pub fn solve(&self, inflow: &Inflow, source: Option<&Source>) -> Result<Solution> {
+    pub fn solve(&self, inflow: &Inflow, source: Option<&Source>) -> Result<UpwindSolution> {
         let (nx, resting, alpha) = (self.nx, self.resting, 1.0 + self.regime.absorption());
         let cell_means = |source: &Source| {
             source.scaled(self.regime.kn.powi(2) * nx as f64).integrals(Nodes::all(nx).positions())
@@ -131,7 +132,7 @@ impl Upwind {
                 *flux += ordinate.weight * ordinate.speed * (forward - backward);
             }
         });
-        Ok(Solution {
+        Ok(UpwindSolution {
             temperature: Profile::Cells(temperature),
             energy_temperature: Profile::Cells(energy),
             flux: Profile::Nodes(flux),

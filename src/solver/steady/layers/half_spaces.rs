@@ -4,31 +4,88 @@ use ndarray::{Array1, Array2, ArrayView1, s};
 
 use super::layer::{column, conserve, inverses, main_channel};
 use super::rules::{Factors, LayerRule};
+use crate::problem::NEAR;
 use crate::solver::error::Result;
 use crate::solver::linalg::{Lu, product};
+use crate::solver::steady::domain::{Band, Weighting};
 use crate::solver::steady::eigenmodes::Eigenmodes;
-use crate::solver::steady::half_space::{Functional, Reflector, WallMoments, layer_columns};
+use crate::solver::steady::half_space::{Functional, NodeReflection, WallMoments, layer_columns};
+use crate::solver::steady::prepared::Prepared;
+use crate::solver::steady::shared::{Entering, RuleRequest};
+use crate::solver::steady::solution::Input;
 
-/// The moments of a wall that sends back `reflectivity` of each channel, diffusely. `conductances` is Φ.
-pub(super) fn diffuse_moments(
+impl Prepared {
+    fn half_space_request(&self, material: usize, phis: [Option<usize>; 2]) -> RuleRequest<'static> {
+        let band = Band::half_space(&self.stack().materials[material].groups, self.shared.tolerance());
+        RuleRequest {
+            material,
+            band,
+            weighting: Weighting::Coupling,
+            entering: Entering::Channels(phis),
+            source: None,
+        }
+    }
+
+    /// R of one of the stack's different interfaces, in m² K/W. It is infinite where nothing passes.
+    pub fn resistance(&self, index: usize) -> Result<f64> {
+        let solve = || {
+            let (stack, interface) = (self.stack(), &self.stack().interfaces[index]);
+            if interface.is_closed() {
+                return Ok(f64::INFINITY);
+            }
+            let [left, right] = interface.materials.map(|material| {
+                let rule = self.layer_rule(self.half_space_request(material, [None; 2]), None)?;
+                HalfSpace::new(&rule, &stack.materials[material].conductances)
+            });
+            resistance([left?, right?], &interface.conductances)
+        };
+        self.shared.resistances[index].get_or_init(solve).clone()
+    }
+}
+
+/// The half-space of an outer wall, with the absorption β: its functional, its moments and the means of its φ.
+pub(super) fn outer_wall(
+    input: &Input,
+    side: usize,
+    absorption: f64,
+) -> Result<(Functional, WallMoments, Vec<f64>)> {
+    let (prepared, stack) = (&input.prepared, input.prepared.stack());
+    let (material, reflectance) =
+        (stack.layer(stack.outer_layer(side)).material, &prepared.reflectances[side]);
+    let phis = [input.varying_inflow(NEAR).filter(|_| side == NEAR), None];
+    let rule = prepared.layer_rule(prepared.half_space_request(material, phis), Some(side))?;
+    let modes = rule.wall().level.eigenmodes(absorption)?;
+    let (functional, moments) = if reflectance.is_diffuse() {
+        let reflectivity = 1.0 - &ArrayView1::from(&reflectance.escaping);
+        diffuse_wall(&rule, &modes, &reflectivity, &stack.materials[material].conductances)?
+    } else {
+        rule.wall().moments(&modes)?
+    };
+    Ok((functional, moments, rule.inflow_means(&input.problem.walls[side].inflow, false).plain))
+}
+
+/// A wall that sends back `reflectivity` of each channel, diffusely. `conductances` is Φ.
+fn diffuse_wall(
     layer: &LayerRule,
     modes: &Eigenmodes,
     reflectivity: &Array1<f64>,
     conductances: &[f64],
-) -> Result<WallMoments> {
+) -> Result<(Functional, WallMoments)> {
     let (rule, shares) = (layer.rule(), layer.channel_means(Factors::default())?);
     let weights = column(rule.flux_weights()) * layer.wall().level.groups().flux_unit();
     let returned = shares * &(reflectivity * inverses(conductances));
     let matrix = product(returned.view(), (shares * &weights).t())?;
     let transmitted = shares.dot(&(1.0 - reflectivity)).to_vec();
-    let reflector = Reflector::Diffuse { matrix: matrix.view(), transmitted: &transmitted };
+    let reflector = NodeReflection::Diffuse { matrix: matrix.view(), transmitted: &transmitted };
 
     let heated = layer.channel_means(Factors { heating: true, ..Factors::default() })? * &weights;
     let (heating, nodes) =
         (ArrayView1::from(&layer.wall().factors(false, true).plain), ArrayView1::from(&rule.nodes));
     let even = &heating - &returned.dot(&heated.t().dot(&Array1::ones(rule.len())));
     let odd = &heating * &nodes + returned.dot(&heated.t().dot(&nodes));
-    Ok(Functional::new(rule, modes, &reflector)?.moments(rule, &reflector, [even.to_vec(), odd.to_vec()]))
+    let functional = Functional::new(rule, modes, &reflector)?;
+    let moments = functional.moments(rule, &reflector, [even.to_vec(), odd.to_vec()]);
+    Ok((functional, moments))
 }
 
 /// A half-space that is given f = u_b in each channel b, and conducts a heat flux q away from its face.
@@ -61,9 +118,8 @@ impl<'a> HalfSpace<'a> {
     }
 }
 
-/// R in ρ_left − ρ_right = R q. Each side comes with its Φ, and `passing` is the interface's G, not all 0.
-pub(super) fn resistance(sides: [(&LayerRule, &[f64]); 2], passing: &[f64]) -> Result<f64> {
-    let sides = [HalfSpace::new(sides[0].0, sides[0].1)?, HalfSpace::new(sides[1].0, sides[1].1)?];
+/// R in ρ_left − ρ_right = R q. `passing` is the interface's G, not all 0.
+fn resistance(sides: [HalfSpace; 2], passing: &[f64]) -> Result<f64> {
     let (count, passing) = (passing.len(), ArrayView1::from(passing));
     // The flux is set to ΣG, which keeps the temperatures near 1.
     let flux = passing.sum();

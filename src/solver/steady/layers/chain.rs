@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, Axis};
 
+use crate::problem::Reflectance;
 use crate::solver::error::Result;
 use crate::solver::linalg::{Lu, product};
 
@@ -34,17 +35,17 @@ pub struct Plane {
     pub backward: Array1<f64>,
 }
 
-/// All that lies beyond a plane.
-struct Remainder {
+/// How all elements to the right of a plane answer the flux that crosses it.
+struct ReflectionBeyond {
     reflected: Array2<f64>,
     /// The share of each channel that does not come back.
     lost: Array1<f64>,
     emitted: Array1<f64>,
 }
 
-impl Remainder {
+impl ReflectionBeyond {
     /// The forward flux behind `element`: a matrix for what enters it, and the part for its sources.
-    fn passage(&self, element: &Element) -> Result<(Array2<f64>, Array1<f64>)> {
+    fn forward_flux(&self, element: &Element) -> Result<(Array2<f64>, Array1<f64>)> {
         let (scattering, count) = (&element.scattering, self.lost.len());
         let mut driving = Array2::zeros((count, count + 1));
         driving.slice_axis_mut(Axis(1), (..count).into()).assign(&scattering.transmitted[0]);
@@ -66,7 +67,8 @@ impl Remainder {
         Ok((driving.slice_axis(Axis(1), (..count).into()).to_owned(), driving.column(count).to_owned()))
     }
 
-    fn behind(&self, element: &Element, (passed, driven): &(Array2<f64>, Array1<f64>)) -> Result<Self> {
+    /// The same for the plane before `element`, from its `forward_flux`.
+    fn with_element(&self, element: &Element, (passed, driven): &(Array2<f64>, Array1<f64>)) -> Result<Self> {
         let scattering = &element.scattering;
         let returning = product(self.reflected.view(), passed.view())?;
         Ok(Self {
@@ -80,24 +82,25 @@ impl Remainder {
 }
 
 /// The plane behind each element. Nothing enters the first, whose inflow counts as emitted, and only it may
-/// absorb. The far end sends back `reflectivity` of each channel, and lets `escaping` of it go.
-pub fn solve(elements: &[Element], reflectivity: &Array1<f64>, escaping: &Array1<f64>) -> Result<Vec<Plane>> {
+/// absorb. `far` is the wall behind the last.
+pub fn solve(elements: &[Element], far: &Reflectance) -> Result<Vec<Plane>> {
+    let reflectivity = &Array1::from(far.diffuse.clone());
     let nothing = Array1::zeros(reflectivity.len());
-    let mut remainder = Remainder {
+    let mut beyond = ReflectionBeyond {
         reflected: Array2::from_diag(reflectivity),
-        lost: escaping.clone(),
+        lost: far.escaping.clone().into(),
         emitted: nothing.clone(),
     };
-    let mut passages = Vec::with_capacity(elements.len());
+    let mut forward_fluxes = Vec::with_capacity(elements.len());
     for (index, element) in elements.iter().enumerate().rev() {
-        let passage = remainder.passage(element)?;
+        let forward_flux = beyond.forward_flux(element)?;
         if index > 0 {
-            remainder = remainder.behind(element, &passage)?;
+            beyond = beyond.with_element(element, &forward_flux)?;
         }
-        passages.push(passage);
+        forward_fluxes.push(forward_flux);
     }
     let mut planes: Vec<Plane> = Vec::with_capacity(elements.len());
-    for (passed, driven) in passages.into_iter().rev() {
+    for (passed, driven) in forward_fluxes.into_iter().rev() {
         let forward = passed.dot(planes.last().map_or(&nothing, |plane| &plane.forward)) + driven;
         planes.push(Plane { backward: &forward * reflectivity, forward });
     }

@@ -1,26 +1,15 @@
 //! The energy temperature and the flux of a job, which only profiles and films need.
 
+use crate::solver::Nodes;
 use crate::solver::kinetic::Profile;
-use crate::solver::stages::Case;
-use crate::solver::{Nodes, SolverError};
 use crate::study::store::record::{Field, RecordWriter};
 
 /// The peak of a stack is sought in this many layers: those that are hottest at a few points.
 const PEAK_LAYERS: usize = 4;
 
-/// `None` where the material or the tolerance does not allow it, which leaves its cells empty.
-pub fn energy_if_known(case: &mut Case, layer: usize) -> Result<Option<Profile>, SolverError> {
-    match case.energy_temperature(layer) {
-        Err(SolverError::ToleranceNotMet { .. } | SolverError::RuleTooLarge(_) | SolverError::Problem(_)) => {
-            Ok(None)
-        }
-        energy => energy.map(Some),
-    }
-}
-
 /// What a job keeps of the energy temperature and the flux, gathered layer by layer.
 #[derive(Default)]
-pub struct Details {
+pub struct EnergyAndFlux {
     pub are_wanted: bool,
     wants_profiles: bool,
     has_layers: bool,
@@ -33,7 +22,7 @@ pub struct Details {
     hottest: Vec<(f64, Profile)>,
 }
 
-impl Details {
+impl EnergyAndFlux {
     pub fn new(layers: usize, record: &RecordWriter) -> Self {
         let wants_profiles = record.wants(Field::EnergyTemperature);
         let are_wanted = wants_profiles || record.wants(Field::PeakTemperature);

@@ -12,7 +12,6 @@ use crate::solver::error::Result;
 use crate::solver::linalg::product;
 use crate::solver::steady::kinetic::{Faces, Incoming, ModalSolution, Slab};
 use crate::solver::steady::regime::Regime;
-use crate::solver::steady::wall::Means;
 
 /// The channel that carries most.
 pub(super) fn main_channel(conductances: &[f64]) -> usize {
@@ -64,10 +63,8 @@ pub(super) struct SolvedLayer {
 
 impl SolvedLayer {
     pub fn new(rule: Arc<LayerRule>, regime: Regime) -> Result<Self> {
-        let (wall, absorption) = (rule.wall(), regime.absorption());
-        let slab =
-            Slab::new(wall.clone(), wall.level.eigenmodes(absorption)?, regime.thickness(), absorption)?;
-        let weights = column(rule.rule().flux_weights()) * wall.level.groups().flux_unit();
+        let slab = Slab::of(&rule.chosen, regime)?;
+        let weights = column(rule.rule().flux_weights()) * rule.wall().level.groups().flux_unit();
         Ok(Self { uncollided: column(slab.uncollided()), weights, slab, rule })
     }
 
@@ -131,8 +128,9 @@ impl SolvedLayer {
         Ok([near, far].map(|flux| flux.remove_axis(Axis(1))))
     }
 
-    /// What φ, whose means are `means`, sends through a black layer.
-    pub fn passed(&self, inflow: &Inflow, means: &Means) -> Result<Array1<f64>> {
+    /// What φ sends through a black layer.
+    pub fn passed(&self, inflow: &Inflow) -> Result<Array1<f64>> {
+        let means = &self.rule.inflow_means(inflow, false);
         let solution = ModalSolution::new(&self.slab, Incoming { near: Some(means), far: None }, None)?;
         let direct = [Array2::zeros(self.weights.dim()), column(means.plain.clone()) * &self.uncollided];
         let [_, collided] = self.collided(solution.faces()?, [direct[0].view(), direct[1].view()])?;

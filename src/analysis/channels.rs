@@ -1,0 +1,108 @@
+//! How much a result depends on the number of frequency channels.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::error::Result;
+use crate::problem::{ChannelRule, FAR, NEAR, Problem, Reflectance, Stack, Wall};
+use crate::solver::{Methods, Prepared, Solution};
+use crate::text::spread;
+
+/// A result that moves by more than this share gets a warning.
+const LIMIT: f64 = 0.02;
+const TOLERANCE: f64 = 1e-4;
+/// A superlattice is cut to about this many layers, since twice the channels cost eight times as much.
+const MOST_LAYERS: usize = 100;
+/// The temperature rise is sought in this many heated layers, with this many cells in each.
+const HEATED_LAYERS: usize = 5;
+const CELLS: u32 = 16;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quantity {
+    HeatFlux,
+    /// That of the source alone, in a heated model. There the source may fix the heat flux, or cancel that of φ.
+    TemperatureRise,
+}
+
+/// How one problem's result moves with half and with twice the channels.
+pub struct ChannelEffect {
+    pub quantity: Quantity,
+    pub channels: usize,
+    /// How many periods were solved, where that is not all of them.
+    pub periods: Option<usize>,
+    /// Half and twice the channels, each with the relative change, unless it cannot be solved.
+    pub changes: [(usize, Option<f64>); 2],
+}
+
+impl ChannelEffect {
+    /// That of each of `problems`, which differ only in their size. A result of 0 has none.
+    pub fn of(problems: &[Problem], quantity: Quantity) -> Result<Vec<Option<Self>>> {
+        let (stack, mut walls) = (&problems[0].stack, problems[0].walls.clone());
+        if quantity == Quantity::TemperatureRise {
+            walls = walls.map(|wall| Wall { reflector: wall.reflector, ..Wall::black(0.0) });
+        }
+        let repeat = stack.repeat.min(MOST_LAYERS.div_ceil(stack.period.len()).max(2));
+        let with = |rule: ChannelRule| -> Result<Vec<f64>> {
+            let stack = Arc::new(Stack::new(stack.inputs.clone(), repeat, rule)?);
+            let changed =
+                |problem: &Problem| Problem { stack: stack.clone(), walls: walls.clone(), ..problem.clone() };
+            let prepared = Prepared::of(&changed(&problems[0]), Methods::modal(TOLERANCE), 0.25)?;
+            problems.iter().map(|problem| quantity.measure(prepared.solve(changed(problem)))).collect()
+        };
+        let (channels, periods) = (stack.channels.len(), (repeat < stack.repeat).then_some(repeat));
+        let own = with(stack.channel_rule)?;
+        let others = [channels / 2, 2 * channels].map(|count| (count, with(ChannelRule::Count(count)).ok()));
+        let effect = |(place, own): (usize, f64)| {
+            let change =
+                |values: &Vec<f64>| Some(values[place] / own - 1.0).filter(|change| change.is_finite());
+            let changes = others.each_ref().map(|(count, values)| (*count, values.as_ref().and_then(change)));
+            (own != 0.0).then_some(Self { quantity, channels, periods, changes })
+        };
+        Ok(own.into_iter().enumerate().map(effect).collect())
+    }
+
+    pub fn largest_change(&self) -> f64 {
+        self.changes.iter().filter_map(|(_, change)| *change).map(f64::abs).fold(0.0, f64::max)
+    }
+
+    pub fn is_past_limit(&self) -> bool {
+        self.largest_change() > LIMIT
+    }
+}
+
+impl Quantity {
+    /// `None` where no heat flows, or no result depends on the number of channels.
+    pub fn of(problem: &Problem) -> Option<Self> {
+        let Problem { stack, walls, alpha0, .. } = problem;
+        if !stack.channels.are_binned()
+            || (stack.len() == 1 && !walls.iter().any(|wall| wall.reflector.is_diffuse()))
+        {
+            return None;
+        }
+        if problem.is_heated() {
+            return Some(Self::TemperatureRise);
+        }
+        let is_insulating = Reflectance::new(stack, FAR, &walls[FAR].reflector).ok()?.is_insulating();
+        let is_sealed = is_insulating || stack.interfaces.iter().any(|interface| interface.is_closed());
+        (walls[NEAR].has_inflow() && (!is_sealed || *alpha0 > 0.0)).then_some(Self::HeatFlux)
+    }
+
+    fn measure(self, mut solution: Solution) -> Result<f64> {
+        if self == Self::HeatFlux {
+            return Ok(solution.flux()?);
+        }
+        let problem = solution.problem();
+        let heated = (0..problem.stack.len()).filter(|layer| problem.source(*layer).is_some()).collect_vec();
+        let mut rise = 0.0_f64;
+        for layer in spread(heated.len(), HEATED_LAYERS).into_iter().map(|place| heated[place]) {
+            let profile = solution
+                .energy_temperature_if_known(layer)?
+                .map_or_else(|| solution.temperature(layer), Ok)?;
+            let points =
+                (0..=CELLS).map(|node| f64::from(node) / f64::from(CELLS)).chain(profile.landmarks());
+            rise = points.map(|x| profile.value(x).abs()).fold(rise, f64::max);
+        }
+        Ok(rise)
+    }
+}

@@ -1,0 +1,168 @@
+//! The diffusion stage of a [`Solution`]: Fourier's law in each layer, under one condition.
+
+use super::diffusion::{BoundaryValueProblem, Conductor, Equation, FourierModel, RobinData, in_series};
+use super::half_space::Coefficients;
+use super::mesh::Nodes;
+use super::methods::DiffusionMethod;
+use super::regime::Regime;
+use super::solution::Solution;
+use crate::problem::{Condition, FAR, NEAR, Problem};
+use crate::solver::error::Result;
+
+/// How many equations a solution keeps tabulated.
+const KEPT_EQUATIONS: usize = 16;
+
+/// Fourier's solution under one condition.
+pub struct Fourier {
+    /// That of the first layer.
+    pub model: FourierModel,
+    /// What is left to solve in each layer.
+    layers: Vec<BoundaryValueProblem>,
+    method: DiffusionMethod,
+    /// At x = 0, in W/m², where joining the layers has found it.
+    heat_flux: Option<f64>,
+}
+
+/// The equations that were last used, with their tables on `nodes`.
+pub(super) struct Equations {
+    nodes: Nodes,
+    known: Vec<Equation>,
+}
+
+impl Default for Equations {
+    fn default() -> Self {
+        Self { nodes: Nodes::all(1), known: Vec::new() }
+    }
+}
+
+impl Solution {
+    /// The model of one layer. Its walls are the outer ones, so they hold only where it touches them.
+    ///
+    /// A condition of first or second order takes its walls from `b`. The others solve half-spaces of their own.
+    pub fn fourier_model(
+        &mut self,
+        condition: Condition,
+        b: &Coefficients,
+        layer: usize,
+    ) -> Result<FourierModel> {
+        let problem = &self.input.problem;
+        let plain = |b: Coefficients| Ok(FourierModel::plain(problem.groups(layer).diffusivity(), &b));
+        match condition {
+            Condition::Robin | Condition::Landauer => plain(*b),
+            Condition::DirichletLeft => plain(b.without_jump(NEAR)),
+            Condition::Dirichlet => plain(b.without_jump(NEAR).without_jump(FAR)),
+            Condition::Robin3 | Condition::Robin4 => {
+                for side in [NEAR, FAR] {
+                    problem
+                        .source(problem.stack.outer_layer(side))
+                        .map_or(Ok(()), |source| source.check_wall_slopes())?;
+                }
+                let [near, far] = [NEAR, FAR].map(|side| self.modal.wall_moments(&self.input, side));
+                let (groups, regime) = (problem.groups(layer), Regime::of(problem, layer));
+                Ok(FourierModel::corrected(condition.order(), groups, regime, [near?, far?]))
+            }
+        }
+    }
+
+    /// The resistance that a condition gives the interface on the left of `layer`.
+    fn contact_resistance(&self, condition: Condition, layer: usize) -> Result<f64> {
+        let stack = &self.problem().stack;
+        let Some(interface) = stack.interface_before(layer) else { return Ok(0.0) };
+        match condition {
+            Condition::Dirichlet => Ok(0.0),
+            Condition::Landauer => Ok(stack.interfaces[interface].landauer_resistance()),
+            Condition::Robin | Condition::DirichletLeft | Condition::Robin3 | Condition::Robin4 => {
+                self.resistance(layer)
+            }
+        }
+    }
+
+    /// The diffusion stage by the mesh-free methods, whatever the chosen ones.
+    pub fn exact_fourier(&mut self, condition: Condition) -> Result<Fourier> {
+        let b = self.modal_coefficients()?;
+        self.fourier(condition, &b, DiffusionMethod::Analytic)
+    }
+
+    pub fn fourier(
+        &mut self,
+        condition: Condition,
+        b: &Coefficients,
+        method: DiffusionMethod,
+    ) -> Result<Fourier> {
+        self.input.check_outlets()?;
+        let model = self.fourier_model(condition, b, 0)?;
+        let mut layers = vec![model.with_source(self.problem().source(0))];
+        for layer in 1..self.problem().layers.len() {
+            layers.push(self.fourier_model(condition, b, layer)?.with_source(self.problem().source(layer)));
+        }
+        let Problem { stack, layers: sizes, alpha0, .. } = self.problem();
+        if stack.len() == 1 {
+            return Ok(Fourier { model, layers, method, heat_flux: None });
+        }
+        let held = |layer: usize, faces: [f64; 2]| BoundaryValueProblem {
+            walls: faces.map(RobinData::fixed),
+            ..layers[layer % layers.len()]
+        };
+        let of_period = |layer: usize| {
+            let (size, diffusivity) = (&sizes[layer], layers[layer].diffusivity);
+            let equation = Equation::new(*alpha0, diffusivity, size.source.as_ref(), &Nodes::all(1));
+            Conductor {
+                conductance: stack.material(layer).groups.flux_unit() * size.kn * diffusivity,
+                descents: equation.descents(method, &held(layer, [0.0; 2])),
+                resistance: 0.0,
+            }
+        };
+        let period: Vec<Conductor> = (0..layers.len()).map(of_period).collect();
+        let joined = |layer: usize| {
+            Ok(Conductor {
+                resistance: self.contact_resistance(condition, layer)?,
+                ..period[layer % period.len()]
+            })
+        };
+        let conductors = (0..stack.len()).map(joined).collect::<Result<Vec<Conductor>>>()?;
+        let (faces, heat_flux) =
+            in_series(&conductors, [layers[0].walls[NEAR], layers[layers.len() - 1].walls[FAR]]);
+        let layers = faces.into_iter().enumerate().map(|(layer, faces)| held(layer, faces)).collect();
+        Ok(Fourier { model, layers, method, heat_flux: Some(heat_flux) })
+    }
+
+    fn equation(&mut self, fourier: &Fourier, layer: usize) -> &Equation {
+        let (Equations { nodes, known }, problem) = (&mut self.equations, &self.input.problem);
+        let (posed, source) = (&fourier.layers[layer], problem.source(layer));
+        let index = known.iter().position(|known| known.serves(posed, source)).unwrap_or_else(|| {
+            known.truncate(KEPT_EQUATIONS);
+            known.push(Equation::new(problem.alpha0, posed.diffusivity, source, nodes));
+            known.len() - 1
+        });
+        &known[index]
+    }
+
+    /// Writes ρ at `nodes`.
+    pub fn write_rho(&mut self, fourier: &Fourier, layer: usize, nodes: &Nodes, rho: &mut [f64]) {
+        if self.equations.nodes != *nodes {
+            self.equations = Equations { nodes: nodes.clone(), known: Vec::new() };
+        }
+        self.equation(fourier, layer).write(fourier.method, &fourier.layers[layer], rho);
+    }
+
+    /// ρ at any points, in closed form.
+    pub fn rho(&mut self, fourier: &Fourier, layer: usize, points: &[f64]) -> Vec<f64> {
+        self.equation(fourier, layer).values(&fourier.layers[layer], points)
+    }
+
+    /// The largest |ρ| in any layer.
+    pub fn largest_rho(&mut self, fourier: &Fourier) -> f64 {
+        let of_layer = |layer: usize| self.equation(fourier, layer).largest(&fourier.layers[layer]);
+        (0..fourier.layers.len()).map(of_layer).fold(0.0, f64::max)
+    }
+
+    /// Fourier's flux at x = 0.
+    pub fn fourier_flux(&mut self, fourier: &Fourier) -> f64 {
+        let problem = self.problem();
+        if let Some(heat_flux) = fourier.heat_flux {
+            return heat_flux / problem.flux_unit();
+        }
+        let (posed, factor) = (&fourier.layers[0], problem.kn * problem.layer(0).kn);
+        factor * posed.diffusivity * self.equation(fourier, 0).descents(fourier.method, posed)[0]
+    }
+}

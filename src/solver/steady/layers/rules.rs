@@ -1,0 +1,119 @@
+//! The rule of each layer, with the channels as means at its nodes.
+
+use std::sync::{Arc, OnceLock};
+
+use ndarray::Array2;
+
+use crate::problem::{FAR, Group, Inflow, NEAR, Stack, Transmissivity};
+use crate::solver::error::Result;
+use crate::solver::linalg::{apply, dot};
+use crate::solver::quadrature::Rule;
+use crate::solver::steady::adaptive::ChosenRule;
+use crate::solver::steady::prepared::Prepared;
+use crate::solver::steady::shared::RuleRequest;
+use crate::solver::steady::solution::Input;
+use crate::solver::steady::wall::{Means, ProjectedWall};
+
+impl Prepared {
+    /// The side of the wall that reflects like a mirror into a layer, if one does.
+    pub(super) fn mirror_beside(&self, layer: usize) -> Option<usize> {
+        let is_mirror = |side: &usize| self.reflectances[*side].specular != Transmissivity::BLACK;
+        [NEAR, FAR].into_iter().filter(is_mirror).find(|side| self.stack().outer_layer(*side) == layer)
+    }
+
+    /// The rule of a layer whose far face is the outer wall of `side`, or else an interface.
+    pub(super) fn layer_rule(&self, request: RuleRequest, side: Option<usize>) -> Result<Arc<LayerRule>> {
+        let choose = |wall: &Transmissivity| {
+            let chosen = self.shared.quadrature(request)?.choose(wall)?.serve_all()?;
+            Ok(Arc::new(LayerRule { chosen, stack: self.shared.stack.clone(), means: Default::default() }))
+        };
+        match side.filter(|side| self.reflectances[*side].specular != Transmissivity::BLACK) {
+            Some(side) => {
+                self.mirror_rules.get((request.key(), side), || choose(&self.reflectances[side].specular))
+            }
+            None => self.shared.black_rules.get(request.key(), || choose(&Transmissivity::BLACK)),
+        }
+    }
+}
+
+impl Input {
+    /// The index of a wall's φ, unless that is a constant, which needs no rule of its own.
+    pub(super) fn varying_inflow(&self, side: usize) -> Option<usize> {
+        (!self.problem.walls[side].inflow.is_constant()).then_some(self.phis[side])
+    }
+}
+
+/// The factors of the groups that a mean is weighted by, beside their shares of a channel.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Factors {
+    /// λ of the layer's far wall.
+    pub transmitted: bool,
+    pub energy: bool,
+    pub heating: bool,
+}
+
+pub struct LayerRule {
+    /// With the means of the requested φ, or of φ = 1.
+    pub chosen: ChosenRule,
+    stack: Arc<Stack>,
+    means: [OnceLock<Result<Array2<f64>>>; 8],
+}
+
+impl LayerRule {
+    pub fn wall(&self) -> &Arc<ProjectedWall> {
+        &self.chosen.walls[FAR]
+    }
+
+    pub fn rule(&self) -> &Rule {
+        &self.wall().level.rule
+    }
+
+    /// The means of the φ that the rule was made for, times the groups' `energy` if that is asked for.
+    pub fn inflow_means(&self, inflow: &Inflow, energy: bool) -> Means {
+        let known = self.chosen.incoming()[usize::from(energy)].near.filter(|_| !inflow.is_constant());
+        known.cloned().unwrap_or_else(|| self.wall().inflow(inflow, energy))
+    }
+
+    /// The mean share of each channel at each node, times some `factors`.
+    pub(super) fn channel_means(&self, factors: Factors) -> Result<&Array2<f64>> {
+        let Factors { energy, heating, .. } = factors;
+        let transmitted = factors.transmitted && !self.wall().is_black();
+        let project = || {
+            self.rule().mean_columns(self.stack.channels.len(), |index, group| {
+                let all = [
+                    (transmitted, self.wall().transmissivity.of(index)),
+                    (energy, group.energy),
+                    (heating, group.heating),
+                ];
+                let factor: f64 =
+                    all.iter().filter(|(wanted, _)| *wanted).map(|(_, factor)| factor).product();
+                self.stack.channels.shares(group).map(|(channel, share)| (channel, share * factor))
+            })
+        };
+        let index = usize::from(transmitted) + 2 * usize::from(energy) + 4 * usize::from(heating);
+        self.means[index].get_or_init(project).as_ref().map_err(Clone::clone)
+    }
+
+    /// Σ over the nodes of `weights` times the mean of φ times a channel's share, for each channel.
+    pub fn inflow_by_channel(&self, inflow: &Inflow, weights: &[f64]) -> Result<Vec<f64>> {
+        let (rule, channels) = (self.rule(), &self.stack.channels);
+        if !inflow.depends_on_direction() {
+            let entries = |index: usize, group: &Group| {
+                channels.shares(group).map(|(channel, share)| (channel, share * inflow.of_group(index)))
+            };
+            return Ok(apply(rule.mean_columns(channels.len(), entries)?.t(), weights));
+        }
+        let of_channel = |wanted: usize| {
+            let share = |_: usize, group: &Group| {
+                channels
+                    .shares(group)
+                    .iter()
+                    .filter(|(channel, _)| *channel == wanted)
+                    .map(|(_, share)| share)
+                    .sum()
+            };
+            dot(&rule.mean_inflow(inflow, share, &rule.condensed.values(share)), weights)
+        };
+        Ok((0..channels.len()).map(of_channel).collect())
+    }
+}

@@ -1,0 +1,125 @@
+//! The work that all problems of one stack share, whatever their walls reflect.
+
+use std::sync::{Arc, OnceLock};
+
+use super::adaptive::AdaptiveQuadrature;
+use super::domain::{AccuracyDomain, Band, Weighting};
+use super::half_space::WallCoefficients;
+use super::half_space::spectral::Spectral;
+use super::layers::LayerRule;
+use super::medium::Medium;
+use super::methods::Methods;
+use super::wall::Forcing;
+use crate::problem::{Group, Inflow, Source, Stack};
+use crate::solver::cache::Cache;
+use crate::solver::error::Result;
+
+/// What enters a layer at its faces, which its rule must integrate.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Entering {
+    /// Each φ of the shared work. Each gets a rule of its own.
+    EachInflow,
+    /// Any values by channel, and at each face the φ of this index, if it has one that is not a constant.
+    Channels([Option<usize>; 2]),
+}
+
+/// What a layer's rule has to serve.
+#[derive(Clone, Copy)]
+pub(super) struct RuleRequest<'a> {
+    pub material: usize,
+    pub band: Band,
+    pub weighting: Weighting,
+    pub entering: Entering,
+    pub source: Option<&'a Source>,
+}
+
+/// A [`RuleRequest`], with the shape of its source in place of the source.
+pub(super) type RuleKey = (usize, Band, Weighting, Entering, Option<u64>);
+pub(super) type Quadratures = Cache<RuleKey, Result<Arc<AdaptiveQuadrature>>>;
+
+impl RuleRequest<'_> {
+    pub fn key(&self) -> RuleKey {
+        (self.material, self.band, self.weighting, self.entering, self.source.map(Source::shape_id))
+    }
+}
+
+/// How many sets of rules are kept, at some megabytes each.
+pub(super) fn kept_rules(stack: &Stack) -> usize {
+    if stack.len() == 1 { 32 } else { 64 }
+}
+
+pub struct SharedWork {
+    pub(super) stack: Arc<Stack>,
+    /// For each wall, every φ that a problem may have there.
+    pub(super) inflows: [Vec<Arc<Inflow>>; 2],
+    pub(super) methods: Methods,
+    margin: f64,
+    pub(super) quadratures: Arc<Quadratures>,
+    /// The rules of layers that have no mirror.
+    pub(super) black_rules: Cache<RuleKey, Result<Arc<LayerRule>>>,
+    /// R of each different interface.
+    pub(super) resistances: Vec<OnceLock<Result<f64>>>,
+    pub(super) spectral: OnceLock<Result<Spectral>>,
+    /// The spectral coefficients of each wall where it is black, for each of its φ.
+    pub(super) black_spectral: [OnceLock<Result<Vec<WallCoefficients>>>; 2],
+}
+
+impl SharedWork {
+    /// Output points lie at the faces of a layer, or at least the share `margin` of it from them.
+    pub fn new(stack: Arc<Stack>, inflows: [Vec<Arc<Inflow>>; 2], methods: Methods, margin: f64) -> Self {
+        Self {
+            quadratures: Cache::new(kept_rules(&stack)).into(),
+            black_rules: Cache::new(kept_rules(&stack)),
+            resistances: stack.interfaces.iter().map(|_| OnceLock::new()).collect(),
+            spectral: OnceLock::new(),
+            black_spectral: Default::default(),
+            stack,
+            inflows,
+            methods,
+            margin,
+        }
+    }
+
+    pub(super) fn tolerance(&self) -> f64 {
+        self.methods.kinetic.tolerance()
+    }
+
+    /// Its inflows are those of the near wall, then those of the far wall, and last any values by channel.
+    pub(super) fn quadrature(&self, request: RuleRequest) -> Result<Arc<AdaptiveQuadrature>> {
+        self.quadratures.get(request.key(), || {
+            let material = &self.stack.materials[request.material];
+            let inflows = match request.entering {
+                Entering::EachInflow => self.inflows.concat(),
+                Entering::Channels(varying) => {
+                    let of_wall = |side: usize| {
+                        varying[side].map_or_else(
+                            || Inflow::constant(1.0).into(),
+                            |phi| self.inflows[side][phi].clone(),
+                        )
+                    };
+                    let irregular = material.groups.moving().iter().map(|group| self.irregular_value(group));
+                    vec![of_wall(0), of_wall(1), Inflow::by_group(irregular).into()]
+                }
+            };
+            let source = request.source.map(|source| Forcing::Source(source.normalised()));
+            let accuracy = (self.tolerance(), self.margin);
+            Ok(Arc::new(AdaptiveQuadrature::new(
+                Medium::of(&material.material)?.condensed()?,
+                inflows.into_iter().map(Forcing::Inflow).chain(source),
+                AccuracyDomain::new(
+                    &material.groups,
+                    request.band,
+                    accuracy,
+                    request.weighting,
+                    request.source,
+                ),
+            )))
+        })
+    }
+
+    /// Values that jump from channel to channel stand for any that a layer's neighbours may send.
+    fn irregular_value(&self, group: &Group) -> f64 {
+        let of_channel = |channel: usize| 2.0 * (channel as f64 * 0.618_033_988_749_895).fract() - 1.0;
+        self.stack.channels.shares(group).iter().map(|(channel, share)| share * of_channel(*channel)).sum()
+    }
+}

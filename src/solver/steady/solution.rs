@@ -1,0 +1,230 @@
+//! The solution of a problem: its half-space and kinetic stages. `fourier.rs` adds the diffusion stage.
+
+use std::sync::Arc;
+
+use super::fourier::Equations;
+use super::half_space::{Coefficients, WallCoefficients, WallMoments};
+use super::kinetic::{ModalSolution, Profile, Ray, upwind};
+use super::layers::JoinedLayers;
+use super::methods::KineticMethod;
+use super::prepared::Prepared;
+use super::single_layer::SingleLayer;
+use crate::problem::{FAR, Group, NEAR, Problem, Transmissivity};
+use crate::solver::error::{Result, SolverError};
+use crate::solver::linalg::add_scaled;
+
+/// A problem, with the work that it shares with others.
+pub(super) struct Input {
+    pub prepared: Arc<Prepared>,
+    pub problem: Problem,
+    /// The index of each wall's φ in the shared work.
+    pub phis: [usize; 2],
+    /// Whether only the walls' conditions are wanted, so that no rule need serve a thin layer.
+    pub is_half_space: bool,
+}
+
+impl Input {
+    fn new(prepared: Arc<Prepared>, problem: Problem) -> Self {
+        let phis = [NEAR, FAR].map(|side| {
+            let mut known = prepared.shared.inflows[side].iter();
+            let index = known.position(|inflow| inflow.text() == problem.walls[side].inflow.text());
+            index.expect("the shared work was given every φ of its problems")
+        });
+        Self { prepared, problem, phis, is_half_space: false }
+    }
+
+    /// Refuses a problem that has no steady state.
+    pub fn check_outlets(&self) -> Result<()> {
+        let Problem { stack, layers, alpha0, .. } = &self.problem;
+        if *alpha0 == 0.0 {
+            stack.check_outlets(layers, self.prepared.reflectances[FAR].is_insulating())?;
+        }
+        Ok(())
+    }
+}
+
+/// One of the solutions whose sum is that of a layer.
+#[derive(Clone)]
+pub(super) struct Term {
+    pub modal: Arc<ModalSolution>,
+    /// Whether each outer wall's φ enters it.
+    pub has_inflow: [bool; 2],
+    /// f in each channel, as it enters at each face. It is empty where nothing enters by channel.
+    pub by_channel: [Vec<f64>; 2],
+}
+
+/// A way to the modal solution: [`JoinedLayers`] in general, and the faster [`SingleLayer`] where it serves.
+pub(super) trait ModalSolver: Send {
+    /// Forgets what depends on φ or on a source, and keeps what depends on the sizes alone.
+    fn forget_forcing(&mut self);
+
+    fn wall_coefficients(&mut self, input: &Input, side: usize) -> Result<WallCoefficients>;
+
+    /// The moments of a wall whose half-space has the problem's absorption, and its functional of φ.
+    fn wall_moments(&mut self, input: &Input, side: usize) -> Result<(WallMoments, f64)>;
+
+    fn terms(&mut self, input: &Input, layer: usize) -> Result<&[Term]>;
+
+    /// For a material with more than one lifetime.
+    fn energy_temperature(&mut self, input: &Input, layer: usize) -> Result<Profile>;
+
+    /// See [`Solution::flux`].
+    fn flux(&mut self, input: &Input) -> Result<f64>;
+
+    /// See [`Solution::scale_and_error`].
+    fn scale_and_error(&mut self, input: &Input, margin: f64) -> Result<[f64; 2]>;
+
+    /// See [`Solution::spectrum`].
+    fn spectrum(&mut self, input: &Input, layer: usize) -> Result<Vec<f64>>;
+}
+
+/// It solves each stage when first asked, and keeps what it has factorised. So it belongs to one thread.
+///
+/// Its fluxes are in units of [`Problem::flux_unit`].
+pub struct Solution {
+    pub(super) input: Input,
+    pub(super) modal: Box<dyn ModalSolver>,
+    pub(super) equations: Equations,
+    upwind: Option<upwind::Upwind>,
+}
+
+impl Solution {
+    pub(super) fn new(prepared: Arc<Prepared>, problem: Problem) -> Self {
+        let modal: Box<dyn ModalSolver> = if prepared.has_channels() {
+            Box::<JoinedLayers>::default()
+        } else {
+            Box::<SingleLayer>::default()
+        };
+        Self { input: Input::new(prepared, problem), modal, equations: Equations::default(), upwind: None }
+    }
+
+    /// The solution of another problem of the same [`Prepared`]. Where the two differ only in φ and in their
+    /// sources, it takes over the factorisations.
+    pub fn solve_next(mut self, problem: Problem) -> Self {
+        let Input { prepared, problem: last, .. } = self.input;
+        let has_same_sizes =
+            last.layers.iter().map(|layer| layer.kn).eq(problem.layers.iter().map(|layer| layer.kn));
+        if !has_same_sizes || last.alpha0 != problem.alpha0 {
+            return Self::new(prepared, problem);
+        }
+        self.modal.forget_forcing();
+        Self { input: Input::new(prepared, problem), ..self }
+    }
+
+    /// For a caller that wants the half-space and diffusion stages alone.
+    pub fn for_half_spaces(mut self) -> Self {
+        self.input.is_half_space = true;
+        self
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.input.problem
+    }
+
+    /// The b's by the chosen method. Each wall's are in units of the thickness of its own layer.
+    pub fn coefficients(&mut self) -> Result<Coefficients> {
+        let [near, far] =
+            [NEAR, FAR].map(|side| self.input.prepared.spectral_wall(side, self.input.phis[side]));
+        match near?.zip(far?) {
+            Some(walls) => Ok(Coefficients::new(walls.into(), self.problem())),
+            None => self.modal_coefficients(),
+        }
+    }
+
+    /// The b's by the modal method, whatever the chosen one.
+    pub fn modal_coefficients(&mut self) -> Result<Coefficients> {
+        let [near, far] = [NEAR, FAR].map(|side| self.modal.wall_coefficients(&self.input, side));
+        Ok(Coefficients::new([near?, far?], self.problem()))
+    }
+
+    /// R of the interface on the left of `layer`, in m² K/W. It is infinite where nothing passes.
+    pub fn resistance(&self, layer: usize) -> Result<f64> {
+        let interface = self.problem().stack.interface_before(layer);
+        interface.map_or(Ok(0.0), |interface| self.input.prepared.resistance(interface))
+    }
+
+    /// The modal flux at x = 0.
+    pub fn flux(&mut self) -> Result<f64> {
+        self.modal.flux(&self.input)
+    }
+
+    pub fn temperature(&mut self, layer: usize) -> Result<Profile> {
+        let terms = self.modal.terms(&self.input, layer)?;
+        Ok(Profile::Modal(terms.iter().map(|term| term.modal.temperature()).collect()))
+    }
+
+    pub fn energy_temperature(&mut self, layer: usize) -> Result<Profile> {
+        let groups = self.problem().groups(layer);
+        groups.check_heat_capacity("the energy temperature")?;
+        if groups.has_one_lifetime() {
+            self.temperature(layer)
+        } else {
+            self.modal.energy_temperature(&self.input, layer)
+        }
+    }
+
+    /// `None` where the material or the tolerance does not allow it.
+    pub fn energy_temperature_if_known(&mut self, layer: usize) -> Result<Option<Profile>> {
+        match self.energy_temperature(layer) {
+            Err(
+                SolverError::ToleranceNotMet { .. } | SolverError::RuleTooLarge(_) | SolverError::Problem(_),
+            ) => Ok(None),
+            energy => energy.map(Some),
+        }
+    }
+
+    pub fn flux_profile(&mut self, layer: usize) -> Result<Profile> {
+        let share = self.problem().flux_unit_of(layer) / self.problem().flux_unit();
+        let terms = self.modal.terms(&self.input, layer)?;
+        Ok(Profile::Modal(terms.iter().map(|term| term.modal.flux_field()).collect()).scaled(share))
+    }
+
+    /// The net heat flux in each channel at the interface on the left of `layer`, in W/m².
+    pub fn spectrum(&mut self, layer: usize) -> Result<Vec<f64>> {
+        self.modal.spectrum(&self.input, layer)
+    }
+
+    /// f of one of a layer's groups, in the direction `v`, at each of `points`.
+    pub fn distribution(&mut self, layer: usize, group: &Group, v: f64, points: &[f64]) -> Result<Vec<f64>> {
+        let Problem { stack, walls, .. } = &self.input.problem;
+        let mut reflectivity = [0.0; 2];
+        for side in [NEAR, FAR] {
+            if layer == stack.outer_layer(side) && !walls[side].reflector.is_diffuse() {
+                reflectivity[side] = 1.0 - Transmissivity::at(&walls[side].reflector.eta, group.omega)?;
+            }
+        }
+        let mut sum = vec![0.0; points.len()];
+        for term in self.modal.terms(&self.input, layer)? {
+            let entering = [NEAR, FAR].map(|side| {
+                let inflow =
+                    term.has_inflow[side].then(|| walls[side].inflow.value_or_limit(v.abs(), group.omega));
+                let shares = stack.channels.shares(group).into_iter();
+                let mixed =
+                    shares.filter_map(|(channel, share)| Some(share * term.by_channel[side].get(channel)?));
+                mixed.chain(inflow).sum()
+            });
+            let ray = Ray { sigma: v * group.ratio, entering, reflectivity, heating: group.heating };
+            add_scaled(&mut sum, 1.0, &term.modal.distribution(ray, points));
+        }
+        Ok(sum)
+    }
+
+    /// The size of the modal T, to which the tolerance is relative, and its estimated error at `margin`
+    /// from the walls and beyond.
+    pub fn scale_and_error(&mut self, margin: f64) -> Result<[f64; 2]> {
+        self.modal.scale_and_error(&self.input, margin)
+    }
+
+    /// The upwind solution, where that is the chosen method.
+    pub fn upwind(&mut self) -> Result<Option<upwind::UpwindSolution>> {
+        let Input { prepared, problem, .. } = &self.input;
+        let KineticMethod::Upwind { nx, nv } = prepared.shared.methods.kinetic else { return Ok(None) };
+        let upwind = match &mut self.upwind {
+            Some(upwind) => upwind,
+            empty => {
+                empty.insert(upwind::Upwind::new(problem, &prepared.reflectances[FAR].specular, nx, nv)?)
+            }
+        };
+        upwind.solve(&problem.walls[NEAR].inflow, problem.source(0)).map(Some)
+    }
+}

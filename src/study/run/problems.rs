@@ -1,0 +1,79 @@
+//! From a job to its `Problem`.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::formula::Variable;
+use crate::problem::{Inflow, Problem, ProblemError, Reflector, SizedLayer, Source, Stack, Wall};
+use crate::study::spec::axes::Axis;
+use crate::study::spec::grid::{Block, Label, Size};
+use crate::study::spec::value::Value;
+
+type Result<T> = std::result::Result<T, ProblemError>;
+
+/// The layers of the jobs of one size, by the position of their source, as far as they were asked for.
+pub type KnownLayers = Vec<Option<Result<Arc<[SizedLayer]>>>>;
+
+/// The problems of a block's jobs.
+pub struct Problems {
+    pub stack: Arc<Stack>,
+    /// Those that do not use `L` serve every size.
+    sources: Vec<OnceLock<Result<Option<Source>>>>,
+    /// A black wall at 0.
+    sink: Wall,
+}
+
+impl Problems {
+    pub fn new(block: &Block) -> Result<Self> {
+        Ok(Self {
+            stack: block.model.layered()?,
+            sources: block.axis(Axis::Source).values.iter().map(|_| OnceLock::new()).collect(),
+            sink: Wall::black(0.0),
+        })
+    }
+
+    /// Every φ of the block's jobs that can be integrated, at each wall.
+    pub fn inflows(&self, block: &Block) -> [Vec<Arc<Inflow>>; 2] {
+        [block.inflows.iter().flatten().cloned().collect(), vec![self.sink.inflow.clone()]]
+    }
+
+    /// φ at the two walls of a job.
+    pub fn inflows_of(&self, label: Label) -> Result<[Arc<Inflow>; 2]> {
+        Ok([label.inflow().clone()?, self.sink.inflow.clone()])
+    }
+
+    /// How the two walls of a job reflect.
+    pub fn reflections(&self, label: Label) -> [Reflector; 2] {
+        let Value::Formula(eta) = label.value(Axis::Eta) else { unreachable!("this axis holds formulas") };
+        [self.sink.reflector.clone(), Reflector { eta: eta.clone(), reflection: label.reflection() }]
+    }
+
+    /// The problem of a job. Jobs of one size that pass the same `known` share their layers and sources.
+    pub fn of_job(&self, label: Label, size: Size, known: &mut KnownLayers) -> Result<Problem> {
+        let ([near, far], [phi, phi_right]) = (self.reflections(label), self.inflows_of(label)?);
+        let walls = [Wall { inflow: phi, reflector: near }, Wall { inflow: phi_right, reflector: far }];
+        known.resize(self.sources.len(), None);
+        let layers =
+            known[label.position(Axis::Source)].get_or_insert_with(|| self.layers(label, size)).clone()?;
+        Ok(Problem { stack: self.stack.clone(), layers, walls, alpha0: label.alpha0(), kn: size.kn })
+    }
+
+    fn layers(&self, label: Label, size: Size) -> Result<Arc<[SizedLayer]>> {
+        if !self.stack.is_film {
+            return Ok(self.stack.sized(size.thickness)?.into());
+        }
+        let (formula, groups) = (label.formula(Axis::Source), &self.stack.material(0).groups);
+        let read = || Source::new(formula, size.thickness);
+        let source = match formula.uses(Variable::Thickness) {
+            true => read(),
+            false => self.sources[label.position(Axis::Source)].get_or_init(read).clone(),
+        };
+        let source = source?.map(|source| source.in_film(groups, size.thickness)).transpose()?;
+        Ok([SizedLayer::new(groups, size.kn, source)].into())
+    }
+
+    /// The problems of one series at some sizes.
+    pub fn of_series(label: Label, sizes: impl IntoIterator<Item = Size>) -> Result<Vec<Problem>> {
+        let problems = Self::new(label.block)?;
+        sizes.into_iter().map(|size| problems.of_job(label, size, &mut Vec::new())).collect()
+    }
+}
