@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::error::Result;
 use crate::problem::{ChannelRule, FAR, NEAR, Problem, Reflectance, Stack, Wall};
 use crate::solver::{Methods, Prepared, Solution};
-use crate::text::spread;
+use crate::text::{counted, rounded, spread};
 
 /// A result that moves by more than this share gets a warning.
 const LIMIT: f64 = 0.02;
@@ -27,12 +27,12 @@ pub enum Quantity {
 
 /// How one problem's result moves with half and with twice the channels.
 pub struct ChannelEffect {
-    pub quantity: Quantity,
-    pub channels: usize,
+    quantity: Quantity,
+    channels: usize,
     /// How many periods were solved, where that is not all of them.
-    pub periods: Option<usize>,
+    periods: Option<usize>,
     /// Half and twice the channels, each with the relative change, unless it cannot be solved.
-    pub changes: [(usize, Option<f64>); 2],
+    changes: [(usize, Option<f64>); 2],
 }
 
 impl ChannelEffect {
@@ -68,6 +68,42 @@ impl ChannelEffect {
 
     pub fn is_past_limit(&self) -> bool {
         self.largest_change() > LIMIT
+    }
+
+    /// How the channels move the result of the problem that `subject` names, with no full stop.
+    pub fn clause(&self, subject: &str) -> String {
+        let quantity = match self.quantity {
+            Quantity::HeatFlux => "heat flux",
+            Quantity::TemperatureRise => "temperature rise",
+        };
+        let [half, twice] = self.changes.map(|(count, change)| match change.map(|change| 100.0 * change) {
+            // The check is solved to 1e-4.
+            Some(percent) if percent.abs() < 0.05 => format!("by less than 0.05% with {count}"),
+            Some(percent) => {
+                format!(
+                    "by {}{}% with {count}",
+                    if percent > 0.0 { "+" } else { "−" },
+                    rounded(percent.abs(), 2)
+                )
+            }
+            None => format!("by an unknown amount with {count}, which cannot be solved"),
+        });
+        let part =
+            self.periods.map(|periods| format!("{} of ", counted(periods, "period"))).unwrap_or_default();
+        let channels = counted(self.channels, "frequency channel");
+        format!("the {quantity} of {part}{subject}, found with {channels}, moves {half} and {twice}")
+    }
+
+    /// The clause with its remedy, if the effect is past the limit. A bare film has no key `channels`.
+    pub fn warning(&self, subject: &str, is_film: bool) -> Option<String> {
+        let remedy = if is_film { "Make the film a stack of one layer to try other" } else { "Try other" };
+        self.is_past_limit().then(|| {
+            format!(
+                "{}. That is past 2%, so the result depends on the channels. {remedy} `channels`; if it does not \
+                 settle, the mesh of modes is too coarse",
+                self.clause(subject)
+            )
+        })
     }
 }
 

@@ -1,12 +1,14 @@
 //! Results at many thicknesses or points, for the arrays of the Python package.
 
+use std::sync::Arc;
+
 use super::solvers::half_spaces;
 use super::{DiffusionSolver, KineticSolver, Problem, Stack, checked};
 use crate::analysis::film::{self, FilmSweep};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::material::Material;
-use crate::problem::{Condition, FAR, Reflection, Transmissivity};
+use crate::problem::{Condition, FAR, Reflection};
 use crate::solver::{HalfSpaceMethod, limits};
 
 /// Films of one material between walls at 1 and 0, which share all work that does not depend on the thickness.
@@ -48,12 +50,9 @@ impl Films {
     }
 }
 
-/// The formula `eta`, and what a wall that reflects that share lets through.
-pub fn far_wall(material: &Material, eta: &str) -> Result<(Formula, Transmissivity)> {
-    let film = Problem::new(material, 1.0)?.with_eta(eta)?.inner;
-    let eta = Formula::clone(&film.walls[FAR].reflector.eta);
-    let wall = Transmissivity::new(&eta, film.groups(0))?;
-    Ok((eta, wall))
+/// The formula `eta`, checked against the material.
+pub fn eta_formula(material: &Material, eta: &str) -> Result<Arc<Formula>> {
+    Ok(Problem::new(material, 1.0)?.with_eta(eta)?.inner.walls[FAR].reflector.eta.clone())
 }
 
 fn check_points(points: &[f64]) -> Result<()> {

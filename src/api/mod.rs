@@ -8,7 +8,7 @@ mod solvers;
 mod stack;
 
 #[cfg(feature = "python")]
-pub use films::{Films, far_wall};
+pub use films::{Films, eta_formula};
 pub use problem::Problem;
 pub use solution::{KineticSolution, StackSolution};
 pub use solvers::{DiffusionSolver, HalfSpaceSolver, KineticSolver};

@@ -9,6 +9,7 @@ use serde_json::json;
 use super::arguments::{self, MaterialChoice};
 use super::console;
 use crate::analysis::ReducedModel;
+use crate::analysis::film::Boundary;
 use crate::api::{HalfSpaceSolver, Problem};
 use crate::document::canonical;
 use crate::error::{Error, ErrorKind, Result};
@@ -18,7 +19,7 @@ use crate::problem::{Condition, ETA_VARIABLES, Reflection, Transmissivity};
 use crate::report::material::Description;
 use crate::report::reduced;
 use crate::solver::diffusion::FourierModel;
-use crate::solver::{Medium, limits};
+use crate::solver::{DEFAULT_TOLERANCE, Medium, limits};
 use crate::text::{exact, rounded, shorten, suggestion};
 
 fn number(flag: &str, text: &str, range: RangeInclusive<f64>) -> Result<f64> {
@@ -138,11 +139,13 @@ pub fn material(arguments: &arguments::MaterialArgs) -> Result<()> {
         return Err(refuse(&format!("it uses `omega`, but {} has no frequencies", arguments.path.display())));
     }
     let medium = Medium::of(&material).map_err(|error| Error::in_file(&arguments.path, error))?;
-    let wall = Transmissivity::new(&eta, &medium.groups).map_err(|error| refuse(&error))?;
-    let description = Description::of(&material, &eta, &wall).map_err(|error| match error.kind() {
-        ErrorKind::Input => Error::in_file(&arguments.path, error),
-        _ => error,
-    })?;
+    Transmissivity::new(&eta, &medium.groups).map_err(|error| refuse(&error))?;
+    let boundary =
+        Boundary::of_wall(&material, &eta, DEFAULT_TOLERANCE).map_err(|error| match error.kind() {
+            ErrorKind::Input => Error::in_file(&arguments.path, error),
+            _ => error,
+        })?;
+    let description = Description::new(&material, &eta, boundary);
     console::print(if arguments.selection.json {
         format!("{:#}\n", json!(description))
     } else {

@@ -268,8 +268,9 @@ impl Material {
             (self.0.clone(), optional("eta", eta, formula)?.unwrap_or_else(|| "0".to_owned()));
         check_unit(py, &material, "eta", Some(&eta))?;
         let json = work::compute(py, false, move || {
-            let (eta, wall) = api::far_wall(&material, &eta)?;
-            Ok(serde_json::json!(Description::of(&material, &eta, &wall)?))
+            let eta = api::eta_formula(&material, &eta)?;
+            let boundary = film::Boundary::of_wall(&material, &eta, DEFAULT_TOLERANCE)?;
+            Ok(serde_json::json!(Description::new(&material, &eta, boundary)))
         })?;
         py.import("json")?.call_method1("loads", (json.to_string(),))
     }

@@ -4,11 +4,10 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::analysis::film::{self, Boundary};
-use crate::error::Result;
+
 use crate::formula::Formula;
 use crate::material::{LeftOut, Material, Normal, PhononMode, SourceFile};
-use crate::problem::Transmissivity;
-use crate::solver::DEFAULT_TOLERANCE;
+
 use crate::text::{counted, exact, rounded, shorten, wrap};
 use crate::units::length;
 
@@ -49,14 +48,14 @@ pub struct Description<'a> {
 }
 
 impl<'a> Description<'a> {
-    /// The wall reflects the share `eta`, and so is `wall`.
-    pub fn of(material: &'a Material, eta: &'a Formula, _wall: &Transmissivity) -> Result<Self> {
-        let (source, boundary) = (material.source(), Boundary::of_wall(material, eta, DEFAULT_TOLERANCE)?);
+    /// `boundary` is that of a wall which reflects the share `eta`.
+    pub fn new(material: &'a Material, eta: &'a Formula, boundary: Boundary) -> Self {
+        let source = material.source();
         let of_eta = material.frequency_unit_warning("--eta", eta);
         let steps = film::cumulative_conductivity(material);
         let path = |index: usize| steps[index.min(steps.len() - 1)][0];
         let if_known = |value: f64| material.has_heat_capacity().then_some(value);
-        Ok(Self {
+        Self {
             format_version: 1,
             format: source.format,
             files: &source.files,
@@ -88,7 +87,7 @@ impl<'a> Description<'a> {
             robin_min_thickness_temperature: boundary.temperature_from,
             is_black: eta.constant_value() == Some(0.0),
             warnings: source.warnings.iter().cloned().chain(of_eta).chain(boundary.warning).collect(),
-        })
+        }
     }
 
     pub fn text(&self) -> String {

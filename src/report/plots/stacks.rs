@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::solution::{TEMPERATURES, off_scale, temperature_lines};
 use super::subject::{Figure, Subject, coordinates, line};
+use crate::analysis::interfaces;
 use crate::problem::Stack;
 use crate::report::figure::{Axis, Chart, Line, Panel, Scene, Style, Words};
-use crate::study::run::interfaces;
 use crate::study::run::samples::Curves;
 use crate::study::run::stacks::{StackProfile, StackSamples};
 use crate::study::spec::grid::Size;

@@ -3,17 +3,18 @@
 use itertools::Itertools;
 
 use super::listed;
+use crate::analysis::interfaces;
 use crate::material::UnitSystem;
 use crate::problem::Stack;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
-use crate::study::run::channels::{ChannelCheck, Quantity};
-use crate::study::run::illustrations::Illustrations;
-use crate::study::run::interfaces::{self, InterfaceRange};
+use crate::study::run::channels::ChannelCheck;
+use crate::study::run::illustrations::{Illustrations, InterfaceRange};
+
 use crate::study::tables::films::Interface;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
-use crate::text::{counted, rounded};
+use crate::text::rounded;
 
 /// R of the first interface that passes heat, beside Landauer's.
 pub fn resistance(series: &Series, stack: &Stack, illustrations: &Illustrations) -> Option<String> {
@@ -32,32 +33,14 @@ pub fn resistance(series: &Series, stack: &Stack, illustrations: &Illustrations)
     ))
 }
 
-/// A clause on how the number of channels moves a result.
-pub fn channel_effect(check: &ChannelCheck, names: &Names) -> String {
-    let quantity = match check.quantity {
-        Quantity::HeatFlux => "heat flux",
-        Quantity::TemperatureRise => "temperature rise",
-    };
-    let change = |(count, change): &(usize, Option<f64>)| match change.map(|change| 100.0 * change) {
-        // The check is solved to 1e-4.
-        Some(percent) if percent.abs() < 0.05 => format!("by less than 0.05% with {count}"),
-        Some(percent) => {
-            format!("by {}{}% with {count}", if percent > 0.0 { "+" } else { "−" }, rounded(percent.abs(), 2))
-        }
-        None => format!("by an unknown amount with {count}, which cannot be solved"),
-    };
+/// The series and the size on which the channels were tried.
+pub fn channel_subject(check: &ChannelCheck, names: &Names) -> String {
     let place = match (check.size.thickness, &check.label.model.stack) {
         (_, Some(stack)) if !stack.uses_thickness() => String::new(),
         (Some(thickness), _) => format!(" at L = {}", names::units(check.label.model).length(thickness, 3)),
         (None, _) => format!(" at Kn = {}", Phrase::kn(check.size.kn).plain),
     };
-    let part = check.periods.map(|periods| format!("{} of ", counted(periods, "period"))).unwrap_or_default();
-    format!(
-        "the {quantity} of {part}{}{place}, found with {}, moves {}",
-        names.brief(&check.label),
-        counted(check.channels, "frequency channel"),
-        listed(check.changes.iter().map(change))
-    )
+    format!("{}{place}", names.brief(&check.label))
 }
 
 pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Vec<String> {
@@ -76,8 +59,10 @@ pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) 
         )
     }));
     // A check that is past its limit gives a warning, and no note.
-    let steady = illustrations.channels.iter().filter(|check| !check.is_past_limit());
-    notes.extend(steady.map(|check| names::capitalised(&channel_effect(check, names)) + "."));
+    let steady = illustrations.channels.iter().filter(|check| !check.effect.is_past_limit());
+    notes.extend(
+        steady.map(|check| names::capitalised(&check.effect.clause(&channel_subject(check, names))) + "."),
+    );
     if findings.spec.models.iter().any(|model| model.layers() > 1) {
         let conditions = findings.spec.settings.conditions.iter();
         let contacts = conditions

@@ -1,6 +1,6 @@
 //! Warnings about a study's results, its failed jobs and its missed expectations.
 
-use super::interfaces::channel_effect;
+use super::interfaces::channel_subject;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::study::run::channels::ChannelCheck;
@@ -12,15 +12,7 @@ use crate::text::counted;
 /// What puts a result in doubt. None of it depends on whether figures are drawn.
 pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Vec<String> {
     let channels = |check: &ChannelCheck| {
-        let remedy = match check.label.model.stack {
-            Some(_) => "Try other `channels`",
-            None => "Make the film a stack of one layer to try other `channels`",
-        };
-        format!(
-            "{}. That is past 2%, so the result depends on the channels. {remedy}; if it does not settle, the mesh of \
-             modes is too coarse",
-            channel_effect(check, names)
-        )
+        check.effect.warning(&channel_subject(check, names), check.label.model.stack.is_none())
     };
     let energy = (findings.without_energy > 0).then(|| {
         format!(
@@ -30,7 +22,7 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
         )
     });
     let long_paths = illustrations.interfaces.iter().filter_map(|range| range.warning.clone());
-    let unsteady = illustrations.channels.iter().filter(|check| check.is_past_limit()).map(channels);
+    let unsteady = illustrations.channels.iter().filter_map(channels);
     long_paths.chain(unsteady).chain(energy).chain(illustrations.warnings.iter().cloned()).collect()
 }
 

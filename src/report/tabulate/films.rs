@@ -4,12 +4,13 @@ use itertools::Itertools;
 
 use super::{columns, excerpt_note, solver_note};
 use crate::analysis::ROUND_OFF;
+use crate::analysis::interfaces;
 use crate::material::UnitSystem;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::report::table::Table;
 use crate::study::run::illustrations::Illustrations;
-use crate::study::run::{interfaces, stacks};
+use crate::study::run::stacks;
 use crate::study::tables::films::{Film, Interface};
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;

@@ -3,8 +3,7 @@
 use itertools::Itertools;
 
 use super::problems::Problems;
-use crate::analysis::channels::ChannelEffect;
-pub use crate::analysis::channels::Quantity;
+use crate::analysis::channels::{ChannelEffect, Quantity};
 use crate::error::Result;
 use crate::study::spec::grid::{Label, Model, Size};
 use crate::study::tables::series::Series;
@@ -21,14 +20,6 @@ pub struct ChannelCheck<'a> {
     pub label: Label<'a>,
     pub size: Size,
     pub effect: ChannelEffect,
-}
-
-impl std::ops::Deref for ChannelCheck<'_> {
-    type Target = ChannelEffect;
-
-    fn deref(&self) -> &ChannelEffect {
-        &self.effect
-    }
 }
 
 impl<'a> ChannelCheck<'a> {

@@ -4,11 +4,12 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::channels::ChannelCheck;
-use super::interfaces::{self, InterfaceRange};
+
 use super::samples::{Curves, Field, Sampler};
 use super::stacks::StackSamples;
 use crate::analysis::ReducedModel;
 use crate::analysis::film::Boundary;
+use crate::analysis::interfaces::{self, ResistanceRange};
 use crate::error::Result;
 use crate::study::spec::grid::{Model, Size};
 use crate::study::tables::findings::Findings;
@@ -34,6 +35,15 @@ pub struct Illustrations<'a> {
     pub solutions: Vec<(usize, Result<Samples>)>,
     /// What could not be found out.
     pub warnings: Vec<String>,
+}
+
+/// The [`ResistanceRange`] of one interface of a model.
+pub struct InterfaceRange<'a> {
+    pub model: &'a Model,
+    /// The first layer that has this interface on its left.
+    pub layer: usize,
+    pub applies_from: f64,
+    pub warning: Option<String>,
 }
 
 pub enum Samples {
@@ -115,15 +125,19 @@ fn interface_ranges<'a>(findings: &Findings<'a>) -> (Vec<InterfaceRange<'a>>, Ve
         }));
         wanted.extend(layers.into_iter().take(MOST_INTERFACES).map(|layer| (model, &**stack, layer)));
     }
-    let find = |(model, stack, layer)| {
-        InterfaceRange::of(model, stack, layer).map_err(|error| {
-            format!(
-                "{}: the range of R at {} is not known: {error}",
-                model.title,
+    let find =
+        |(model, stack, layer): (&'a Model, _, _)| match (ResistanceRange::of(stack, layer), &model.title) {
+            (Ok(ResistanceRange { applies_from, warning }), title) => Ok(InterfaceRange {
+                model,
+                layer,
+                applies_from,
+                warning: warning.map(|text| format!("{title}: {text}")),
+            }),
+            (Err(error), title) => Err(format!(
+                "{title}: the range of R at {} is not known: {error}",
                 interfaces::name(stack, layer)
-            )
-        })
-    };
+            )),
+        };
     let (found, unknown): (_, Vec<String>) =
         wanted.into_par_iter().map(find).collect::<Vec<_>>().into_iter().partition_result();
     (found, [warnings, unknown].concat())

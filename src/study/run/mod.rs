@@ -3,7 +3,7 @@
 pub mod channels;
 mod energy_and_flux;
 pub mod illustrations;
-pub mod interfaces;
+
 mod job;
 mod problems;
 pub mod runner;

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::interfaces;
 use super::samples::{Curves, Sampler};
+use crate::analysis::interfaces;
 use crate::error::Result;
 use crate::problem::Stack;
 use crate::study::spec::grid::Size;
