@@ -12,7 +12,7 @@ use super::kinetic::{ModalSolution, Profile, Slab};
 use super::regime::Regime;
 use super::shared::{Entering, RuleRequest};
 use super::solution::{Input, ModalSolver, Term};
-use crate::problem::{FAR, NEAR, Source};
+use crate::problem::{FAR, NEAR, Problem, Source};
 use crate::solver::error::Result;
 
 /// The solution for a source alone.
@@ -155,9 +155,13 @@ impl ModalSolver for SingleLayer {
         terms.iter().map(field).collect::<Result<_>>().map(Profile::Modal)
     }
 
+    fn flux_share(&self, problem: &Problem, _: usize) -> f64 {
+        problem.kn / problem.layer(0).kn
+    }
+
     fn flux(&mut self, input: &Input) -> Result<f64> {
         let own = self.terms(input, 0)?.iter().fold(0.0, |sum, term| sum + term.modal.flux);
-        Ok(own * (input.problem.kn / input.problem.layer(0).kn))
+        Ok(own * self.flux_share(&input.problem, 0))
     }
 
     fn scale_and_error(&mut self, input: &Input, margin: f64) -> Result<[f64; 2]> {

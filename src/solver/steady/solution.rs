@@ -68,6 +68,9 @@ pub(super) trait ModalSolver: Send {
     /// For a material with more than one lifetime.
     fn energy_temperature(&mut self, input: &Input, layer: usize) -> Result<Profile>;
 
+    /// What turns a layer's own ⟨v Kn f⟩ into a flux of the problem.
+    fn flux_share(&self, problem: &Problem, layer: usize) -> f64;
+
     /// See [`Solution::flux`].
     fn flux(&mut self, input: &Input) -> Result<f64>;
 
@@ -174,7 +177,7 @@ impl Solution {
     }
 
     pub fn flux_profile(&mut self, layer: usize) -> Result<Profile> {
-        let share = self.problem().flux_unit_of(layer) / self.problem().flux_unit();
+        let share = self.modal.flux_share(&self.input.problem, layer);
         let terms = self.modal.terms(&self.input, layer)?;
         Ok(Profile::Modal(terms.iter().map(|term| term.modal.flux_field()).collect()).scaled(share))
     }

@@ -192,6 +192,11 @@ impl ModalSolver for JoinedLayers {
         Ok(Profile::Modal(vec![modal.energy_temperature(plain, weighted)?]))
     }
 
+    fn flux_share(&self, problem: &Problem, layer: usize) -> f64 {
+        let groups = problem.groups(layer);
+        groups.flux_unit() * problem.layer(layer).thickness / groups.mean_free_path() / problem.flux_unit()
+    }
+
     fn flux(&mut self, input: &Input) -> Result<f64> {
         let heat_flux = match self.chain(input)?.heat_fluxes.first() {
             Some(known) => *known,
