@@ -1,16 +1,10 @@
 # The paper's examples with the default solvers, which are exact to 1e-10, and smaller Kn.
-#
-# Without absorption the limit is a straight line, which solves the kinetic equation exactly.
-# Only the tails of the boundary layers are left, and the Robin error falls exponentially.
 version: 1
 title: The paper's examples, converged
-
-models:
-  six_bins:
-    omega: {from: 0.4, to: 2.4, count: 6}
-    heat_capacity: einstein(10*omega) # x^2 e^x / (e^x - 1)^2
-    relaxation_time: 1/(10*omega)
-    group_velocity: 10*omega
+description: |
+  The paper's examples again, with solvers that have no mesh, and down to smaller Kn. Without absorption the limit is a straight
+  line, which solves the kinetic equation exactly. Only the tails of the boundary layers are left, so Robin's error falls
+  exponentially. Its order shows [once the limit is curved](second-order.yaml).
 
 grid:
   - &example # an anchor names this grid,
@@ -19,7 +13,7 @@ grid:
     phi: [v, v^2]
     eta: 0.5
   - <<: *example # and a merge key copies it
-    model: six_bins
+    model: six_bins # Example II's, which is built in
     eta: 1/2 + (tanh(10*(omega-1.5)) - tanh(2*(omega-1)))/4
 
 error: {norm: paper} # as in paper.yaml, so that the two compare

@@ -1,8 +1,9 @@
 # A heated slab without absorption, and boundary conditions of orders 1 to 4.
-#
-# The source curves the temperature, so each condition shows its own order.
 version: 1
 title: Orders one to four, with a heat source
+description: |
+  A heat source curves the temperature as absorption does, so each condition shows its order. Robin 3 and Robin 4 go past the
+  paper: they keep the form of its Robin condition, and correct the coefficients of that and of the equation.
 
 models:
   six_bins_spread: # the paper's Example II, with a Kn that varies as 1/omega

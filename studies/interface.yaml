@@ -1,14 +1,14 @@
 # A heated germanium layer on silicon, and the resistance R of the interface between them.
 #
-# With R from two joined half-spaces, Fourier's law is of second order. With Landauer's resistance, or with
-# perfect contact (`dirichlet`), it is of first order.
-#
 # Each crystal has three equal acoustic branches with a sine dispersion, and no optical modes. Its speed of sound
 # follows from its Debye temperature (Kittel, Introduction to Solid State Physics). All its modes share one mean free
 # path: the one that gives the measured conductivity at 300 K, 148 W/(m K) for silicon and 60 for germanium. Real
 # paths spread over decades, so that R applies only to much thicker layers.
 version: 1
 title: Germanium on silicon
+description: |
+  A heated layer of germanium on silicon. Fourier's law is of second order across the interface if that has the resistance R of two
+  joined half-spaces. With Landauer's resistance, or with perfect contact (Dirichlet), it is of first order.
 
 models:
   silicon: &crystal

@@ -1,12 +1,16 @@
 # Examples I and II of Nair, Li and Sun, with the paper's solvers, grids and norm.
-#
-# At Kn = 1/16 the Robin error here is mostly that of the upwind reference, so its slope is
-# `reference_limited`. See converged.yaml and second-order.yaml for what lies behind it.
 version: 1
 title: The paper's examples, as printed
+description: |
+  Robin's condition is of second order, as the paper claims, but its own three values of Kn cannot show that.
+  [The study with absorption](second-order.yaml) does.
 
-# `grey`, with one group, is built in. A model gives each group's heat capacity, relaxation time
-# and speed, here as formulas of omega.
+  Here the paper's examples run with its solvers, grids and norm. They have no absorption, so Robin's error is only the tail of the
+  boundary layers, which [falls faster than any power](converged.yaml). At Kn = 1/16 it is already below the error of the upwind
+  reference. A slope near 2 through these three points mixes the two.
+
+# A model gives each group's heat capacity, relaxation time and speed, here as formulas of omega.
+# `grey` and `six_bins` are built in; the second is written out as the paper prints it, for you to change.
 models:
   six_bins:
     omega: {from: 0.4, to: 2.4, count: 6}

@@ -1,9 +1,9 @@
 # A sweep over kn, phi, eta and the model: 3 × 3 × 6 series of 7 jobs.
-#
-# As eta nears 1, the jump length at the far wall grows like 1/(1 - eta), and the orders need
-# smaller Kn to settle. At eta = 1 the wall is insulating.
 version: 1
 title: From a black wall to a mirror
+description: |
+  Do the orders hold for any wall? The far wall reflects the share η, from none to all. As η nears 1, its jump length grows like
+  1/(1 − η), and the orders need smaller Kn to settle. At η = 1 the wall is insulating.
 
 models:
   six_bins_spread:

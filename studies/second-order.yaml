@@ -1,17 +1,15 @@
 # The paper's claim: Robin is second order and Dirichlet first.
-#
-# Absorption curves the limit, and then the orders show cleanly.
 version: 1
 title: Second order, with absorption
+description: |
+  The test of the paper's claim. Absorption curves the limit, and then each condition shows its order: in both of
+  [the paper's examples](paper.yaml), and in a third whose Kn varies with the frequency.
 
 models:
-  six_bins: &six_bins # speed times relaxation time is 1, so Kn is the same in every bin
+  six_bins_spread: # the built-in six_bins has the same Kn in every bin; here it varies as 1/omega
     omega: {from: 0.4, to: 2.4, count: 6}
     heat_capacity: einstein(10*omega)
     relaxation_time: 1/(10*omega)
-    group_velocity: 10*omega
-  six_bins_spread: # Kn varies as 1/omega
-    <<: *six_bins
     group_velocity: 10
 
 grid:

@@ -10,6 +10,9 @@
 # paths, and the jump length grows without limit: the report warns of that.
 version: 1
 title: Silicon films
+description: |
+  A real material, whose mean free paths span decades. A film conducts less than the bulk, and Fourier's law with Robin's
+  conditions follows that only down to some thickness. The model has two acoustic branches, given by formulas.
 
 models:
   silicon:

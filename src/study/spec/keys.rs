@@ -27,7 +27,7 @@ section! {
         title: "Title",
         /// A few sentences that open the report. `[words](other.yaml)` links to the report of another study.
         description: "String",
-        /// Named materials and stacks. `grey`, one group at omega = 1, is built in.
+        /// Named materials and stacks. `grey` and `six_bins`, of the paper's two examples, are built in.
         models: "BTreeMap<String, ModelOrStack>",
         /// The jobs: the product of the axes, or a list of such products, joined.
         grid: "OneOrMany<Grid>",

@@ -45,8 +45,9 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
         }
         let first = inputs.len();
         match find(&model)? {
-            Part::Material(_, material) if material.source().is_built_in() => {
-                return Err(model.error("the built-in model `grey` has no units: name a model in SI units"));
+            Part::Material(name, material) if material.source().is_built_in() => {
+                return Err(model
+                    .error(format!("the built-in model `{name}` has no units: name a model in SI units")));
             }
             Part::Material(name, material) => inputs.push(LayerInput {
                 name,
