@@ -75,7 +75,7 @@ fn method(findings: &Findings) -> Vec<String> {
         "The study has {} in {}. {}",
         counted(spec.jobs(), "job"),
         counted(spec.series(), "series"),
-        solvers(settings.solvers)
+        solvers(&spec.blocks.iter().collect_vec())
     );
     let [from, to] = settings.error.window.map(|x| rounded(x, 6));
     let error = (findings.tallied > 0).then(|| {

@@ -20,8 +20,8 @@ const EQUATION: [(&str, &str); 3] = [
     ("source offset G", "\\mbox{source offset }G"),
 ];
 
-fn solver_note(method: HalfSpaceMethod) -> Phrase {
-    format!("The half-space solver is {}.", sentences::half_space_solver(method)).as_str().into()
+fn solver_note(method: &str) -> Phrase {
+    format!("The half-space solver is {method}.").as_str().into()
 }
 
 /// Defines the symbols of `EQUATION`.
@@ -74,6 +74,7 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
         ("b₄/Kn", "b_4/\\mathrm{Kn}"),
     ];
     let shown = findings.shown.iter().filter(|series| series.label.model.layers() == 1).collect_vec();
+    let blocks = shown.iter().map(|series| series.label.block).collect_vec();
     let rows = shown.iter().copied().filter_map(row);
     let conditions = Phrase::math("b₁ρ − b₂ρ′ = b₀", "b_1\\rho-b_2\\rho'=b_0")
         + " at x = 0, and ".into()
@@ -85,7 +86,7 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
         columns: columns(names.symbols(axes), headings.map(|(plain, latex)| Phrase::math(plain, latex))),
         rows: rows.unique_by(|row| row.iter().map(|cell| cell.plain.clone()).collect_vec()).collect(),
         short_names: names.short_names(shown.iter().map(|series| &series.label)),
-        notes: vec![conditions, solver_note(findings.spec.settings.solvers.half_space)],
+        notes: vec![conditions, solver_note(&sentences::half_space_solver(&blocks))],
         ..Table::default()
     })
 }
@@ -131,7 +132,7 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
         ),
         rows: symbols.enumerate().map(cells).collect(),
         short_names: names.short_names([&series.label]),
-        notes: vec![equations, symbols_note(), solver_note(HalfSpaceMethod::Modal)],
+        notes: vec![equations, symbols_note(), solver_note("modal")],
         ..Table::default()
     })
 }

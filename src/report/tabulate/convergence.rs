@@ -7,6 +7,7 @@ use crate::analysis::{Fit, Norm};
 use crate::problem::Condition;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
+use crate::report::sentences;
 use crate::report::table::{Align, Table};
 use crate::solver::KineticMethod;
 use crate::study::store::record::Field;
@@ -164,7 +165,7 @@ pub fn errors(findings: &Findings, names: &Names, index: usize) -> Table {
         table.footer.iter_mut().for_each(|cells| cells.push(Phrase::default()));
         table.notes.push(note.into());
     }
-    table.notes.push(solver_note(findings));
+    table.notes.push(solver_note(&[series]));
     table
 }
 
@@ -206,7 +207,7 @@ pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
             columns,
             rows: fits.map(row).collect(),
             short_names: names.short_names(shown.iter().map(|series| &series.label)),
-            notes: vec![norm_note(findings, shown), solver_note(findings)],
+            notes: vec![norm_note(findings, shown), solver_note(shown)],
             ..Table::default()
         }
     };
@@ -241,7 +242,10 @@ pub fn overview(findings: &Findings) -> Option<Table> {
             ["series", "least slope", "greatest slope"].map(Phrase::from),
         ),
         rows,
-        notes: vec![norm_note(findings, &findings.shown.iter().collect_vec()), solver_note(findings)],
+        notes: vec![
+            norm_note(findings, &findings.shown.iter().collect_vec()),
+            sentences::solvers(&findings.spec.blocks.iter().collect_vec()).as_str().into(),
+        ],
         ..Table::default()
     })
 }

@@ -129,7 +129,7 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
             .into_iter()
             .chain(in_plane)
             .chain(excerpt_note(series))
-            .chain([solver_note(findings)])
+            .chain([solver_note(&[series])])
             .collect(),
         ..Table::default()
     })
@@ -194,7 +194,7 @@ pub fn interfaces(
         ),
         rows: shown.iter().map(row).collect(),
         short_names: names.short_names([&series.label]),
-        notes: vec![note.as_str().into(), solver_note(findings)],
+        notes: vec![note.as_str().into(), solver_note(&[series])],
         ..Table::default()
     })
 }

@@ -10,7 +10,6 @@ pub use films::{film, interfaces};
 use super::phrase::Phrase;
 use super::sentences;
 use super::table::Align;
-use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
 
 fn columns(
@@ -22,8 +21,8 @@ fn columns(
 }
 
 /// Names the solvers, since a table is often copied without its report.
-fn solver_note(findings: &Findings) -> Phrase {
-    sentences::solvers(findings.spec.settings.solvers).as_str().into()
+fn solver_note(all: &[&Series]) -> Phrase {
+    sentences::solvers(&Vec::from_iter(all.iter().map(|series| series.label.block))).as_str().into()
 }
 
 /// Says so if the table of a series leaves out jobs.

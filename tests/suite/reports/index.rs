@@ -52,3 +52,25 @@ fn a_study_without_a_usable_summary_keeps_its_link() {
     sandbox.knudsen("run t.yaml --set output.figures=false").ok();
     assert!(sandbox.read("results/index.html").contains("href=\"s/report.html\""));
 }
+
+#[test]
+fn a_description_opens_the_report_and_links_only_to_studies() {
+    let description = "description: |\n  <i>See</i> [a <b>mirror](t%.yaml),\n  not [this](javascript:x).\n\n  Nor [that](../u.yaml).\n";
+    let sandbox = Sandbox::with_study(format!("{OWN}{description}output: {{figures: false}}"));
+    let said = sandbox.knudsen("run s.yaml").ok().stdout;
+    assert!(
+        said.contains("<i>See</i> a <b>mirror, not [this](javascript:x).\nNor [that](../u.yaml).\n"),
+        "{said}"
+    );
+    let page = sandbox.read("results/s/report.html");
+    let paragraph = "&lt;i&gt;See&lt;/i&gt; <a href=\"../t%25/report.html\">a &lt;b&gt;mirror</a>, not [this](javascript:x).";
+    assert!(page.find(paragraph).unwrap() < page.find("Robin converges").unwrap());
+    assert!(sandbox.read("results/s/tables.md").contains("mirror](../t%25/tables.md)"));
+    // The index links to a study only once that has results.
+    assert!(!sandbox.read("results/index.html").contains("t%25"));
+    sandbox.write("t%.yaml", format!("{OWN}output: {{figures: false}}"));
+    sandbox.knudsen("run t%.yaml").ok();
+    assert!(
+        sandbox.read("results/index.html").contains("<a href=\"t%25/report.html\">a &lt;b&gt;mirror</a>")
+    );
+}

@@ -203,3 +203,23 @@ fn a_journal_table_defines_what_it_shows_and_nothing_else() {
     sandbox.knudsen("run s.yaml --set output.bare_tables=true").ok();
     assert!(!table("convergence-1").contains("_{1}$ = "));
 }
+
+#[test]
+fn a_table_names_the_solvers_of_its_own_series() {
+    let sandbox = run(
+        "grid: {kn: 1/8, parameters: {N: [2, 3, 4]}}\nsolvers: {half_space: {method: spectral, order: N}}\n\
+        output: {figures: false}",
+    );
+    assert!(sandbox.read("results/s/tables/convergence-2.tex").contains("is spectral of order 3, and"));
+    assert!(sandbox.read("results/s/tables/coefficients.tex").contains("order 2, … or spectral of order 4"));
+}
+
+#[test]
+fn the_built_in_six_bins_shares_its_work_with_the_written_model() {
+    let grid = "grid: {model: six_bins, kn: 1/8, eta: omega/3}\noutput: {figures: false}";
+    let model = "{omega: {from: 0.4, to: 2.4, count: 6}, heat_capacity: einstein(10*omega), \
+        relaxation_time: 1/(10*omega), group_velocity: 10*omega}";
+    let sandbox = run(format!("models: {{six_bins: {model}}}\n{grid}"));
+    sandbox.write("s.yaml", grid);
+    assert_eq!(sandbox.computed(""), 0);
+}
