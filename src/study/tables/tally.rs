@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use itertools::{Itertools, izip};
+use itertools::izip;
 use polars::prelude::*;
 
 use super::fork;
@@ -67,16 +67,21 @@ impl Tally {
     /// In the order of `Verdict::ALL`, and then by rising order. Where a verdict gives an order, an empty bin
     /// parts two groups, so that no range joins the orders 1 and 2.
     pub fn groups(&self) -> Vec<FitGroup> {
-        let bins = self.bins.iter().map(|((_, bin), group)| (*bin, *group));
-        let groups = bins.coalesce(|(last_bin, group), (bin, next)| {
-            let gives_order = matches!(group.verdict, Verdict::PowerLaw | Verdict::KinkLimited);
-            let is_apart = gives_order && !group.is_stalled && bin > last_bin + 1;
-            match (group.verdict, group.is_stalled) == (next.verdict, next.is_stalled) && !is_apart {
-                true => Ok((bin, group.merged(next))),
-                false => Err(((last_bin, group), (bin, next))),
+        let (mut groups, mut last_bin) = (Vec::<FitGroup>::new(), 0);
+        for (&(_, bin), &next) in &self.bins {
+            let gives_order = matches!(next.verdict, Verdict::PowerLaw | Verdict::KinkLimited);
+            let is_apart = gives_order && bin > last_bin + 1;
+            match groups.last_mut() {
+                Some(group)
+                    if (group.verdict, group.is_stalled) == (next.verdict, next.is_stalled) && !is_apart =>
+                {
+                    *group = group.merged(next);
+                }
+                _ => groups.push(next),
             }
-        });
-        groups.map(|(_, group)| group).collect()
+            last_bin = bin;
+        }
+        groups
     }
 
     /// Takes the fits of some more series.
