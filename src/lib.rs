@@ -34,6 +34,7 @@ mod encoding;
 mod error;
 mod formula;
 mod material;
+mod measurement;
 mod pipeline;
 mod problem;
 #[cfg(feature = "python")]

@@ -1,6 +1,7 @@
 //! From solutions to statements: error norms, slopes with their verdicts, and the limits of a film.
 
 pub mod channels;
+pub mod estimate;
 pub mod film;
 mod in_plane;
 pub mod interfaces;

@@ -63,7 +63,11 @@ fn axes(spec: &Spec) -> String {
     };
     let sizes =
         || spec.blocks.iter().unique_by(|block| block.sizes.as_ptr()).flat_map(|block| block.sizes.iter());
-    let kns = sizes().map(|size| size.kn).unique_by(|kn| kn.to_bits());
+    let plans = spec.blocks.iter().filter_map(|block| Some(&block.experiments.as_ref()?.plan));
+    let experiments =
+        axis("experiment", plans.clone().flat_map(|plan| &plan.names).unique(), |name| shorten(name))
+            + &axis("file", plans.filter_map(|plan| plan.batch_file.as_ref()).unique(), |name| shorten(name));
+    let kns = sizes().filter(|_| !spec.has_experiments()).map(|size| size.kn).unique_by(|kn| kn.to_bits());
     let thicknesses = sizes().filter_map(|size| size.thickness).unique_by(|metres| metres.to_bits());
     let parameters = spec.parameters.declared().iter().enumerate().map(|(index, parameter)| {
         let values = spec.blocks.iter().flat_map(|block| block.parameter_values(index));
@@ -72,6 +76,7 @@ fn axes(spec: &Spec) -> String {
     spec.axes.iter().map(line).chain(parameters).join("")
         + &axis("kn", kns, |kn| rounded(*kn, 6))
         + &axis("thickness", thicknesses, |metres| length(*metres, 4))
+        + &experiments
 }
 
 pub fn plan(arguments: &OneStudy) -> Result<()> {

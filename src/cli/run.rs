@@ -21,7 +21,7 @@ const WIDEST_NAME: usize = 20;
 /// Reads a study, and says what was noticed on the way.
 pub fn read(path: &Path, common: &Common) -> Result<Spec> {
     let spec = Spec::read(path, &common.set)?;
-    let slow = spec.models.iter().filter_map(|model| {
+    let slow = spec.models.iter().filter(|_| !spec.has_experiments()).filter_map(|model| {
         let notice = cost::long_job_notice(&spec.settings.solvers, model.groups.moving().len())?;
         Some(format!("{}: {notice}", model.title))
     });

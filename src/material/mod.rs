@@ -15,7 +15,7 @@ mod misplaced;
 pub mod model;
 mod phonons;
 mod source;
-mod table;
+pub mod table;
 mod unit_system;
 
 pub use crystal::normal::Normal;

@@ -117,7 +117,7 @@ impl Pipeline<'_> {
         let Self { fail_fast, observer, cancellation, .. } = *self;
         let left = tasks.iter().map(Task::jobs).sum();
         observer(Event::Started { total, done: total - left });
-        let computed = Runner { save, fail_fast, observer, cancellation }.compute(tasks);
+        let computed = Runner { spec: self.spec, save, fail_fast, observer, cancellation }.compute(tasks);
         observer(Event::Computed);
         computed.map(|()| left)
     }

@@ -10,7 +10,7 @@ mod quadrature;
 mod steady;
 
 pub use error::SolverError;
-pub use linalg::LANES;
+pub use linalg::{LANES, add_scaled, dot};
 pub use steady::{DEFAULT_TOLERANCE, DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
 pub use steady::{
     Fourier, Medium, Nodes, Prepared, SharedWork, Solution, cost, diffusion, half_space, kinetic,

@@ -1,5 +1,6 @@
 //! What a study found, in words.
 
+mod experiments;
 pub mod films;
 mod interfaces;
 mod orders;
@@ -32,6 +33,9 @@ pub struct ReportText {
 
 impl ReportText {
     pub fn new(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Self {
+        if findings.spec.has_experiments() {
+            return experiments::text(findings);
+        }
         let of_films = films::lead(findings, names, illustrations);
         let headline = match findings.tallied {
             0 => of_films.first().cloned().unwrap_or_default(),

@@ -6,7 +6,7 @@ use crate::report::phrase::Phrase;
 use crate::study::run::channels::ChannelCheck;
 use crate::study::run::illustrations::Illustrations;
 use crate::study::spec::settings::Target;
-use crate::study::tables::findings::Findings;
+use crate::study::tables::findings::{Examples, Findings};
 use crate::text::counted;
 
 /// What puts a result in doubt. None of it depends on whether figures are drawn.
@@ -23,7 +23,22 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
     });
     let long_paths = illustrations.interfaces.iter().filter_map(|range| range.warning.clone());
     let unsteady = illustrations.channels.iter().filter_map(channels);
-    long_paths.chain(unsteady).chain(energy).chain(illustrations.warnings.iter().cloned()).collect()
+    let Examples { count, first } = &findings.fit_doubts;
+    let more = (*count > first.len()).then(|| {
+        format!(
+            "the other fits have {} like these; see `status` in the table `estimates`",
+            counted(count - first.len(), "doubt")
+        )
+    });
+    first
+        .iter()
+        .cloned()
+        .chain(more)
+        .chain(long_paths)
+        .chain(unsteady)
+        .chain(energy)
+        .chain(illustrations.warnings.iter().cloned())
+        .collect()
 }
 
 /// Expected orders that were met by slopes which their verdicts do not back.
@@ -44,11 +59,11 @@ pub fn complaints(findings: &Findings) -> Vec<String> {
     };
     let mut complaints = Vec::new();
     for (label, size, message) in &failures.first {
-        complaints.push(format!(
-            "a job failed ({}, kn = {}): {message}",
-            names::typed(&spec.axes, label),
-            Phrase::kn(size.kn).plain
-        ));
+        let job = match &label.block.experiments {
+            Some(job) => job.plan.title(),
+            None => format!("kn = {}", Phrase::kn(size.kn).plain),
+        };
+        complaints.push(format!("a job failed ({}, {job}): {message}", names::typed(&spec.axes, label)));
     }
     complaints.extend(more(failures.count, failures.first.len(), "jobs failed; see the table `failures`"));
     for (label, condition, fit) in &misses.first {

@@ -2,8 +2,8 @@
 
 pub mod channels;
 mod energy_and_flux;
+mod experiments;
 pub mod illustrations;
-
 mod job;
 mod problems;
 pub mod runner;

@@ -7,13 +7,15 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::experiments;
 use super::job::{Jobs, PreparedWalls, Scratch};
 use crate::error::Result;
+use crate::study::spec::grid::Block;
 use crate::study::store::context::Context;
 use crate::study::store::format2::{self, Encoded, Finished};
-use crate::study::store::record::Part;
+use crate::study::store::record::{Layout, Layouts, Part};
 use crate::study::store::work::Task;
-use crate::study::{Cancellation, Event, Observer};
+use crate::study::{Cancellation, Event, Observer, Spec};
 
 /// A chunk ends at this many numbers, which bounds memory,
 const CHUNK_NUMBERS: usize = 1 << 18;
@@ -23,6 +25,7 @@ const CHUNK_TIME: Duration = Duration::from_secs(2);
 const BATCH_TIME: Duration = Duration::from_millis(150);
 
 pub struct Runner<'a> {
+    pub spec: &'a Spec,
     /// Keeps a finished chunk.
     pub save: &'a (dyn Fn(Encoded) -> Result<()> + Sync),
     pub fail_fast: bool,
@@ -33,14 +36,33 @@ pub struct Runner<'a> {
 /// A wall with its number, which is that of its cases divided by `Block::cases_per_wall`.
 type KnownWall = (usize, Arc<PreparedWalls>);
 /// The places of a job's right side and case in a chunk, and why the job failed.
-type Failure = (usize, usize, String);
+pub(super) type Failure = (usize, usize, String);
+
+/// The jobs of one block, of either kind.
+struct BlockJobs<'a> {
+    block: &'a Block,
+    layouts: Layouts,
+    /// `None` for experiments, which share no work.
+    steady: Option<Jobs<'a>>,
+}
+
+impl<'a> BlockJobs<'a> {
+    fn new(block: &'a Block) -> Result<Self> {
+        let steady = block.experiments.is_none().then(|| Jobs::new(block, &block.settings)).transpose()?;
+        Ok(Self { block, layouts: Layout::of(block, &block.settings), steady })
+    }
+
+    fn width(&self) -> usize {
+        self.layouts.iter().map(|layout| layout.width).sum()
+    }
+}
 
 impl Runner<'_> {
     /// With `fail_fast`, it stores the first failure and leaves the rest undone.
     pub fn compute(&self, tasks: &[Task]) -> Result<()> {
         let stop = AtomicBool::new(false);
         let spans = tasks.chunk_by(|a, b| a.block.index == b.block.index).flat_map(|tasks| {
-            let jobs = Jobs::new(tasks[0].block, &tasks[0].block.settings).map(Arc::new);
+            let jobs = BlockJobs::new(tasks[0].block).map(Arc::new);
             tasks.iter().flat_map(move |task| {
                 let length =
                     jobs.as_ref().map_or(1, |jobs| CHUNK_NUMBERS / (jobs.width() * task.sides.len())).max(1);
@@ -65,7 +87,7 @@ impl Runner<'_> {
     }
 
     /// Runs as many cases as one chunk may hold. They make several chunks if they are slow.
-    fn span(&self, jobs: &Jobs, sides: &[usize], mut cases: &[usize], stop: &AtomicBool) -> Result<()> {
+    fn span(&self, jobs: &BlockJobs, sides: &[usize], mut cases: &[usize], stop: &AtomicBool) -> Result<()> {
         let (mut batch_length, mut wall) = (rayon::current_num_threads(), None);
         while !cases.is_empty() && self.goes_on(stop) {
             let (mut rows, mut failures, mut done, opened) = (Vec::new(), Vec::new(), 0, Instant::now());
@@ -73,7 +95,16 @@ impl Runner<'_> {
                 let (batch, began) = (&cases[done..cases.len().min(done + batch_length)], Instant::now());
                 let filled = rows.len();
                 rows.resize(filled + batch.len() * sides.len() * jobs.width(), 0.0);
-                let failed = run_batch(jobs, sides, batch, &mut rows[filled..], &mut wall);
+                let failed = match &jobs.steady {
+                    Some(steady) => run_batch(steady, sides, batch, &mut rows[filled..], &mut wall),
+                    None => experiments::run_batch(
+                        self.spec,
+                        jobs.block,
+                        &jobs.layouts,
+                        batch,
+                        &mut rows[filled..],
+                    ),
+                };
                 failures.extend(failed.into_iter().map(|(side, case, message)| (side, done + case, message)));
                 done += batch.len();
                 (self.observer)(Event::Advanced(batch.len() * sides.len()));
@@ -94,7 +125,7 @@ impl Runner<'_> {
     /// `rows` has a row for each job, case after case.
     fn store(
         &self,
-        jobs: &Jobs,
+        jobs: &BlockJobs,
         sides: &[usize],
         cases: &[usize],
         rows: &[f64],

@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::axes::{Axis, Stage};
+use super::experiments::ExperimentJob;
 use super::settings::Settings;
 use super::value::Value;
 use crate::analysis::InPlane;
@@ -105,6 +106,7 @@ impl Values {
 pub type CheckedInflow = Result<Arc<Inflow>, ProblemError>;
 
 /// A product of axes for one model, before it is cut into blocks.
+#[derive(Clone)]
 pub struct Sweep {
     pub model: Arc<Model>,
     pub settings: Arc<Settings>,
@@ -112,6 +114,7 @@ pub struct Sweep {
     pub parameters: Parameters,
     pub axes: [Values; Axis::COUNT],
     pub sizes: Arc<[Size]>,
+    pub experiments: Option<Arc<ExperimentJob>>,
 }
 
 /// One model × some right sides × some cases.
@@ -127,7 +130,9 @@ pub struct Block {
     /// Set for a film that a grid gives a thickness.
     pub in_plane: Option<Arc<InPlane>>,
     pub sizes: Arc<[Size]>,
-    /// One for each value of `Axis::Phi`.
+    /// What each job does in place of the steady one.
+    pub experiments: Option<Arc<ExperimentJob>>,
+    /// One for each value of `Axis::Phi`. Experiments have none.
     pub inflows: Vec<CheckedInflow>,
     /// Those that are the same in all of its jobs.
     parameters: Parameters,
@@ -165,7 +170,7 @@ impl Block {
 
     /// Appends the blocks of a sweep. `inflow` gives the φ of an identifier.
     pub fn append(blocks: &mut Vec<Self>, sweep: &Sweep, inflow: impl Fn(u64) -> CheckedInflow) {
-        let Sweep { model, settings, parameters, axes, sizes } = sweep;
+        let Sweep { model, settings, parameters, axes, sizes, experiments } = sweep;
         let (mut lengths, mut room) = (axes.each_ref().map(|axis| axis.values.len()), Self::MOST_SIDES);
         for axis in Axis::ALL.into_iter().rev().filter(|axis| axis.stage() == Stage::RightSide) {
             let length = &mut lengths[axis as usize];
@@ -191,7 +196,13 @@ impl Block {
                 in_plane: None,
                 parameters: parameters.clone(),
                 sizes: sizes.clone(),
-                inflows: axes[Axis::Phi as usize].ids.iter().map(|id| inflow(*id)).collect(),
+                experiments: experiments.clone(),
+                inflows: axes[Axis::Phi as usize]
+                    .ids
+                    .iter()
+                    .filter(|_| experiments.is_none())
+                    .map(|id| inflow(*id))
+                    .collect(),
                 size_ids: size_ids.clone(),
                 sorted_size_ids: sorted_size_ids.clone(),
                 strides: Axis::ALL.map(stride),

@@ -9,6 +9,7 @@ use serde_json::{Map, json};
 
 use super::axes::{Axis, Kind, Stage};
 use super::checks::{self, Checker, Inflows};
+use super::experiments::{self, ExperimentJob, Plan};
 use super::grid::{Block, Model, Size, Sweep, Values};
 use super::join::{self, Product};
 use super::models::{BuiltModels, Models};
@@ -54,6 +55,8 @@ type Entry<'a> = (Node<'a>, Vec<(u64, Value)>);
 struct Combination {
     settings: Arc<Settings>,
     products: Vec<Product>,
+    /// By the place of the model. Each product of that model runs all of them.
+    experiments: HashMap<usize, Vec<Arc<ExperimentJob>>>,
 }
 
 struct Reader<'a> {
@@ -70,6 +73,8 @@ struct Reader<'a> {
     combinations: IndexMap<Parameters, Combination>,
     /// How many jobs, axis values and products all combinations have.
     totals: [f64; 3],
+    /// How many blocks of experiments they have.
+    experiment_blocks: usize,
     warnings: IndexSet<String>,
 }
 
@@ -81,7 +86,9 @@ impl Grids {
         let nodes = node.items()?;
         let grids: Vec<keys::Grid> = nodes.iter().map(keys::Grid::read).try_collect()?;
         let is_shown = |axis: &Axis| {
-            axis.definition().always_shown || grids.iter().any(|grid| grid.axis(*axis).is_some())
+            let is_default =
+                *axis == Axis::Model || axis.definition().always_shown && study.experiments.is_none();
+            is_default || grids.iter().any(|grid| grid.axis(*axis).is_some())
         };
         let axes = Axis::ALL.into_iter().filter(is_shown).collect_vec();
         let parameters = ParameterAxes::read(grids.iter().map(|grid| grid.parameters.clone()))?;
@@ -101,8 +108,8 @@ impl Grids {
         }
         parameters.check_used(used)?;
         let mut blocks = reader.blocks();
-        let of_faces = in_plane::prepare(&mut blocks, &study)?;
-        let of_formulas = formula_units::warnings(&blocks);
+        let steady = if study.experiments.is_some() { &mut [] } else { &mut blocks[..] };
+        let (of_faces, of_formulas) = (in_plane::prepare(steady, &study)?, formula_units::warnings(steady));
         let unused = reader.models.check_unused(&node.in_scope(&Scope::new(parameters.first_values())))?;
         let mixes_units =
             |block: &Block| block.has_thickness() && block.sizes.iter().any(|size| size.thickness.is_none());
@@ -147,13 +154,14 @@ impl<'a> Reader<'a> {
             inflows,
             combinations,
             totals,
+            experiment_blocks: 0,
             warnings,
         }
     }
 
     fn blocks(&self) -> Vec<Block> {
         let (mut all, mut places) = (Vec::new(), HashMap::new());
-        for (parameters, Combination { settings, products }) in &self.combinations {
+        for (parameters, Combination { settings, products, experiments }) in &self.combinations {
             for Product { model: place, axes, sizes } in products {
                 let values = |axis: Axis| {
                     let ids = axes[axis as usize].clone();
@@ -163,11 +171,24 @@ impl<'a> Reader<'a> {
                 let model = self.models.built.at(*place).clone();
                 places.insert(Arc::as_ptr(&model), *place);
                 let (settings, parameters, sizes) = (settings.clone(), parameters.clone(), sizes.clone());
-                all.push(Sweep { model, settings, parameters, axes: Axis::ALL.map(values), sizes });
+                let sweep = Sweep {
+                    model,
+                    settings,
+                    parameters,
+                    axes: Axis::ALL.map(values),
+                    sizes,
+                    experiments: None,
+                };
+                match experiments.get(place) {
+                    Some(jobs) => all.extend(
+                        jobs.iter().map(|job| Sweep { experiments: Some(job.clone()), ..sweep.clone() }),
+                    ),
+                    None => all.push(sweep),
+                }
             }
         }
         for (axis, used) in Axis::ALL.into_iter().zip(self.axis_parameters) {
-            if axis.stage() != Stage::Material && !used.is_empty() {
+            if axis.stage() != Stage::Material && !used.is_empty() && all[0].experiments.is_none() {
                 all = sweeps::merge_along(all, axis, used);
             }
         }
@@ -321,6 +342,12 @@ impl<'a> Reader<'a> {
     fn add_grid(&mut self, node: &Node<'a>) -> Result<serde_json::Value> {
         let (grid, settings) = (&keys::Grid::read(node)?, self.settings(node.scope())?);
         let (size_key, size_node, numbers) = self.sizes(node, grid)?;
+        let study = keys::Study::read(&self.root.in_scope(node.scope()))?;
+        let plans = study
+            .experiments
+            .as_ref()
+            .map(|own| Plan::all(own, &study).map(|plans| (own, plans)))
+            .transpose()?;
         let mut entries: Vec<Vec<Entry>> = Vec::new();
         for axis in Axis::ALL {
             let (read, used) = node.scope().track(|scope| {
@@ -342,12 +369,20 @@ impl<'a> Reader<'a> {
             let asker = grid.axis(Axis::Temperature).unwrap_or(model_node).in_scope(node.scope());
             let place = self.models.get(name.text().unwrap_or_default(), temperature, &asker)?;
             let model = self.models.built.at(place).clone();
-            let sizes = join::distinct(self.sizes_of(&model, grid, &numbers, &size_node)?);
+            let sizes = join::distinct(match plans {
+                Some(_) => experiments::sizes(&model, grid, &numbers, &size_node)?,
+                None => self.sizes_of(&model, grid, &numbers, &size_node)?,
+            });
             let mut axes = ids.clone();
             axes[Axis::Model as usize] = Arc::new([*name_id].into());
             axes[Axis::Temperature as usize] =
                 Arc::new([model.temperature.map_or(Value::Missing, Value::Number).id()].into());
             self.add_product(Product { model: place, axes, sizes: sizes.clone() }, &settings, node)?;
+            if let Some((own, plans)) = &plans {
+                let backs = experiments::backs(node, grid, plans)?;
+                self.add_experiments(place, ExperimentJob::all(&model, &backs, &sizes, plans, own)?, node)?;
+                continue;
+            }
             checks::solvers(&model, settings.solvers, model_node)?;
             let is_named = |kind: &Reflection| {
                 ids[Axis::Reflection as usize].contains(&Value::Name(kind.name().into()).id())
@@ -382,12 +417,32 @@ impl<'a> Reader<'a> {
         Ok(resolved.into())
     }
 
+    /// Gives the products of one model, at the parameters of `grid`, their experiments.
+    fn add_experiments(&mut self, model: usize, jobs: Vec<Arc<ExperimentJob>>, grid: &Node) -> Result<()> {
+        let setups = jobs.iter().flat_map(|job| &job.plan.setups);
+        self.warnings
+            .extend(setups.filter_map(|setup| setup.data.as_ref()).flat_map(|data| data.warnings.clone()));
+        self.experiment_blocks += jobs.len();
+        self.combinations[grid.scope().parameters()].experiments.insert(model, jobs);
+        match self.experiment_blocks {
+            count if count > MAX_PRODUCTS[1] => Err(grid.error(format!(
+                "{count} combinations of a model, parameters and an experiment or a file are past the limit of {}",
+                MAX_PRODUCTS[1]
+            ))),
+            _ => Ok(()),
+        }
+    }
+
     /// Joins `product` to the others at the parameters of `grid`, and checks the limits of a study.
     fn add_product(&mut self, product: Product, settings: &Arc<Settings>, grid: &Node) -> Result<()> {
         let phis = product.axes[Axis::Phi as usize].len();
         let combination = self.combinations.entry(grid.scope().parameters().clone());
         let products = &mut combination
-            .or_insert(Combination { settings: settings.clone(), products: Vec::new() })
+            .or_insert(Combination {
+                settings: settings.clone(),
+                products: Vec::new(),
+                experiments: HashMap::new(),
+            })
             .products;
         let count = |products: &[Product]| {
             let values: usize = products.iter().map(Product::values).sum();

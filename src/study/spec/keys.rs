@@ -9,6 +9,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Map, json};
 
 use super::axes::{Axis, Kind};
+use super::experiments::keys::{Estimated, Experiment, Periodic};
 use crate::analysis::{Norm, Verdict};
 use crate::document::Node;
 use crate::document::shape::{self, Number, OneOrMany, section};
@@ -31,6 +32,12 @@ section! {
         models: "BTreeMap<String, ModelOrStack>",
         /// The jobs: the product of the axes, or a list of such products, joined.
         grid: "OneOrMany<Grid>",
+        /// Named thermoreflectance and heating experiments, which take the place of the steady job.
+        experiments: "BTreeMap<String, Experiment>",
+        /// The parameters that are fitted to the `data` of all experiments, from their values in the grid.
+        estimate: "OneOrMany<Estimated>",
+        /// The standard uncertainty of each parameter that is held: a share such as `3%`, or an amount.
+        uncertainty: "BTreeMap<String, Number>",
         /// The boundary conditions to compare. The default is `robin`, `dirichlet_left` and `dirichlet`.
         conditions: "OneOrMany<Condition>",
         /// The faces of a film, for its in-plane conductivity.
@@ -171,6 +178,8 @@ section! {
         half_space: "HalfSpace",
         /// The limit equation.
         diffusion: "Diffusion",
+        /// The signals of experiments.
+        periodic: "Periodic",
     }
 }
 

@@ -11,7 +11,7 @@ use super::grid::{Block, Model};
 use super::grids::Grids;
 use super::models::{BuiltModels, Models};
 use super::settings::Settings;
-use super::{keys, selection};
+use super::{experiments, keys, selection};
 use crate::document::{Document, Node, canonical};
 use crate::error::{Error, Result};
 use crate::formula::{Parameters, Scope};
@@ -87,6 +87,7 @@ impl Spec {
         let title = study.title.as_ref().map_or(Ok(name.as_str()), Node::text)?;
         let title = truncate(title, 300);
         let description = study.description.as_ref().map_or(Ok(""), Node::text)?.to_owned();
+        let of_keys = experiments::check_keys(&study)?;
         let grids = Grids::read(&root, materials)?;
         let settings = grids.blocks[0].settings.clone();
         let root = root.in_scope(&Scope::new(grids.parameters.clone()));
@@ -117,7 +118,8 @@ impl Spec {
             .unique_by(|(_, said)| said.clone())
             .map(|(name, (.., warning))| format!("{name}: {warning}"));
         let of_text = document.warning().map(str::to_owned);
-        let warnings = of_text.into_iter().chain(grids.warnings).chain(of_models).unique().collect();
+        let warnings =
+            of_text.into_iter().chain(of_keys).chain(grids.warnings).chain(of_models).unique().collect();
         let mut resolved = json!({
             "version": VERSION,
             "title": title,
@@ -137,6 +139,7 @@ impl Spec {
                 }
             }
         }
+        experiments::record(&study, &mut resolved)?;
         Ok(Self {
             path: path.to_owned(),
             name,
@@ -165,7 +168,6 @@ impl Spec {
 
     /// One of the study's models at other values of the parameters. What those leave as it was is shared with the
     /// grid's models, and no file is read again. The grid's `temperature` stays.
-    #[cfg_attr(not(test), expect(dead_code, reason = "a fit will call it"))]
     pub fn model_at(&self, model: &Model, parameters: &Parameters) -> Result<Arc<Model>> {
         let root = self.root(parameters);
         let definitions = keys::Study::read(&root)?.models;
@@ -180,6 +182,11 @@ impl Spec {
 
     pub fn series(&self) -> usize {
         self.blocks.iter().map(Block::series).sum()
+    }
+
+    /// Whether its jobs are experiments. Else they are all steady.
+    pub fn has_experiments(&self) -> bool {
+        self.blocks[0].experiments.is_some()
     }
 
     pub fn has_thickness(&self) -> bool {

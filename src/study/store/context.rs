@@ -1,5 +1,6 @@
 //! All that the result of a job depends on, apart from the values of its axes.
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -15,7 +16,7 @@ pub struct Context {
     pub solver_version: Option<u32>,
     /// The model's title. It tells a changed material from a new one, and two models of one material apart.
     pub model: String,
-    /// The material's fingerprint.
+    /// The material's fingerprint. That of experiments covers them too, with their data and their fit.
     pub material: String,
     pub solvers: Value,
     /// The number of cells, the first node of the window, and the node past its last.
@@ -27,6 +28,18 @@ pub struct Context {
 impl Context {
     pub fn new(block: &Block) -> Self {
         let Block { model, settings, .. } = block;
+        if let Some(job) = &block.experiments {
+            let title = [model.name.clone(), block.label(0, 0).parameters().to_string(), job.plan.title()];
+            return Self {
+                solver_version: Some(solver::VERSION),
+                model: title.iter().filter(|part| !part.is_empty()).join(", "),
+                material: job.fingerprint.clone(),
+                solvers: json!({"periodic": {"tolerance": job.plan.tolerance}}),
+                nodes: [0; 3],
+                profiles: false,
+                conditions: Vec::new(),
+            };
+        }
         let nodes = settings.error.nodes();
         Self {
             solver_version: Some(solver::VERSION),
@@ -46,7 +59,9 @@ impl Context {
             reasons.push("they are from another version of the solvers".to_owned());
         }
         if self.material != wanted.material {
-            reasons.push(format!("the material of `{}` changed", wanted.model));
+            let is_experiment = wanted.solvers.get("periodic").is_some();
+            let what = if is_experiment { "sample, the experiment, the data or the fit" } else { "material" };
+            reasons.push(format!("the {what} of `{}` changed", wanted.model));
         }
         let settings = [
             (self.solvers != wanted.solvers, "`solvers` changed"),

@@ -3,6 +3,7 @@
 pub mod chunk;
 pub mod clean;
 pub mod context;
+pub mod experiments;
 pub mod files;
 pub mod folder;
 pub mod format1;

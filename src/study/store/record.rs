@@ -5,6 +5,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::experiments;
 use crate::analysis::ErrorNorms;
 use crate::problem::Condition;
 use crate::solver::DiffusionMethod;
@@ -25,6 +26,8 @@ pub enum Part {
 #[derive(PartialEq)]
 enum Per {
     Job,
+    /// Each job of experiments, which has no other fields.
+    ExperimentJob,
     Condition,
     /// Each condition of order 3 or 4.
     CorrectedCondition,
@@ -68,6 +71,14 @@ fields! {
     InterfaceConductance: "interface_conductance", Summary, Job, |block, _| block.model.layers() - 1;
     /// The energy temperature on the left and on the right of each interface.
     InterfaceTemperatures: "interface_temperatures", Summary, Job, |block, _| 2 * (block.model.layers() - 1);
+    /// The signals of experiments. `store::experiments` lays out this field and the next three.
+    Signals: "signals", Summary, ExperimentJob, |block, _| experiments::length(block, Field::Signals);
+    /// Their derivatives by the logarithm of each varied parameter.
+    Sensitivities: "sensitivities", Summary, ExperimentJob, |block, _| experiments::length(block, Field::Sensitivities);
+    /// The fitted values, with their errors.
+    Estimates: "estimates", Summary, ExperimentJob, |block, _| experiments::length(block, Field::Estimates);
+    /// What a Fourier fit reads from the kinetic signals.
+    Apparent: "apparent", Summary, ExperimentJob, |block, _| experiments::length(block, Field::Apparent);
     /// The energy temperature at every node of every layer.
     EnergyTemperature: "energy_temperature", Profiles, Job, profile_length;
     /// The flux at every node.
@@ -125,8 +136,11 @@ impl Layout {
             let mut layout =
                 Self { fields: Vec::new(), width: 0, places: vec![0..0; FIELDS.len() * KEYS_PER_FIELD] };
             for (field, name, _, per, length) in FIELDS.iter().filter(|(_, _, part, ..)| *part == wanted) {
+                if (*per == Per::ExperimentJob) != block.experiments.is_some() {
+                    continue;
+                }
                 let length = length(block, settings);
-                if *per == Per::Job {
+                if matches!(per, Per::Job | Per::ExperimentJob) {
                     layout.push((*field).into(), (*name).to_owned(), length);
                     continue;
                 }

@@ -10,6 +10,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::columns::Columns;
+use super::experiments::{self, ExperimentTables, FinishedExperiments};
 use super::export::{Append, Destination, Exporter};
 use super::findings::Findings;
 use super::profiles;
@@ -18,12 +19,13 @@ use super::series::Series;
 use crate::error::Result;
 use crate::study::Spec;
 use crate::study::spec::grid::{Block, pieces};
+use crate::study::store::experiments::length;
 use crate::study::store::record::{Field, Part, Record};
 use crate::study::store::work::Store;
 
 /// About this many jobs make a row group.
 const GROUP_JOBS: usize = 8192;
-/// A row group of `profiles` has about this many rows.
+/// A row group of `profiles` or `signals` has about this many rows.
 const PROFILE_ROWS: usize = 32_768;
 /// However many threads there are, no more row groups than this are in memory.
 const MOST_AT_ONCE: usize = 16;
@@ -100,6 +102,9 @@ pub fn tables<'a>(
     destination: &Destination,
     checkpoint: Checkpoint,
 ) -> Result<Findings<'a>> {
+    if spec.has_experiments() {
+        return of_experiments(spec, store, destination, checkpoint);
+    }
     let (tables, mut findings) = (Tables::new(spec, store.failures().is_some()), Findings::new(spec));
     let mut opened = Vec::new();
     for table in TABLES.iter().filter(|table| (table.exists)(&tables)) {
@@ -137,6 +142,42 @@ pub fn tables<'a>(
         let exporters = destination.open("profiles", profiles::rows(&tables, &[]).frame()?)?;
         findings.without_energy += profiles(spec, store, &tables, &exporters, checkpoint)?;
     }
+    Ok(findings)
+}
+
+fn of_experiments<'a>(
+    spec: &'a Spec,
+    store: &Store,
+    destination: &Destination,
+    checkpoint: Checkpoint,
+) -> Result<Findings<'a>> {
+    let (tables, mut findings) =
+        (ExperimentTables::new(spec, store.failures().is_some()), Findings::new(spec));
+    let mut opened = Vec::new();
+    for table in experiments::TABLES.iter().filter(|table| (table.exists)(&tables)) {
+        opened.push((table, destination.open(table.name, (table.rows)(&tables, &[]).frame()?)?));
+    }
+    let mut stream = Stream { pending: Vec::new(), checkpoint };
+    let points = |(block, ..): &Piece| length(block, Field::Signals) / 2 + 1;
+    for round in batches(batches(grid_order(spec, |_| 1), points, PROFILE_ROWS), |_| 1, at_once()) {
+        let load = |group: &Vec<Piece<'a>>| {
+            group
+                .iter()
+                .map(|(block, _, cases)| FinishedExperiments::read(store, block, cases.start))
+                .collect()
+        };
+        let round: Vec<Vec<FinishedExperiments>> = round.par_iter().map(load).collect::<Result<_>>()?;
+        stream.push(round.iter(), |jobs| {
+            opened
+                .iter()
+                .map(|(table, exporters)| encode((table.rows)(&tables, jobs), exporters))
+                .flatten_ok()
+                .collect()
+        })?;
+        round.into_iter().flatten().for_each(|job| findings.add_experiments(job));
+    }
+    stream.flush()?;
+    opened.iter().flat_map(|(_, exporters)| exporters).try_for_each(|exporter| exporter.finish())?;
     Ok(findings)
 }
 

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::experiments::FinishedExperiments;
 use super::series::Series;
 use super::tally::Tally;
 use crate::analysis::Fit;
@@ -61,6 +62,11 @@ pub struct Findings<'a> {
     pub without_energy: usize,
     pub failures: Examples<(Label<'a>, Size, String)>,
     pub misses: Examples<(Label<'a>, Condition, Fit)>,
+    /// In a study of experiments, which has no `shown` series: the jobs that the study chose, or else some that are
+    /// evenly spread over the grid. Failed ones are left out.
+    pub experiments: Vec<FinishedExperiments<'a>>,
+    /// What puts its fits in doubt, over all jobs.
+    pub fit_doubts: Examples<String>,
     chosen: Vec<usize>,
     seen: usize,
 }
@@ -76,6 +82,8 @@ impl<'a> Findings<'a> {
             without_energy: 0,
             failures: Examples { count: 0, first: Vec::new() },
             misses: Examples { count: 0, first: Vec::new() },
+            experiments: Vec::new(),
+            fit_doubts: Examples { count: 0, first: Vec::new() },
             chosen: spec.chosen_series.clone().unwrap_or_else(|| spread(spec.series(), SHOWN_SERIES)),
             seen: 0,
         }
@@ -125,6 +133,26 @@ impl<'a> Findings<'a> {
                 })
         };
         Ok(self.tallies.par_iter_mut().enumerate().try_for_each(tally)?)
+    }
+
+    /// Takes the next job of experiments, in grid order. Those that differ only in thickness are one series.
+    pub(super) fn add_experiments(&mut self, job: FinishedExperiments<'a>) {
+        let (sizes, is_chosen) = (&job.label.block.sizes, self.chosen.binary_search(&self.seen).is_ok());
+        let has_size = |place: usize| sizes[place].id() == job.size.id();
+        self.seen += usize::from(has_size(sizes.len() - 1));
+        let doubts = job.doubts();
+        self.fit_doubts.count += doubts.len();
+        // A job's doubts are listed whole.
+        if self.fit_doubts.first.len() < EXAMPLES {
+            self.fit_doubts.first.extend(doubts);
+        }
+        match &job.results {
+            Err(message) => self.failures.add(|| (job.label, job.size, message.clone())),
+            Ok(_) if is_chosen && spread(sizes.len(), OVERLAID).into_iter().any(has_size) => {
+                self.experiments.push(job)
+            }
+            Ok(_) => {}
+        }
     }
 
     fn overlay(&mut self, series: &Series<'a>) {

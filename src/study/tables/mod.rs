@@ -2,6 +2,7 @@
 
 pub mod assemble;
 mod columns;
+pub mod experiments;
 pub mod export;
 pub mod films;
 pub mod findings;
