@@ -40,7 +40,34 @@ pub enum Heating {
     },
 }
 
+/// The sizes by which a study or a Python call gives the shape of the heating.
+#[derive(Clone, Copy, Debug)]
+pub struct ShapeKeys {
+    pub pump: Option<f64>,
+    pub probe: Option<f64>,
+    pub offset: Option<f64>,
+    pub line: Option<f64>,
+    pub grating: Option<f64>,
+}
+
 impl Heating {
+    /// With no size, it is the whole plane. `probe` is `pump` unless given.
+    pub(crate) fn from_keys(ShapeKeys { pump, probe, offset, line, grating }: ShapeKeys) -> Result<Self> {
+        let refuse = |reason: &str| Err(ProblemError::Experiment(reason.to_owned()));
+        match (pump, line, grating) {
+            (None, ..) if probe.or(offset).is_some() => {
+                refuse("`probe` and `offset` belong to a spot, whose radius `pump` is missing")
+            }
+            (None, None, None) => Ok(Self::Plane),
+            (Some(pump), None, None) => {
+                Ok(Self::Spot { pump, probe: probe.unwrap_or(pump), offset: offset.map_or(0.0, f64::abs) })
+            }
+            (None, Some(width), None) => Ok(Self::Line { width }),
+            (None, None, Some(period)) => Ok(Self::Grating { period }),
+            _ => refuse("the heat has one shape: give `pump`, `line` or `grating`"),
+        }
+    }
+
     /// The unit of the signal.
     pub fn unit(&self) -> &'static str {
         match self {
@@ -86,6 +113,16 @@ pub enum Delayed {
     Pump,
     /// The reading beam.
     Probe,
+}
+
+impl Delayed {
+    /// As in a study file.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pump => "pump",
+            Self::Probe => "probe",
+        }
+    }
 }
 
 /// Heating and reading by trains of pulses that have no duration.

@@ -29,7 +29,7 @@ pub use channels::ChannelRule;
 pub use condition::Condition;
 pub use description::Problem;
 pub use error::ProblemError;
-pub use experiment::{Delayed, Experiment, Heating, Pulses, Theory};
+pub use experiment::{Delayed, Experiment, Heating, Pulses, ShapeKeys, Theory};
 pub use groups::{Group, Groups, Resting};
 pub use inflow::Inflow;
 pub use pieces::Piece;

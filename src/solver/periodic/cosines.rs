@@ -45,7 +45,7 @@ pub struct Scales<'a> {
 }
 
 /// A trapezoidal rule along a ray.
-struct Ray {
+struct Contour {
     direction: Complex,
     step: f64,
     /// Beyond this wavenumber the terms only fall, and the steps lengthen.
@@ -53,7 +53,7 @@ struct Ray {
     end: f64,
 }
 
-impl Ray {
+impl Contour {
     fn new(scales: &Scales, least_top: f64, refinement: Refinement) -> Self {
         let of_diffusion = if scales.is_steady { 0.0 } else { FRAC_PI_4 };
         let steepest = scales.decays.iter().map(|k| k.im / k.re).fold(0.0, f64::max).atan().max(of_diffusion);
@@ -78,14 +78,14 @@ impl Ray {
 
 /// For a layer without end, where the sum is an integral of an even function.
 pub fn of_half_space(scales: &Scales, refinement: Refinement) -> Vec<Cosine> {
-    let ray = Ray::new(scales, 0.0, refinement);
+    let contour = Contour::new(scales, 0.0, refinement);
     let unit = 0.5 * scales.decays.iter().map(|k| modulus(*k)).fold(scales.range[0], f64::min);
-    let stretch = unit / ray.top;
+    let stretch = unit / contour.top;
     let map = |u: f64| {
         let x = u + stretch * u.sinh();
         [unit * x.sinh(), unit * x.cosh() * (1.0 + stretch * u.cosh())]
     };
-    ray.cosines(0.0, 0.5 * ray.step, map).collect()
+    contour.cosines(0.0, 0.5 * contour.step, map).collect()
 }
 
 /// The first terms one by one, and the rest as an integral.
@@ -130,12 +130,12 @@ pub fn of_layer(
         weight: ONE * (4.0 * weight / thickness),
     };
     let (start, unit) = (shift + (kept as f64 - 0.5) * spacing, 0.5 * margin as f64 * spacing);
-    let ray = Ray::new(scales, start, refinement);
+    let contour = Contour::new(scales, start, refinement);
     let map = |u: f64| {
-        let (below, above) = ((-u).exp(), unit / ray.top * u.exp());
+        let (below, above) = ((-u).exp(), unit / contour.top * u.exp());
         let distance = unit * (u - below + above).exp();
         [distance, distance * (1.0 + below + above)]
     };
-    let rest = ray.cosines(start, -refinement.cut_off().ln(), map);
+    let rest = contour.cosines(start, -refinement.cut_off().ln(), map);
     Ok(weights.iter().enumerate().map(term).chain(rest).collect())
 }

@@ -74,12 +74,12 @@ pub struct Fluids {
 
 /// Which row holds the weights of each pair of couplings. Those of all channels together come first.
 #[derive(Clone, Copy)]
-struct Rows {
+struct WeightRows {
     channels: usize,
     is_heated: bool,
 }
 
-impl Rows {
+impl WeightRows {
     const FLUX: usize = 0;
     const COLLISIONS: usize = 1;
     const READING: usize = 2;
@@ -117,7 +117,7 @@ impl Rows {
     }
 }
 
-/// Paths, with their weights in some of the [`Rows`].
+/// Paths, with their weights in some of the [`WeightRows`].
 #[derive(Clone)]
 struct Bundle {
     paths: Vec<Complex>,
@@ -128,7 +128,7 @@ struct Bundle {
 impl Fluids {
     /// `finest` is the shortest length of the layer's own: its thickness or its depth.
     pub fn new(phonons: &Phonons, omega: f64, is_heated: bool, finest: f64, refinement: Refinement) -> Self {
-        let rows = Rows { channels: phonons.channels.len(), is_heated };
+        let rows = WeightRows { channels: phonons.channels.len(), is_heated };
         let neglected = 50.0 * (-refinement.cut_off()).exp();
         let groups = condense_modes(phonons, omega, rows, neglected);
         let (Bundle { paths, weights, .. }, directions) = if phonons.has_normal {
@@ -146,12 +146,12 @@ impl Fluids {
             let directions = groups.paths.iter().zip(&cosines).map(of_group).collect();
             (condense_directions(&groups, &cosines, rows, neglected), directions)
         };
-        let flux = modulus(weights.row(Rows::FLUX).iter().sum());
+        let flux = modulus(weights.row(WeightRows::FLUX).iter().sum());
         Self {
             channels: rows.channels,
             is_heated,
             rates: paths.iter().map(Complex::inv).collect(),
-            flux_shares: weights.row(Rows::FLUX).iter().map(|weight| modulus(*weight) / flux).collect(),
+            flux_shares: weights.row(WeightRows::FLUX).iter().map(|weight| modulus(*weight) / flux).collect(),
             weights,
             group_weights: groups.weights,
             directions,
@@ -159,8 +159,8 @@ impl Fluids {
         }
     }
 
-    fn rows(&self) -> Rows {
-        Rows { channels: self.channels, is_heated: self.is_heated }
+    fn rows(&self) -> WeightRows {
+        WeightRows { channels: self.channels, is_heated: self.is_heated }
     }
 
     /// Of each fluid, between two couplings. Two channels must be the same one.
@@ -196,19 +196,19 @@ fn local_sums(phonons: &Phonons, omega: f64) -> LocalSums {
 fn choose_nodes(
     paths: &[Complex],
     weights: impl Fn(usize) -> Vec<Complex>,
-    rows: Rows,
+    rows: WeightRows,
     neglected: f64,
 ) -> Interpolation {
     let mut importance = vec![0.0; paths.len()];
-    let moments = [(Rows::FLUX, 0), (Rows::COLLISIONS, 1), (Rows::COLLISIONS, -1)];
-    for (row, power) in moments.into_iter().chain(rows.is_heated.then_some((Rows::READING, -1))) {
+    let moments = [(WeightRows::FLUX, 0), (WeightRows::COLLISIONS, 1), (WeightRows::COLLISIONS, -1)];
+    for (row, power) in moments.into_iter().chain(rows.is_heated.then_some((WeightRows::READING, -1))) {
         add_importance(&mut importance, paths, &weights(row), power);
     }
     Interpolation::new(paths, importance, neglected)
 }
 
 /// The paths Λ/a and the weights of modes that have the same channels.
-fn bundle(modes: &[Carrier], phonons: &Phonons, omega: f64, rows: Rows) -> Bundle {
+fn bundle(modes: &[Carrier], phonons: &Phonons, omega: f64, rows: WeightRows) -> Bundle {
     let channels = modes[0].shares.iter().map(|(channel, _)| *channel).dedup().collect_vec();
     let own_rows = rows.of_channels(channels.iter().copied());
     let (mut paths, mut weights) =
@@ -233,7 +233,7 @@ fn bundle(modes: &[Carrier], phonons: &Phonons, omega: f64, rows: Rows) -> Bundl
 }
 
 /// One bundle of a few paths that stands for all of `bundles`.
-fn condense(bundles: &[Bundle], rows: Rows, neglected: f64) -> Bundle {
+fn condense(bundles: &[Bundle], rows: WeightRows, neglected: f64) -> Bundle {
     let paths = bundles.iter().flat_map(|bundle| &bundle.paths).copied().collect_vec();
     let in_row = |row: usize| bundles.iter().flat_map(|bundle| bundle.weights.row(row)).copied().collect();
     let interpolation = choose_nodes(&paths, in_row, rows, neglected);
@@ -257,7 +257,7 @@ fn condense(bundles: &[Bundle], rows: Rows, neglected: f64) -> Bundle {
 }
 
 /// A few groups that stand for all modes.
-fn condense_modes(phonons: &Phonons, omega: f64, rows: Rows, neglected: f64) -> Bundle {
+fn condense_modes(phonons: &Phonons, omega: f64, rows: WeightRows, neglected: f64) -> Bundle {
     let channels_of = |mode: &Carrier| mode.shares.map(|(channel, _)| channel);
     let runs = phonons.moving.chunk_by(|a, b| channels_of(a) == channels_of(b));
     let bundles = runs.flat_map(|run| run.chunks(BUNDLE)).map(|modes| {
@@ -292,7 +292,7 @@ fn direction_rule(path: Complex, finest: f64, refinement: Refinement) -> Vec<[Co
 }
 
 /// A few fluids that stand for all directions of all groups.
-fn condense_directions(groups: &Bundle, cosines: &[Vec<[Complex; 2]>], rows: Rows, neglected: f64) -> Bundle {
+fn condense_directions(groups: &Bundle, cosines: &[Vec<[Complex; 2]>], rows: WeightRows, neglected: f64) -> Bundle {
     let along = |(path, cosines): (&Complex, &Vec<[Complex; 2]>)| {
         cosines.iter().map(|[mu, _]| path * mu).collect_vec()
     };

@@ -29,7 +29,7 @@ pub struct KineticLayer<'a> {
 }
 
 /// What tells the even part, the odd part and a half-space apart.
-struct Part {
+struct Expansion {
     cosines: Vec<Cosine>,
     /// kγ of each fluid, with γ = (1 ∓ e^(−kL))/2.
     escapes: Vec<Complex>,
@@ -71,7 +71,7 @@ impl<'a> KineticLayer<'a> {
     }
 
     pub fn half_space(&self) -> Matrix {
-        self.admittance(&Part {
+        self.admittance(&Expansion {
             cosines: cosines::of_half_space(&self.scales(), self.refinement),
             escapes: self.decays.iter().map(|k| 0.5 * k).collect(),
             ballistic: self.in_channels(&vec![0.5 * ONE; self.decays.len()]),
@@ -93,7 +93,7 @@ impl<'a> KineticLayer<'a> {
             };
             let gamma = |even: &Complex| if parity == Parity::Even { *even } else { ONE - even };
             let ballistic = self.in_channels(&even_at_rest.iter().map(gamma).collect_vec());
-            Ok(self.admittance(&Part {
+            Ok(self.admittance(&Expansion {
                 cosines: cosines::of_layer(&self.scales(), thickness, parity, self.refinement)?,
                 escapes: self.decays.iter().zip(&even).map(|(k, even)| k * gamma(even)).collect(),
                 ballistic: ballistic
@@ -128,7 +128,7 @@ impl<'a> KineticLayer<'a> {
     }
 
     /// Each cosine's unknown is its amplitude in T, so that no root of a weight is needed.
-    fn admittance(&self, part: &Part) -> Matrix {
+    fn admittance(&self, part: &Expansion) -> Matrix {
         let (fluids, count) = (self.fluids, part.cosines.len());
         let size = count + fluids.channels + if fluids.is_heated { 2 } else { 0 };
         let collisions = fluids.weights([Temperature; 2]);
@@ -182,7 +182,7 @@ impl<'a> KineticLayer<'a> {
     /// Fills the last two columns, which are those of the source and the probe.
     fn add_heating(
         &self,
-        part: &Part,
+        part: &Expansion,
         alpha: f64,
         overlaps: &Matrix,
         couplings: &mut Matrix,

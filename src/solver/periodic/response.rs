@@ -9,7 +9,7 @@ use super::fourier::Outflow;
 use super::kinetic::KineticLayer;
 use super::matrix::Matrix;
 use super::refinement::Refinement;
-use super::sample::{Conductor, Link, Phonons, SampleLayer};
+use super::sample::{Conduction, Link, Phonons, SampleLayer};
 use crate::solver::error::Result;
 
 /// Past this size, a [`LayerCache`] keeps nothing more.
@@ -36,7 +36,7 @@ pub struct LayerCache {
 }
 
 fn key(layer: &SampleLayer, depth: Option<f64>) -> Option<LayerKey> {
-    let Conductor::Kinetic(phonons) = &layer.conductor else { return None };
+    let Conduction::Kinetic(phonons) = &layer.conduction else { return None };
     Some(LayerKey {
         phonons: phonons.fingerprint,
         thickness: layer.thickness.to_bits(),
@@ -93,8 +93,8 @@ impl<'a> Response<'a> {
         for (index, layer) in self.layers.iter().enumerate().rev() {
             let depth = self.depth.filter(|_| index == 0);
             let load = Load { links: &layer.exit, behind: &behind[0] };
-            behind = match (&layer.conductor, key(layer, depth)) {
-                (Conductor::Kinetic(phonons), Some(key)) => {
+            behind = match (&layer.conduction, key(layer, depth)) {
+                (Conduction::Kinetic(phonons), Some(key)) => {
                     let matrices = self.kinetic(phonons, key, layer.thickness, depth, q)?;
                     match &*matrices {
                         [even, odd] => {
@@ -105,7 +105,7 @@ impl<'a> Response<'a> {
                 }
                 _ => {
                     let reading =
-                        layer.conductor.bulk().reading(self.omega, q, layer.thickness, depth, load.outflow());
+                        layer.conduction.bulk().reading(self.omega, q, layer.thickness, depth, load.outflow());
                     Arc::new([Matrix::scalar(reading)])
                 }
             };

@@ -87,12 +87,12 @@ impl Phonons {
 }
 
 #[derive(Clone, Debug)]
-pub enum Conductor {
+pub enum Conduction {
     Fourier(Bulk),
     Kinetic(Arc<Phonons>),
 }
 
-impl Conductor {
+impl Conduction {
     pub fn bulk(&self) -> Bulk {
         match self {
             Self::Fourier(bulk) => *bulk,
@@ -140,7 +140,7 @@ pub struct Link {
 
 #[derive(Clone, Debug)]
 pub struct SampleLayer {
-    pub conductor: Conductor,
+    pub conduction: Conduction,
     /// Infinite for a substrate.
     pub thickness: f64,
     /// To the next layer, or from the last one to a sink. An insulating face has none.
@@ -181,7 +181,7 @@ impl Sample {
             let bulk =
                 Bulk { across: layer.kappa, along: layer.kappa_in_plane, heat_capacity: layer.heat_capacity };
             SampleLayer {
-                conductor: Conductor::Fourier(bulk),
+                conduction: Conduction::Fourier(bulk),
                 thickness: layer.thickness,
                 exit: resistance.map(|resistance| Link { from: 0, to: 0, resistance }).into_iter().collect(),
                 exit_resistance: resistance.unwrap_or(0.0),
@@ -199,7 +199,7 @@ impl Sample {
         };
         let conductances = std::iter::once(None).chain(self.fourier.iter().map(conductance));
         let layer = |(layer, conductance): (&SampleLayer, Option<f64>)| {
-            let Bulk { across: kappa, along: kappa_in_plane, heat_capacity } = layer.conductor.bulk();
+            let Bulk { across: kappa, along: kappa_in_plane, heat_capacity } = layer.conduction.bulk();
             FourierLayer { kappa, kappa_in_plane, heat_capacity, thickness: layer.thickness, conductance }
         };
         let is_open = self.fourier.last().is_some_and(|last| !last.exit.is_empty());
@@ -211,7 +211,7 @@ impl Sample {
 
     /// An index into the layers of [`Self::twin`].
     pub fn last_kinetic_layer(&self) -> Option<usize> {
-        self.kinetic.iter().rposition(|layer| matches!(layer.conductor, Conductor::Kinetic(_)))
+        self.kinetic.iter().rposition(|layer| matches!(layer.conduction, Conduction::Kinetic(_)))
     }
 
     /// Those that heat reaches.
@@ -228,7 +228,7 @@ impl Sample {
         let refuse = |reason: String| Err(ProblemError::Experiment(reason));
         let (layers, heating) = (self.layers(theory), experiment.heating);
         let [first, last] = [&layers[0], &layers[layers.len() - 1]];
-        if matches!(first.conductor, Conductor::Kinetic(_)) && experiment.depth.is_none() {
+        if matches!(first.conduction, Conduction::Kinetic(_)) && experiment.depth.is_none() {
             return refuse(
                 "the first layer is kinetic, so the heat must be absorbed over a depth: give `depth`, such as \
                  `depth: 10 nm`, or put a metal with `kappa` and `heat_capacity` in front of it"

@@ -11,7 +11,7 @@ use super::complex::{Complex, ZERO, modulus};
 use super::pulses::{Modulation, PulseRule};
 use super::refinement::Refinement;
 use super::response::{LayerCache, Response};
-use super::sample::{Conductor, Sample, SampleLayer};
+use super::sample::{Conduction, Sample, SampleLayer};
 use super::wavenumbers::{self, Onset, Wavenumber};
 use crate::problem::{Experiment, Heating, ProblemError, Theory};
 use crate::solver::error::{Result, SolverError};
@@ -96,7 +96,7 @@ impl SignalSolver {
         let layers = self.admit(sample)?;
         self.onsets.clear();
         let in_use = [
-            layers.iter().any(|layer| matches!(layer.conductor, Conductor::Kinetic(_))),
+            layers.iter().any(|layer| matches!(layer.conduction, Conduction::Kinetic(_))),
             matches!(self.experiment.heating, Heating::Spot { .. } | Heating::Line { .. }),
             self.experiment.pulses.is_some(),
         ];
@@ -211,7 +211,7 @@ impl SignalSolver {
         }
         // A kinetic admittance is what is left of the ballistic one, whose round-off two rules can share.
         let ballistic =
-            layers.iter().map(|layer| layer.conductor.ballistic_conductance()).fold(0.0, f64::max);
+            layers.iter().map(|layer| layer.conduction.ballistic_conductance()).fold(0.0, f64::max);
         let round_off = f64::EPSILON * ballistic * squares / modulus(signal);
         if round_off > self.tolerance {
             return Err(SolverError::Unresolved(format!(
@@ -229,16 +229,16 @@ impl SignalSolver {
 /// A bound from below on the wavenumbers at which H has its singularities.
 fn onset(layers: &[SampleLayer], omega: f64) -> Onset {
     let least = |value: &dyn Fn(&SampleLayer) -> f64| layers.iter().map(value).fold(f64::INFINITY, f64::min);
-    let ballistic = least(&|layer| layer.conductor.slowest_decay(omega));
+    let ballistic = least(&|layer| layer.conduction.slowest_decay(omega));
     if omega > 0.0 {
         let diffusive =
-            least(&|layer| omega * layer.conductor.bulk().heat_capacity / layer.conductor.bulk().along);
+            least(&|layer| omega * layer.conduction.bulk().heat_capacity / layer.conduction.bulk().along);
         return Onset::new(diffusive.sqrt().min(ballistic), false);
     }
     // Steady heat spreads along the finite layers until it has passed the resistance across them.
     let (mut resistance, mut sheet, mut substrate) = (0.0, 0.0, None);
     for layer in layers {
-        let bulk = layer.conductor.bulk();
+        let bulk = layer.conduction.bulk();
         if layer.thickness.is_infinite() {
             substrate = Some((bulk.across * bulk.along).sqrt());
         } else {
