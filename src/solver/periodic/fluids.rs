@@ -292,7 +292,12 @@ fn direction_rule(path: Complex, finest: f64, refinement: Refinement) -> Vec<[Co
 }
 
 /// A few fluids that stand for all directions of all groups.
-fn condense_directions(groups: &Bundle, cosines: &[Vec<[Complex; 2]>], rows: WeightRows, neglected: f64) -> Bundle {
+fn condense_directions(
+    groups: &Bundle,
+    cosines: &[Vec<[Complex; 2]>],
+    rows: WeightRows,
+    neglected: f64,
+) -> Bundle {
     let along = |(path, cosines): (&Complex, &Vec<[Complex; 2]>)| {
         cosines.iter().map(|[mu, _]| path * mu).collect_vec()
     };

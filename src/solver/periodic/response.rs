@@ -104,8 +104,13 @@ impl<'a> Response<'a> {
                     }
                 }
                 _ => {
-                    let reading =
-                        layer.conduction.bulk().reading(self.omega, q, layer.thickness, depth, load.outflow());
+                    let reading = layer.conduction.bulk().reading(
+                        self.omega,
+                        q,
+                        layer.thickness,
+                        depth,
+                        load.outflow(),
+                    );
                     Arc::new([Matrix::scalar(reading)])
                 }
             };

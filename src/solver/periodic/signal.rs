@@ -19,9 +19,15 @@ use crate::text::{exact, rounded};
 
 /// Relative to the amplitude of each value.
 pub const DEFAULT_SIGNAL_TOLERANCE: f64 = 1e-6;
-const TOLERANCES: RangeInclusive<f64> = 1e-12..=0.1;
+const TOLERANCES: RangeInclusive<f64> = 1e-11..=0.1;
 /// Coarser rules than those for this tolerance save little, and two of them could agree by chance.
 const LOOSEST_RULE: f64 = 1e-4;
+
+/// Two rules must agree within this share of the tolerance. Where they converge slowly, their error exceeds their
+/// difference.
+const AGREEMENT: f64 = 0.25;
+/// The round-off in an admittance, over the ballistic conductance.
+const ROUND_OFF: f64 = 4.0 * f64::EPSILON;
 
 /// The step of each rule: for kinetic layers, for wavenumbers and for pulses.
 type Steps = [usize; 3];
@@ -106,7 +112,7 @@ impl SignalSolver {
         loop {
             let fine = self.evaluate(layers, raised(steps, in_use))?;
             let difference = Difference::of(&coarse, &fine);
-            if difference.size <= self.tolerance {
+            if difference.size <= AGREEMENT * self.tolerance {
                 self.steps = Some(raised(steps, in_use));
                 return Ok(fine);
             }
@@ -121,7 +127,7 @@ impl SignalSolver {
                     Difference::of(&coarse, &self.evaluate(layers, alone)?).size
                 };
             }
-            let threshold = changes.into_iter().fold(0.0, f64::max).min(self.tolerance / 3.0);
+            let threshold = changes.into_iter().fold(0.0, f64::max).min(AGREEMENT * self.tolerance / 3.0);
             let at_fault = [0, 1, 2].map(|rule| in_use[rule] && changes[rule] >= threshold);
             steps = raised(steps, at_fault);
             if at_fault == [false; 3] || steps.iter().zip(LAST_STEPS).any(|(step, last)| *step >= last) {
@@ -152,6 +158,9 @@ impl SignalSolver {
             Heating::Spot { offset, .. } if offset > 0.0 => {
                 " Little heat may reach so far an `offset` there."
             }
+            _ if self.experiment.pulses.is_some() => {
+                " The signal may have died away by then, or phonons may echo in a layer without collisions."
+            }
             _ => "",
         };
         SolverError::Unresolved(format!(
@@ -164,7 +173,7 @@ impl SignalSolver {
     }
 
     fn refinement(&self, step: usize) -> Refinement {
-        Refinement { wanted: -self.tolerance.min(LOOSEST_RULE).ln(), step }
+        Refinement { wanted: -(AGREEMENT * self.tolerance.min(LOOSEST_RULE)).ln(), step }
     }
 
     fn evaluate(&mut self, layers: &[SampleLayer], steps: Steps) -> Result<Vec<Complex>> {
@@ -212,7 +221,7 @@ impl SignalSolver {
         // A kinetic admittance is what is left of the ballistic one, whose round-off two rules can share.
         let ballistic =
             layers.iter().map(|layer| layer.conduction.ballistic_conductance()).fold(0.0, f64::max);
-        let round_off = f64::EPSILON * ballistic * squares / modulus(signal);
+        let round_off = ROUND_OFF * ballistic * squares / modulus(signal);
         if round_off > self.tolerance {
             return Err(SolverError::Unresolved(format!(
                 "the tolerance {} cannot be met: at {} Hz the sample takes up so little heat that round-off is {} of \
