@@ -9,7 +9,7 @@ use super::threshold::threshold;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::material::{Material, PhononMode, UnitSystem};
-use crate::problem::{Condition, LayerInput, Problem, Stack, THICKNESS_VARIABLES};
+use crate::problem::{Condition, InterfaceKind, LayerInput, Problem, Stack, THICKNESS_VARIABLES};
 use crate::solver::{Methods, Prepared, Solution};
 use crate::text::rounded;
 
@@ -22,35 +22,28 @@ const BISECTIONS: usize = 2;
 /// The search goes no further down than this share of the mean free path.
 const THINNEST: f64 = 0.01;
 
-/// The first layer behind each different interface.
-pub fn distinct(stack: &Stack) -> Vec<usize> {
-    (1..stack.len().min(stack.period.len() + 1)).unique_by(|layer| stack.interface_before(*layer)).collect()
-}
-
-/// The same, without those that pass nothing or are an earlier one turned round.
+/// The first layer behind each different interface that scatters phonons, without those that pass nothing or are an
+/// earlier one turned round.
 pub fn with_own_resistance(stack: &Stack) -> Vec<usize> {
-    let is_open =
-        |layer: &usize| stack.interface_before(*layer).is_some_and(|i| !stack.interfaces[i].is_closed());
-    distinct(stack).into_iter().filter(is_open).unique_by(|layer| kind(stack, *layer)).collect()
+    let is_open = |layer: &usize| {
+        stack.interface(*layer).is_some_and(|own| own.kind == InterfaceKind::Diffuse && !own.is_closed())
+    };
+    stack.distinct_interfaces().into_iter().filter(is_open).unique_by(|layer| kind(stack, *layer)).collect()
 }
 
 /// Interfaces of one kind have one R. Under diffuse mismatch, it does not matter which side is the left.
-pub fn kind(stack: &Stack, layer: usize) -> ([usize; 2], Option<&str>) {
+pub fn kind(stack: &Stack, layer: usize) -> impl Eq + std::hash::Hash {
     let mut materials = [layer - 1, layer].map(|layer| stack.layer(layer).material);
-    let given = input(stack, layer).transmissivity.as_ref().map(Formula::text);
-    if given.is_none() {
+    let given = &stack.input(layer).interface;
+    if given.transmissivity.is_none() {
         materials.sort_unstable();
     }
-    (materials, given)
+    (materials, given.key())
 }
 
 /// `si | ge`, for the interface on the left of `layer`.
 pub fn name(stack: &Stack, layer: usize) -> String {
-    format!("{} | {}", input(stack, layer - 1).name, input(stack, layer).name)
-}
-
-pub fn input(stack: &Stack, layer: usize) -> &LayerInput {
-    &stack.inputs[layer % stack.inputs.len()]
+    format!("{} | {}", stack.input(layer - 1).name, stack.input(layer).name)
 }
 
 /// The two materials of an interface, as layers of one thickness.
@@ -64,14 +57,8 @@ impl Pair {
     fn new(stack: &Stack, layer: usize, [left, right]: [Material; 2]) -> Result<Self> {
         let thickness = Formula::parse("L", &THICKNESS_VARIABLES).expect("this is a variable");
         let mean_free_path = left.mean_free_path();
-        let part = |material, transmissivity| LayerInput {
-            name: String::new(),
-            material,
-            thickness: thickness.clone(),
-            source: None,
-            transmissivity,
-        };
-        let inputs = vec![part(left, None), part(right, input(stack, layer).transmissivity.clone())];
+        let behind = LayerInput { interface: stack.input(layer).interface.clone(), ..LayerInput::new("", &right, thickness.clone()) };
+        let inputs = vec![LayerInput::new("", &left, thickness), behind];
         let pair = Stack::new(inputs, 1, stack.channel_rule)?;
         let sizes = pair.sized(Some(mean_free_path))?;
         let problem = Problem::new(pair.into(), sizes);
@@ -162,7 +149,7 @@ fn long_paths(stack: &Stack, layer: usize, sides: &[Material; 2], resistance: f6
     let others = [0, 1].map(|side| longest[side].as_ref().map_or(&sides[side], |few| &few.others).clone());
     let share = Pair::new(stack, layer, others)?.resistance()? / resistance;
     let describe = |(side, few): (usize, &Option<LongestModes>)| {
-        Some(format!("in {} {}", input(stack, layer - 1 + side).name, few.as_ref()?.description))
+        Some(format!("in {} {}", stack.input(layer - 1 + side).name, few.as_ref()?.description))
     };
     let modes = longest.iter().enumerate().filter_map(describe).unique().join(", and ");
     Ok((share < 0.75).then(|| {

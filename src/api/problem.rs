@@ -35,8 +35,9 @@ impl Problem {
     /// A slab with ⟨Kn⟩ = `kn`, φ = 1, η = 0, α₀ = 0 and no source.
     ///
     /// # Errors
-    /// If `kn` is outside 1e-30 to 1e30, or no group carries heat across the film.
+    /// If `kn` is outside 1e-30 to 1e30, no group carries heat across the film, or the material has no phonons.
     pub fn new(material: &Material, kn: f64) -> Result<Self> {
+        material.check_has_phonons()?;
         Ok(Self { inner: Medium::film(material, checked("kn", kn, limits::KN)?)?, thickness: None })
     }
 

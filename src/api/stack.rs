@@ -27,7 +27,9 @@ pub enum Channels {
 pub struct Layer(LayerInput);
 
 impl Layer {
-    /// `thickness` is in metres. The interface on its left has diffuse mismatch.
+    /// `thickness` is in metres. For the last layer of an experiment's sample, it may be infinite.
+    ///
+    /// The interface on its left has diffuse mismatch, or perfect contact between two Fourier materials.
     ///
     /// # Errors
     /// If the thickness is not positive, or the material is a built-in one, which has no units.
@@ -37,9 +39,10 @@ impl Layer {
                 "the built-in material `{name}` has no units, so it cannot be a layer"
             )));
         }
-        let (material, thickness) =
-            (material.clone(), Formula::constant(checked("thickness", thickness, 1e-30..=1e30)?));
-        Ok(Self(LayerInput { name: String::new(), material, thickness, source: None, transmissivity: None }))
+        if thickness != f64::INFINITY {
+            checked("thickness", thickness, 1e-30..=1e30)?;
+        }
+        Ok(Self(LayerInput::new("", material, Formula::constant(thickness))))
     }
 
     /// Sets a heat source in W/m³: a formula of `x`, which runs from 0 to 1 over the layer.
@@ -51,13 +54,30 @@ impl Layer {
         Ok(self)
     }
 
-    /// Sets the share t of phonons that the interface on its left lets into it: a formula of `omega`.
+    /// Sets the share t of phonons that the interface on its left lets into it: a formula of `omega`. Beside a Fourier
+    /// layer it is the share of those that arrive from the other side.
     ///
     /// # Errors
     /// If the formula cannot be read.
     pub fn with_transmissivity(mut self, formula: &str) -> Result<Self> {
-        self.0.transmissivity = Some(parse("transmissivity", formula, &ETA_VARIABLES, None)?);
+        self.0.interface.transmissivity = Some(parse("transmissivity", formula, &ETA_VARIABLES, None)?);
         Ok(self)
+    }
+
+    /// Gives the interface on its left a measured conductance, in W/(m² K), by scaling what each channel passes.
+    ///
+    /// # Errors
+    /// If it is negative or not finite. [`Stack::new`] refuses more than the two sides can carry.
+    pub fn with_conductance(mut self, conductance: f64) -> Result<Self> {
+        self.0.interface.conductance = Some(checked("conductance", conductance, problem::CONDUCTANCES)?);
+        Ok(self)
+    }
+
+    /// Joins it to the layer on its left, which must be of the same material, with no interface between them.
+    #[must_use]
+    pub fn without_interface(mut self) -> Self {
+        self.0.interface.is_absent = true;
+        self
     }
 }
 
@@ -96,7 +116,7 @@ impl Stack {
     /// `layers`, `repeat` times over, with φ = 1 and η = 0.
     ///
     /// # Errors
-    /// If the materials do not fit the channels, a t leaves [0, 1], a source is not finite, or the stack is past the
+    /// If the materials do not fit the channels, a t leaves [0, 1], a conductance is too large, a source is not finite, or the stack is past the
     /// limits: 10,000 layers, 1,000 channels, and 5e7 for layers × channels².
     pub fn new(layers: &[Layer], repeat: usize, channels: Channels) -> Result<Self> {
         let named = |(index, layer): (usize, &Layer)| LayerInput {
@@ -164,6 +184,15 @@ impl Stack {
     /// If there is no such interface.
     pub fn landauer_resistance(&self, interface: usize) -> Result<f64> {
         Ok(self.inner.stack.interfaces[interface_index(&self.inner, interface)?].landauer_resistance())
+    }
+
+    /// G, the heat flux over the jump at the interface itself, in W/(m² K). It is what an experiment reports, and is
+    /// infinite for perfect contact.
+    ///
+    /// # Errors
+    /// If there is no such interface.
+    pub fn conductance(&self, interface: usize) -> Result<f64> {
+        Ok(self.inner.stack.interfaces[interface_index(&self.inner, interface)?].conductance)
     }
 
     /// The kinetic stage.

@@ -103,6 +103,7 @@ fn decode(bytes: &[u8]) -> Option<Material> {
         own_kappa: stored.own_kappa,
         own_kappa_includes: stored.own_kappa_includes,
         warnings: stored.warnings,
+        fourier: None,
     };
     let material = Material::of(modes, source);
     (material.groups() == stored.modes && material.kappa_bulk().is_normal()).then_some(material)

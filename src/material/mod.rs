@@ -8,6 +8,7 @@ mod collect;
 mod crystal;
 mod formats;
 mod formulas;
+pub mod fourier;
 mod frequency_formulas;
 mod keys;
 mod left_out;

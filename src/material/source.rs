@@ -58,6 +58,8 @@ pub struct Source {
     /// What the source's own conductivity is known to include, and its modes do not.
     pub own_kappa_includes: Option<String>,
     pub warnings: Vec<String>,
+    /// Set for a material that obeys Fourier's law.
+    pub fourier: Option<super::fourier::FourierProperties>,
 }
 
 impl Source {

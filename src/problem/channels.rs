@@ -41,10 +41,11 @@ pub struct Channels {
 }
 
 impl Channels {
-    /// `materials` come with the names that messages use.
+    /// `materials` are those that have phonons. They come with the names that messages use.
     pub fn new(rule: ChannelRule, materials: &[(&str, &Material)]) -> Result<Self> {
         let refuse = |reason: String| Err(ProblemError::Channels(reason));
         let count = match rule {
+            ChannelRule::Rows if materials.is_empty() => 1,
             ChannelRule::Rows => return Self::of_rows(materials),
             ChannelRule::Count(count @ 1..=ChannelRule::MOST) => count,
             ChannelRule::Count(count) => {
@@ -55,6 +56,9 @@ impl Channels {
             }
         };
         let merged = Self { assignment: Assignment::Merged, frequencies: vec![f64::NAN] };
+        if materials.is_empty() {
+            return Ok(merged);
+        }
         if let Some((name, _)) = materials.iter().find(|(_, material)| !material.has_frequencies()) {
             if count == 1 || materials.iter().all(|(_, material)| material.rows() == 1) {
                 return Ok(merged);

@@ -25,16 +25,16 @@ pub struct Problem {
     pub walls: [Wall; 2],
     /// The absorption. Only a single layer may have one.
     pub alpha0: f64,
-    /// The first material's mean free path over the unit of length. It sets the unit of a flux.
+    /// The mean free path of the [leading](Stack::leading_layer) layer over the unit of length. It sets the unit of a flux.
     pub kn: f64,
 }
 
 impl Problem {
-    /// Between black walls at 1 and 0, with no absorption. The unit of length is the first layer's thickness.
+    /// Between black walls at 1 and 0, with no absorption. The unit of length is the leading layer's thickness.
     pub fn new(stack: Arc<Stack>, layers: Vec<SizedLayer>) -> Self {
         Self {
+            kn: layers[stack.leading_layer()].kn,
             stack,
-            kn: layers[0].kn,
             layers: layers.into(),
             walls: [1.0, 0.0].map(Wall::black),
             alpha0: 0.0,
@@ -49,7 +49,7 @@ impl Problem {
     /// The same stack and walls, where `L` is `length`.
     pub fn with_length(&self, length: f64) -> Result<Self> {
         let layers = self.stack.sized(Some(length))?.into();
-        Ok(Self { kn: self.groups(0).mean_free_path() / length, layers, ..self.clone() })
+        Ok(Self { kn: self.groups(self.stack.leading_layer()).mean_free_path() / length, layers, ..self.clone() })
     }
 
     /// `index` counts the repeats too.
@@ -69,9 +69,9 @@ impl Problem {
         self.layers.iter().any(|layer| layer.source.is_some())
     }
 
-    /// What turns a flux into W/m². A flux is ⟨v Kn f⟩ of the first material at the problem's `kn`, in every layer.
+    /// What turns a flux into W/m². A flux is ⟨v Kn f⟩ of the leading layer's material at the problem's `kn`, in every layer.
     pub fn flux_unit(&self) -> f64 {
-        self.groups(0).flux_unit() / self.kn
+        self.groups(self.stack.leading_layer()).flux_unit() / self.kn
     }
 
     /// What turns a layer's own ⟨v Kn f⟩ into W/m².

@@ -20,10 +20,12 @@ mod error;
 mod experiment;
 mod groups;
 mod inflow;
+mod interface;
 mod pieces;
 mod source;
 mod stack;
 mod wall;
+mod warnings;
 
 pub use channels::ChannelRule;
 pub use condition::Condition;
@@ -32,9 +34,10 @@ pub use error::ProblemError;
 pub use experiment::{Delayed, Experiment, Heating, Pulses, ShapeKeys, Theory};
 pub use groups::{Group, Groups, Resting};
 pub use inflow::Inflow;
+pub use interface::{CONDUCTANCES, Interface, InterfaceInput, InterfaceKind};
 pub use pieces::Piece;
 pub use source::Source;
-pub use stack::{Interface, LayerInput, MAX_LAYERS, SizedLayer, Stack, StackMaterial};
+pub use stack::{LayerInput, MAX_LAYERS, SizedLayer, Stack, StackMaterial};
 pub use wall::{FAR, NEAR, Reflectance, Reflection, Reflector, Transmissivity, Wall};
 
 /// The variables of each kind of formula, in the order in which it takes their values.

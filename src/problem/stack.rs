@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::channels::{ChannelRule, Channels};
 use super::error::{ProblemError, Result};
 use super::groups::Groups;
+use super::interface::{Interface, InterfaceInput};
 use super::source::Source;
 use crate::formula::{Formula, Variable};
 use crate::material::Material;
@@ -25,48 +26,24 @@ pub struct LayerInput {
     /// What messages call the material.
     pub name: String,
     pub material: Material,
-    /// In metres: a formula of `L`.
+    /// In metres: a formula of `L`. It is infinite for a substrate without end.
     pub thickness: Formula,
     /// In W/m³: a formula of `x` and `L`.
     pub source: Option<Formula>,
-    /// t(ω) of the interface on its left, from that side. `None` is diffuse mismatch.
-    pub transmissivity: Option<Formula>,
+    /// The interface on its left.
+    pub interface: InterfaceInput,
 }
 
-/// What an interface passes, channel by channel.
-#[derive(Clone, Debug)]
-pub struct Interface {
-    /// The materials on its left and its right.
-    pub materials: [usize; 2],
-    /// G, in W/(m² K).
-    pub conductances: Vec<f64>,
-    /// The share of a given t's conductance that detailed balance takes away.
-    pub cut: f64,
-}
-
-impl Interface {
-    fn new(materials: [usize; 2], [left, right]: [&[f64]; 2], given: Option<Vec<f64>>) -> Self {
-        let Some(given) = given else {
-            let mismatch = |(a, b): (&f64, &f64)| if a * b > 0.0 { a * b / (a + b) } else { 0.0 };
-            return Self {
-                materials,
-                conductances: left.iter().zip(right).map(mismatch).collect(),
-                cut: 0.0,
-            };
-        };
-        let wanted = given.iter().zip(left).map(|(t, a)| t * a).collect_vec();
-        let conductances = wanted.iter().zip(right).map(|(wanted, b)| wanted.min(*b)).collect_vec();
-        let (asked, passed) = (wanted.iter().sum::<f64>(), conductances.iter().sum::<f64>());
-        Self { materials, conductances, cut: if asked > passed { 1.0 - passed / asked } else { 0.0 } }
+impl LayerInput {
+    /// A layer with no source, and the default interface.
+    pub fn new(name: &str, material: &Material, thickness: Formula) -> Self {
+        let (name, material) = (name.to_owned(), material.clone());
+        Self { name, material, thickness, source: None, interface: InterfaceInput::default() }
     }
 
-    /// 1/ΣG, which is infinite where nothing passes.
-    pub fn landauer_resistance(&self) -> f64 {
-        self.conductances.iter().sum::<f64>().recip()
-    }
-
-    pub fn is_closed(&self) -> bool {
-        self.conductances.iter().all(|conductance| *conductance == 0.0)
+    /// Whether it is a substrate without end.
+    pub fn is_infinite(&self) -> bool {
+        self.thickness.constant_value() == Some(f64::INFINITY)
     }
 }
 
@@ -103,7 +80,7 @@ pub struct StackMaterial {
     pub name: String,
     pub material: Material,
     pub groups: Arc<Groups>,
-    /// Φ in each channel, in W/(m² K).
+    /// Φ in each channel, in W/(m² K). It is infinite for a Fourier material.
     pub conductances: Vec<f64>,
 }
 
@@ -132,18 +109,10 @@ impl Stack {
                 "it has {count} layers; the limits are 1 to {MAX_LAYERS}"
             )));
         }
-        let mut distinct: Vec<(&str, &Material)> = Vec::new();
-        let indices = inputs.iter().map(|input| {
-            distinct
-                .iter()
-                .position(|(_, known)| std::ptr::eq(known.modes(), input.material.modes()))
-                .unwrap_or_else(|| {
-                    distinct.push((&input.name, &input.material));
-                    distinct.len() - 1
-                })
-        });
-        let indices = indices.collect_vec();
-        let channels = Channels::new(channel_rule, &distinct)?;
+        check_ends(&inputs, repeat)?;
+        let (distinct, indices) = distinct_materials(&inputs);
+        let kinetic = distinct.iter().filter(|(_, material)| !material.is_fourier()).copied().collect_vec();
+        let channels = Channels::new(channel_rule, &kinetic)?;
         if count * channels.len().pow(2) > MAX_LAYERS_TIMES_CHANNELS_SQUARED {
             return Err(ProblemError::Stack(format!(
                 "{count} layers times the square of {} channels are past the limit of {MAX_LAYERS_TIMES_CHANNELS_SQUARED}",
@@ -152,7 +121,10 @@ impl Stack {
         }
         let material = |(name, material): &(&str, &Material)| {
             let groups = Arc::new(Groups::of(material)?);
-            let conductances = channels.conductances(&groups);
+            let conductances = match material.is_fourier() {
+                true => vec![f64::INFINITY; channels.len()],
+                false => channels.conductances(&groups),
+            };
             Ok(StackMaterial {
                 name: (*name).to_owned(),
                 material: (*material).clone(),
@@ -165,13 +137,11 @@ impl Stack {
         for (layer, input) in inputs.iter().enumerate() {
             let in_layer = |error: ProblemError| ProblemError::InLayer { layer, reason: error.to_string() };
             let sides = [indices[(layer + inputs.len() - 1) % inputs.len()], indices[layer]];
-            let key = (sides, input.transmissivity.as_ref().map(Formula::text));
+            let key = (sides, input.interface.key());
             let has_interface = layer > 0 || repeat > 1;
             if has_interface && !interfaces.contains_key(&key) {
-                let conductances = sides.map(|side| materials[side].conductances.as_slice());
-                let evaluate = |t: &Formula| channels.evaluate("the transmissivity", t, conductances[0]);
-                let given = input.transmissivity.as_ref().map(evaluate).transpose().map_err(in_layer)?;
-                interfaces.insert(key, Interface::new(sides, conductances, given));
+                let interface = Interface::new(&input.interface, sides, &materials, &channels);
+                interfaces.insert(key, interface.map_err(in_layer)?);
             }
             let fixed = input.source.as_ref().filter(|source| !source.uses(Variable::Thickness));
             period.push(Layer {
@@ -199,16 +169,15 @@ impl Stack {
         let channel_rule =
             if material.has_frequencies() { ChannelRule::DEFAULT } else { ChannelRule::Count(1) };
         let channels = Channels::new(channel_rule, &[(name, material)])?;
-        let (name, material, thickness) = (name.to_owned(), material.clone(), Formula::constant(1.0));
         let conductances = channels.conductances(&groups);
         Ok(Self {
             materials: vec![StackMaterial {
-                name: name.clone(),
+                name: name.to_owned(),
                 material: material.clone(),
                 groups,
                 conductances,
             }],
-            inputs: vec![LayerInput { name, material, thickness, source: None, transmissivity: None }],
+            inputs: vec![LayerInput::new(name, material, Formula::constant(1.0))],
             period: vec![Layer { material: 0, interface: None, fixed_source: None }],
             repeat: 1,
             interfaces: Vec::new(),
@@ -245,6 +214,19 @@ impl Stack {
         &self.period[index % self.period.len()]
     }
 
+    pub fn input(&self, layer: usize) -> &LayerInput {
+        &self.inputs[layer % self.inputs.len()]
+    }
+
+    pub fn is_fourier(&self, layer: usize) -> bool {
+        self.material(layer).material.is_fourier()
+    }
+
+    /// The layer whose material sets kn and the unit of flux: the first that has phonons, if any has.
+    pub fn leading_layer(&self) -> usize {
+        (0..self.period.len()).find(|layer| !self.is_fourier(*layer)).unwrap_or(0)
+    }
+
     pub fn material(&self, layer: usize) -> &StackMaterial {
         &self.materials[self.layer(layer).material]
     }
@@ -252,6 +234,16 @@ impl Stack {
     /// The interface on the left of a layer, as an index into [`Stack::interfaces`].
     pub fn interface_before(&self, layer: usize) -> Option<usize> {
         self.layer(layer).interface.filter(|_| layer > 0)
+    }
+
+    /// The interface on the left of a layer.
+    pub fn interface(&self, layer: usize) -> Option<&Interface> {
+        self.interface_before(layer).map(|index| &self.interfaces[index])
+    }
+
+    /// The first layer behind each different interface.
+    pub fn distinct_interfaces(&self) -> Vec<usize> {
+        (1..self.len().min(self.period.len() + 1)).unique_by(|layer| self.interface_before(*layer)).collect()
     }
 
     pub fn is_heated(&self) -> bool {
@@ -275,10 +267,11 @@ impl Stack {
             };
             let metres = input.thickness.value(&[length.unwrap_or(f64::NAN)]);
             match input.material.mean_free_path() / metres {
+                _ if input.is_infinite() => Ok(metres),
                 _ if !(metres > 0.0 && metres.is_finite()) => {
                     refuse(format!("its thickness is {} m{at}; it must be positive", exact(metres)))
                 }
-                kn if !LAYER_KN.contains(&kn) => refuse(format!(
+                kn if !LAYER_KN.contains(&kn) && !input.material.is_fourier() => refuse(format!(
                     "a thickness of {} m{at} is kn = {}, outside a layer's limits of {:e} to {:e}",
                     exact(metres),
                     rounded(kn, 3),
@@ -293,6 +286,7 @@ impl Stack {
 
     /// In metres, and the κ of its layers in series.
     pub fn total_thickness_and_conductivity(&self, length: Option<f64>) -> Result<[f64; 2]> {
+        self.check_steady()?;
         let thicknesses = self.thicknesses(length)?;
         let resistance: f64 = thicknesses
             .iter()
@@ -322,47 +316,9 @@ impl Stack {
 
     /// The ranges of layers that closed interfaces cut off from x = 0, and from x = 1 unless heat leaves there.
     pub fn enclosed(&self, far_wall_is_insulating: bool) -> Vec<std::ops::Range<usize>> {
-        let is_closed =
-            |layer: &usize| self.interface_before(*layer).is_some_and(|i| self.interfaces[i].is_closed());
+        let is_closed = |layer: &usize| self.interface(*layer).is_some_and(Interface::is_closed);
         let edges = (1..self.len()).filter(is_closed).chain(far_wall_is_insulating.then_some(self.len()));
         edges.tuple_windows().map(|(from, to)| from..to).collect()
-    }
-
-    /// What is odd about its interfaces.
-    pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::from_iter(self.temperature_warning());
-        let layers = (1..self.len().min(self.period.len() + 1))
-            .filter_map(|layer| Some((layer, self.interface_before(layer)?)));
-        for (layer, interface) in layers.unique_by(|(_, interface)| *interface) {
-            let interface = &self.interfaces[interface];
-            let [left, right] = interface.materials.map(|material| &self.materials[material].name);
-            let place =
-                format!("the interface between layers {layer} and {} (`{left}` and `{right}`)", layer + 1);
-            if interface.is_closed() {
-                warnings.push(format!(
-                    "{place} passes nothing: in no channel are there modes on both sides and a t above 0. Fewer `channels` let more modes meet"
-                ));
-            } else if interface.cut > 1e-9 {
-                warnings.push(format!(
-                    "at {place}, detailed balance cuts the given t: `{right}` cannot take that much in some channels, so \
-                     {}% less passes",
-                    rounded(100.0 * interface.cut, 2)
-                ));
-            }
-        }
-        warnings
-    }
-
-    fn temperature_warning(&self) -> Option<String> {
-        let known =
-            self.materials.iter().filter_map(|part| Some((&part.name, part.material.source().temperature?)));
-        let (first, other) = known.tuple_windows().find(|(a, b)| a.1 != b.1)?;
-        let [first, other] =
-            [first, other].map(|(name, kelvin)| format!("`{name}` is at {} K", exact(kelvin)));
-        Some(format!(
-            "{first} and {other}. The model has one background temperature, and takes their heat capacities and \
-             lifetimes as they are: give all layers the same `temperature`"
-        ))
     }
 
     /// Whether some layers grow with `L` and others do not, so that the kn of those stays.
@@ -370,8 +326,23 @@ impl Stack {
         !self.inputs.iter().map(|input| input.thickness.uses(Variable::Thickness)).all_equal()
     }
 
-    /// Refuses a source whose heat has no way out.
+    /// Refuses what only an experiment can have.
+    pub fn check_steady(&self) -> Result<()> {
+        let layer = self.inputs.len() - 1;
+        if self.inputs[layer].is_infinite() {
+            let reason = "steady heat needs a wall behind the last layer, and this one has no end. Give it a \
+                          thickness; `inf` is for `experiments`";
+            return Err(ProblemError::InLayer { layer, reason: reason.to_owned() });
+        }
+        if self.materials.iter().any(|part| part.material.is_fourier()) || self.inputs.iter().any(|input| input.interface.is_absent) {
+            return Err(ProblemError::Stack("the steady solver takes no Fourier layer and no `interface: none`".to_owned()));
+        }
+        Ok(())
+    }
+
+    /// Refuses a stack that has no steady state, such as one with a source whose heat has no way out.
     pub fn check_outlets(&self, layers: &[SizedLayer], far_wall_is_insulating: bool) -> Result<()> {
+        self.check_steady()?;
         let mut enclosed = self.enclosed(far_wall_is_insulating).into_iter().flatten();
         match enclosed.find(|layer| layers[layer % layers.len()].source.is_some()) {
             None => Ok(()),
@@ -383,4 +354,39 @@ impl Stack {
             }),
         }
     }
+}
+
+/// Refuses an interface before the first layer, and a layer without end before another or with a source.
+fn check_ends(inputs: &[LayerInput], repeat: usize) -> Result<()> {
+    let refuse = |layer: usize, reason: &str| Err(ProblemError::InLayer { layer, reason: reason.to_owned() });
+    let first = &inputs[0].interface;
+    if repeat == 1 && (first.conductance.is_some() || first.is_absent) {
+        return refuse(0, "a layer describes the interface on its left, and the first has none; move that to the next");
+    }
+    match inputs.iter().position(LayerInput::is_infinite) {
+        Some(layer) if layer + 1 < inputs.len() || repeat > 1 => refuse(layer, "only the last layer can be without end"),
+        Some(layer) if inputs[layer].source.is_some() => refuse(layer, "a layer without end cannot have a source"),
+        _ => Ok(()),
+    }
+}
+
+/// The different materials with their names, and the index of each layer's.
+fn distinct_materials(inputs: &[LayerInput]) -> (Vec<(&str, &Material)>, Vec<usize>) {
+    let has_joint = inputs.iter().any(|input| input.interface.is_absent);
+    // Layers that are joined may hold two readings of one file.
+    let is_same = |a: &Material, b: &Material| {
+        std::ptr::eq(a.modes(), b.modes())
+            || (has_joint
+                && (a.kappa_bulk(), a.fourier_properties()) == (b.kappa_bulk(), b.fourier_properties())
+                && a.fingerprint_with_rows() == b.fingerprint_with_rows())
+    };
+    let mut distinct: Vec<(&str, &Material)> = Vec::new();
+    let indices = inputs.iter().map(|input| {
+        distinct.iter().position(|(_, known)| is_same(known, &input.material)).unwrap_or_else(|| {
+            distinct.push((&input.name, &input.material));
+            distinct.len() - 1
+        })
+    });
+    let indices = indices.collect();
+    (distinct, indices)
 }

@@ -84,7 +84,7 @@ fn whole(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
     let panel = |profile: &StackProfile| {
         let edges = edges(stack, profile.size);
         let span =
-            |layer: usize| (interfaces::input(stack, layer).name.clone(), [edges[layer], edges[layer + 1]]);
+            |layer: usize| (stack.input(layer).name.clone(), [edges[layer], edges[layer + 1]]);
         let layers = (0..stack.len()).filter(|_| !samples.is_coarse).map(span);
         let x = Axis::linear("position", [0.0, edges[stack.len()]], 0.02)
             .of_lengths(subject.units)
@@ -110,7 +110,7 @@ fn close(subject: &Subject, stack: &Stack, profile: &StackProfile) -> Figure {
     let edges = (0..=count).map(|edge| edge as f64).collect_vec();
     let span = |layer: usize| {
         let (name, thickness) = (
-            &interfaces::input(stack, layer).name,
+            &stack.input(layer).name,
             subject.units.length(metres[layer + 1] - metres[layer], 3),
         );
         (

@@ -4,7 +4,6 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::samples::{Curves, Sampler};
-use crate::analysis::interfaces;
 use crate::error::Result;
 use crate::problem::Stack;
 use crate::study::spec::grid::Size;
@@ -38,7 +37,7 @@ pub struct StackSamples {
 
 /// The layers behind the interfaces that a report shows: the different ones first, then others evenly spread.
 pub fn shown_interfaces(stack: &Stack) -> Vec<usize> {
-    let distinct = interfaces::distinct(stack);
+    let distinct = stack.distinct_interfaces();
     let first = spread(distinct.len(), MOST_INTERFACES).into_iter().map(|place| distinct[place]);
     let others = spread(stack.len() - 1, MOST_INTERFACES).into_iter().rev().map(|place| place + 1);
     first.chain(others).unique().take(MOST_INTERFACES).sorted().collect()

@@ -27,6 +27,9 @@ pub type Inflows = HashMap<(usize, u64), CheckedInflow>;
 pub fn solvers(model: &Model, solvers: Methods, node: &Node) -> Result<()> {
     if model.stack.is_some() {
         solvers.check_channels().map_err(|error| node.error(error))?;
+    } else if let Err(reason) = model.material.check_has_phonons() {
+        let example = format!("{{layers: [{{model: {}, thickness: L}}]}}", shorten(&model.name));
+        return Err(node.error(format!("{reason}, such as {example}")));
     }
     if let KineticMethod::Upwind { nv, .. } = solvers.kinetic {
         upwind::check_size(&model.groups, nv).map_err(|error| node.error(error))?;

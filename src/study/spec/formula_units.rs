@@ -52,12 +52,13 @@ fn position_warning(formula: &Formula) -> Option<String> {
 fn of_layers(stack: &Stack) -> Vec<String> {
     let mut warnings = Vec::new();
     for (layer, input) in stack.inputs.iter().enumerate().take(MOST_CHECKS) {
-        let left = &stack.material(layer + stack.inputs.len() - 1).material;
+        let left = layer + stack.inputs.len() - 1;
+        let from = &stack.material(if stack.is_fourier(left) { layer } else { left }).material;
         warnings.extend(
-            input.transmissivity.iter().filter_map(|t| left.frequency_unit_warning("transmissivity", t)),
+            input.interface.transmissivity.iter().filter_map(|t| from.frequency_unit_warning("transmissivity", t)),
         );
         warnings.extend(input.source.iter().filter_map(position_warning));
-        if let Some(metres) = input.thickness.constant_value().filter(|metres| *metres >= 1.0) {
+        if let Some(metres) = input.thickness.constant_value().filter(|metres| (1.0..f64::INFINITY).contains(metres)) {
             warnings
                 .push(format!("a layer is {} m thick; a number without a unit is in metres", exact(metres)));
         }

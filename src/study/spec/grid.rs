@@ -22,7 +22,7 @@ pub struct Model {
     pub title: String,
     /// In kelvin, where it is known.
     pub temperature: Option<f64>,
-    /// In a stack, that of the first layer.
+    /// In a stack, that of its leading layer, which sets kn.
     pub material: Material,
     pub groups: Arc<Groups>,
     pub stack: Option<Arc<Stack>>,
@@ -49,7 +49,8 @@ impl Model {
     pub fn material_at(&self, axis: Axis) -> &Material {
         match &self.stack {
             Some(stack) if axis == Axis::Eta => &stack.material(stack.len() - 1).material,
-            _ => &self.material,
+            Some(stack) => &stack.material(0).material,
+            None => &self.material,
         }
     }
 

@@ -68,6 +68,7 @@ enum Title {
 #[expect(dead_code, reason = "it only describes the schema")]
 enum ModelOrStack {
     Material(Box<Model<'static>>),
+    Fourier(Box<crate::material::fourier::FourierKeys<'static>>),
     Stack(Box<Stack<'static>>),
 }
 
@@ -90,10 +91,15 @@ section! {
     Layer {
         /// A name from `models`. It may be that of another stack.
         model: "String",
-        /// A length such as `200 nm`, or a formula of `L`, the grid's `thickness`.
+        /// A length such as `200 nm`, or a formula of `L`, the grid's `thickness`. In an experiment, the last layer's may be `inf`.
         thickness: "Number",
         /// Of the interface on its left, from that side: `dmm` (diffuse mismatch, the default), or a formula of `omega`.
         transmissivity: "Number",
+        /// The measured conductance of that interface: W/(m² K), or a number with a unit such as `150 MW/m2K`.
+        conductance: "Number",
+        /// `none` joins a material to itself, with no interface on this layer's left. The default is `diffuse`.
+        #[schemars(extend("enum" = ["diffuse", "none"]))]
+        interface: "String",
         /// In W/m³: a formula of `x`, which runs from 0 to 1 over the layer, and of `L`.
         source: "Number",
     }

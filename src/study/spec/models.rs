@@ -11,7 +11,7 @@ use super::stacks::{self, Part};
 use crate::document::Node;
 use crate::error::{Error, Result};
 use crate::formula::{ParameterSet, Parameters};
-use crate::material::{self, Material};
+use crate::material::{self, Material, fourier};
 use crate::problem::Stack;
 use crate::solver::Medium;
 use crate::text::{exact, shorten};
@@ -96,8 +96,8 @@ impl<'a> Models<'a> {
         let (parts, used) = node.scope().track(|scope| -> Result<_> {
             let node = &node.in_scope(scope);
             let stack = self.stack(index, grid_temperature, node)?;
-            let first_layer = stack.as_ref().map(|stack| stack.material(0).material.clone());
-            Ok((first_layer.map_or_else(|| self.material(index, grid_temperature, node), Ok)?, stack))
+            let leading = stack.as_ref().map(|stack| stack.material(stack.leading_layer()).material.clone());
+            Ok((leading.map_or_else(|| self.material(index, grid_temperature, node), Ok)?, stack))
         });
         let (material, stack) = parts?;
         self.built.parameters.insert(index, used);
@@ -105,6 +105,7 @@ impl<'a> Models<'a> {
             Some(stack) => stack
                 .materials
                 .iter()
+                .filter(|part| !part.material.is_fourier() || part.material.source().temperature.is_some())
                 .map(|part| part.material.source().temperature)
                 .all_equal_value()
                 .ok()
@@ -159,6 +160,11 @@ impl<'a> Models<'a> {
             ))
         };
         match (definition, temperature) {
+            // A constant κ may serve at every temperature of a grid.
+            (Definition::Written(written), _) if fourier::is_fourier(written) => {
+                fourier::build(&written.in_scope(node.scope()), temperature)
+            }
+            (Definition::Ready(material), _) if material.is_fourier() => Ok(material.clone()),
             (Definition::Written(written), None) => {
                 material::model::build(&written.in_scope(node.scope()), None, 0)
             }
@@ -248,6 +254,7 @@ impl<'a> Models<'a> {
             } else if let Definition::Written(written) = &self.definitions[index].1 {
                 match stacks::is_stack(written) {
                     true => drop(super::keys::Stack::read(written)?),
+                    false if fourier::is_fourier(written) => drop(fourier::FourierKeys::read(written)?),
                     false => drop(material::model::Model::read(written)?),
                 }
             }

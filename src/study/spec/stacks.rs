@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::material::Material;
 use crate::problem::{
-    ChannelRule, ETA_VARIABLES, LayerInput, MAX_LAYERS, ProblemError, SOURCE_VARIABLES, Stack,
+    CONDUCTANCES, ChannelRule, ETA_VARIABLES, InterfaceInput, LayerInput, MAX_LAYERS, ProblemError, SOURCE_VARIABLES, Stack,
     THICKNESS_VARIABLES,
 };
 use crate::text::sha256;
@@ -35,7 +35,7 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
     let mut rule = channels.as_ref().map(channel_rule).transpose()?;
     let (mut inputs, mut places) = (Vec::new(), Vec::new());
     for item in layers.ok_or_else(|| node.missing("layers"))?.items()? {
-        let keys::Layer { model, thickness, transmissivity, source } = keys::Layer::read(&item)?;
+        let keys::Layer { model, thickness, transmissivity, conductance, interface, source } = keys::Layer::read(&item)?;
         let model = model.ok_or_else(|| item.missing("model"))?;
         let given = transmissivity.as_ref().map(read_transmissivity).transpose()?.flatten();
         if let Some(node) =
@@ -43,6 +43,11 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
         {
             return Err(node.error("this is t of the interface on a layer's left, and the first layer has none; move it to the next"));
         }
+        let interface = InterfaceInput {
+            transmissivity: given,
+            conductance: conductance.map(|node| node.within(node.quantity(units::CONDUCTANCE)?, CONDUCTANCES)).transpose()?,
+            is_absent: interface.map_or(Ok(false), |node| node.choice(&[("diffuse", false), ("none", true)]))?,
+        };
         let first = inputs.len();
         match find(&model)? {
             Part::Material(name, material) if material.source().is_built_in() => {
@@ -54,7 +59,7 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
                 material,
                 thickness: read_thickness(&thickness.ok_or_else(|| item.missing("thickness"))?)?,
                 source: source.map(|node| node.formula(&SOURCE_VARIABLES)).transpose()?,
-                transmissivity: None,
+                interface: InterfaceInput::default(),
             }),
             Part::Stack(inner) => {
                 if let Some(stray) = thickness.or(source) {
@@ -70,7 +75,7 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
                 inputs.extend(inner.inputs.iter().cycle().take(inner.len()).cloned());
             }
         }
-        inputs[first].transmissivity = given;
+        inputs[first].interface = interface;
         places.resize(inputs.len(), item.clone());
         if inputs.len() > MAX_LAYERS {
             return Err(item.error(format!("the stack is past the limit of {MAX_LAYERS} layers")));
@@ -104,7 +109,15 @@ fn read_transmissivity(node: &Node) -> Result<Option<Formula>> {
     (!is_mismatch).then(|| node.formula(&ETA_VARIABLES)).transpose()
 }
 
+/// Whether it says `inf`, as YAML or as people write that.
+fn is_infinite(node: &Node) -> bool {
+    node.text().is_ok_and(|text| ["inf", ".inf", "infinity", "infinite", "∞"].contains(&text.trim().to_lowercase().as_str()))
+}
+
 fn read_thickness(node: &Node) -> Result<Formula> {
+    if is_infinite(node) {
+        return Ok(Formula::constant(f64::INFINITY));
+    }
     match node.scope().quantity(node.text()?, units::LENGTH) {
         Ok(metres) if metres > 0.0 => Ok(Formula::constant(metres)),
         Ok(_) => Err(node.error("a thickness must be positive")),
@@ -118,12 +131,19 @@ pub fn fingerprint(stack: &Stack) -> String {
     let id = |formula: &Formula| Value::Formula(formula.clone().into()).id();
     let materials = stack.materials.iter().map(|part| part.material.fingerprint_with_rows()).collect_vec();
     let layers = stack.inputs.iter().zip(&stack.period).map(|(input, layer)| {
-        json!([
-            materials[layer.material],
-            id(&input.thickness),
-            input.source.as_ref().map(id),
-            input.transmissivity.as_ref().map(id)
-        ])
+        let InterfaceInput { transmissivity, conductance, is_absent } = &input.interface;
+        let mut parts = vec![
+            json!(materials[layer.material]),
+            json!(id(&input.thickness)),
+            json!(input.source.as_ref().map(id)),
+            json!(transmissivity.as_ref().map(id)),
+        ];
+        // What release 0.2.0 did not know enters only where it is given.
+        parts.extend(conductance.map(|conductance| json!({"conductance": conductance})));
+        parts.extend(is_absent.then(|| json!("no interface")));
+        let fourier = input.material.fourier_properties();
+        parts.extend(fourier.map(|own| json!({"fourier": [own.kappa, own.kappa_in_plane, own.heat_capacity]})));
+        parts
     });
     let channels = match stack.channel_rule {
         ChannelRule::Count(count) => json!(count),

@@ -8,31 +8,31 @@ use proptest::prelude::*;
 
 use crate::common::*;
 
-fn hard() -> Material {
+pub fn hard() -> Material {
     Material::new(&[1e13, 3e13, 7e13], &[1e5, 6e5, 9e5], &[2e-10, 3e-11, 5e-12], &[6e3, 3e3, 1e3]).unwrap()
 }
 
-fn soft() -> Material {
+pub fn soft() -> Material {
     Material::new(&[8e12, 3.4e13], &[3e5, 1.2e6], &[1e-10, 1e-11], &[3e3, 8e2]).unwrap()
 }
 
-fn grey(capacity: f64, lifetime: f64, speed: f64) -> Material {
+pub fn grey(capacity: f64, lifetime: f64, speed: f64) -> Material {
     Material::new(&[1e13], &[capacity], &[lifetime], &[speed]).unwrap()
 }
 
-fn layer(material: &Material, nanometres: f64) -> Layer {
+pub fn layer(material: &Material, nanometres: f64) -> Layer {
     Layer::new(material, 1e-9 * nanometres).unwrap()
 }
 
-fn stack(layers: &[Layer]) -> Stack {
+pub fn stack(layers: &[Layer]) -> Stack {
     Stack::new(layers, 1, Channels::Count(5)).unwrap()
 }
 
-fn solve(stack: &Stack) -> StackSolution {
+pub fn solve(stack: &Stack) -> StackSolution {
     stack.kinetic(&KineticSolver::modal(1e-10).unwrap()).unwrap()
 }
 
-fn device(layers: &[Layer], channels: usize, reflection: Reflection) -> Stack {
+pub fn device(layers: &[Layer], channels: usize, reflection: Reflection) -> Stack {
     Stack::new(layers, 1, Channels::Count(channels))
         .unwrap()
         .with_phi("0")

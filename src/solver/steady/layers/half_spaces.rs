@@ -30,6 +30,7 @@ impl Prepared {
     pub fn resistance(&self, index: usize) -> Result<f64> {
         let solve = || {
             let (stack, interface) = (self.stack(), &self.stack().interfaces[index]);
+            stack.check_steady()?;
             if interface.is_closed() {
                 return Ok(f64::INFINITY);
             }
