@@ -57,7 +57,10 @@ impl Pair {
     fn new(stack: &Stack, layer: usize, [left, right]: [Material; 2]) -> Result<Self> {
         let thickness = Formula::parse("L", &THICKNESS_VARIABLES).expect("this is a variable");
         let mean_free_path = left.mean_free_path();
-        let behind = LayerInput { interface: stack.input(layer).interface.clone(), ..LayerInput::new("", &right, thickness.clone()) };
+        let behind = LayerInput {
+            interface: stack.input(layer).interface.clone(),
+            ..LayerInput::new("", &right, thickness.clone())
+        };
         let inputs = vec![LayerInput::new("", &left, thickness), behind];
         let pair = Stack::new(inputs, 1, stack.channel_rule)?;
         let sizes = pair.sized(Some(mean_free_path))?;

@@ -25,6 +25,7 @@ struct Description {
     own_kappa: Option<f64>,
     own_kappa_includes: Option<String>,
     warnings: Vec<String>,
+    fourier: Option<super::fourier::FourierProperties>,
 }
 
 impl Material {
@@ -44,6 +45,7 @@ impl Material {
             own_kappa: source.own_kappa,
             own_kappa_includes: source.own_kappa_includes,
             warnings: source.warnings,
+            fourier: source.fourier,
         };
         let mut bytes = [FIRST_LINE, format!("{}\n", serde_json::json!(description)).as_bytes()].concat();
         for mode in self.modes() {
@@ -93,7 +95,7 @@ fn decode(bytes: &[u8]) -> Option<Material> {
         Some(LeftOut { reason: known(&reason::ALL, name)?, count: *count, heat_capacity_share: *share })
     });
     let source = Source {
-        format: known(&format::ALL, &stored.format)?,
+        format: known(&format::ALL, &stored.format).or(stored.fourier.map(|_| super::fourier::FORMAT))?,
         temperature: stored.temperature,
         normal: stored.normal,
         files: stored.files,
@@ -103,7 +105,7 @@ fn decode(bytes: &[u8]) -> Option<Material> {
         own_kappa: stored.own_kappa,
         own_kappa_includes: stored.own_kappa_includes,
         warnings: stored.warnings,
-        fourier: None,
+        fourier: stored.fourier,
     };
     let material = Material::of(modes, source);
     (material.groups() == stored.modes && material.kappa_bulk().is_normal()).then_some(material)

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::text::exact;
 use crate::units;
 
-const FORMAT: &str = "Fourier";
+pub(super) const FORMAT: &str = "Fourier";
 /// Of a conductivity in W/(m K), and of a heat capacity in J/(m³ K).
 const LIMITS: RangeInclusive<f64> = 1e-12..=1e15;
 /// The solvers measure a layer in mean free paths. A Fourier material has none, and is measured in this many metres.
@@ -32,7 +32,7 @@ section! {
 }
 
 /// All that is known of a Fourier material, in SI units.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct FourierProperties {
     pub kappa: f64,
     pub kappa_in_plane: f64,
@@ -48,11 +48,14 @@ impl Material {
     /// # Errors
     /// If a value is outside 1e-12 to 1e15.
     pub fn fourier(kappa: f64, kappa_in_plane: Option<f64>, heat_capacity: Option<f64>) -> Result<Self> {
-        let given = [("kappa", Some(kappa)), ("kappa_in_plane", kappa_in_plane), ("heat_capacity", heat_capacity)];
+        let given =
+            [("kappa", Some(kappa)), ("kappa_in_plane", kappa_in_plane), ("heat_capacity", heat_capacity)];
         for (name, value) in given {
             if let Some(value) = value.filter(|value| !LIMITS.contains(value)) {
                 let [value, least, most] = [value, *LIMITS.start(), *LIMITS.end()].map(exact);
-                return Err(Error::input(format!("{name} is {value}; it must lie between {least} and {most}")));
+                return Err(Error::input(format!(
+                    "{name} is {value}; it must lie between {least} and {most}"
+                )));
             }
         }
         // This one group has the conductivity, and gives the layer its units. No solver follows it as a phonon.
@@ -66,7 +69,8 @@ impl Material {
             heated: 1.0,
             row: 0,
         };
-        let fourier = FourierProperties { kappa, kappa_in_plane: kappa_in_plane.unwrap_or(kappa), heat_capacity };
+        let fourier =
+            FourierProperties { kappa, kappa_in_plane: kappa_in_plane.unwrap_or(kappa), heat_capacity };
         Ok(Self::of(vec![units], Source { rows: 1, fourier: Some(fourier), ..Source::new(FORMAT) }))
     }
 
@@ -101,7 +105,8 @@ pub fn is_fourier(model: &Node) -> bool {
 pub fn build(model: &Node, temperature: Option<f64>) -> Result<Material> {
     let keys = FourierKeys::read(model)?;
     let temperature = temperature.or(keys.temperature.as_ref().map(Node::temperature).transpose()?);
-    let scope = temperature.map_or_else(|| model.scope().clone(), |kelvin| model.scope().with_constant("T", kelvin));
+    let scope =
+        temperature.map_or_else(|| model.scope().clone(), |kelvin| model.scope().with_constant("T", kelvin));
     let read = |key: Option<Node>, units| {
         key.map(|key| key.within(key.in_scope(&scope).quantity(units)?, LIMITS)).transpose()
     };

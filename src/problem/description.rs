@@ -49,7 +49,11 @@ impl Problem {
     /// The same stack and walls, where `L` is `length`.
     pub fn with_length(&self, length: f64) -> Result<Self> {
         let layers = self.stack.sized(Some(length))?.into();
-        Ok(Self { kn: self.groups(self.stack.leading_layer()).mean_free_path() / length, layers, ..self.clone() })
+        Ok(Self {
+            kn: self.groups(self.stack.leading_layer()).mean_free_path() / length,
+            layers,
+            ..self.clone()
+        })
     }
 
     /// `index` counts the repeats too.

@@ -72,9 +72,12 @@ impl Interface {
     ) -> Result<Self> {
         let refuse = |reason: String| Err(ProblemError::Stack(reason));
         let sides @ [left, right] = materials.map(|material| &all[material]);
-        let plain = |kind, conductance| Ok(Self { materials, kind, conductances: Vec::new(), conductance, cut: 0.0 });
+        let plain =
+            |kind, conductance| Ok(Self { materials, kind, conductances: Vec::new(), conductance, cut: 0.0 });
         if input.is_absent && (input.transmissivity.is_some() || input.conductance.is_some()) {
-            return refuse("with `interface: none` there is nothing to have a transmissivity or a conductance".into());
+            return refuse(
+                "with `interface: none` there is nothing to have a transmissivity or a conductance".into(),
+            );
         }
         if input.is_absent && materials[0] != materials[1] {
             return refuse(format!(
@@ -116,7 +119,8 @@ impl Interface {
             if scale > most * (1.0 + 1e-12) {
                 return Err(too_large(measured, at_scale(most), sides, input));
             }
-            izip!(&mut conductances, from, to).for_each(|(passing, a, b)| *passing = (scale * *passing).min(a.min(*b)));
+            izip!(&mut conductances, from, to)
+                .for_each(|(passing, a, b)| *passing = (scale * *passing).min(a.min(*b)));
         }
         let conductance = input.conductance.unwrap_or_else(|| at_scale(1.0));
         Ok(Self { materials, kind: InterfaceKind::Diffuse, conductances, conductance, cut })
@@ -152,7 +156,12 @@ fn balanced(transmissivities: &[f64], from: &[f64], to: &[f64]) -> (Vec<f64>, f6
     (conductances, if asked > passed { 1.0 - passed / asked } else { 0.0 })
 }
 
-fn too_large(measured: f64, largest: f64, [from, to]: [&StackMaterial; 2], input: &InterfaceInput) -> ProblemError {
+fn too_large(
+    measured: f64,
+    largest: f64,
+    [from, to]: [&StackMaterial; 2],
+    input: &InterfaceInput,
+) -> ProblemError {
     // The largest is rounded down, so that it is accepted as it is printed.
     let step = 10_f64.powf(largest.log10().floor() - 3.0);
     let largest = if largest > 0.0 { rounded((largest / step).floor() * step, 4) } else { "0".to_owned() };

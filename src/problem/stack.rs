@@ -334,8 +334,12 @@ impl Stack {
                           thickness; `inf` is for `experiments`";
             return Err(ProblemError::InLayer { layer, reason: reason.to_owned() });
         }
-        if self.materials.iter().any(|part| part.material.is_fourier()) || self.inputs.iter().any(|input| input.interface.is_absent) {
-            return Err(ProblemError::Stack("the steady solver takes no Fourier layer and no `interface: none`".to_owned()));
+        if self.materials.iter().any(|part| part.material.is_fourier())
+            || self.inputs.iter().any(|input| input.interface.is_absent)
+        {
+            return Err(ProblemError::Stack(
+                "the steady solver takes no Fourier layer and no `interface: none`".to_owned(),
+            ));
         }
         Ok(())
     }
@@ -361,11 +365,18 @@ fn check_ends(inputs: &[LayerInput], repeat: usize) -> Result<()> {
     let refuse = |layer: usize, reason: &str| Err(ProblemError::InLayer { layer, reason: reason.to_owned() });
     let first = &inputs[0].interface;
     if repeat == 1 && (first.conductance.is_some() || first.is_absent) {
-        return refuse(0, "a layer describes the interface on its left, and the first has none; move that to the next");
+        return refuse(
+            0,
+            "a layer describes the interface on its left, and the first has none; move that to the next",
+        );
     }
     match inputs.iter().position(LayerInput::is_infinite) {
-        Some(layer) if layer + 1 < inputs.len() || repeat > 1 => refuse(layer, "only the last layer can be without end"),
-        Some(layer) if inputs[layer].source.is_some() => refuse(layer, "a layer without end cannot have a source"),
+        Some(layer) if layer + 1 < inputs.len() || repeat > 1 => {
+            refuse(layer, "only the last layer can be without end")
+        }
+        Some(layer) if inputs[layer].source.is_some() => {
+            refuse(layer, "a layer without end cannot have a source")
+        }
         _ => Ok(()),
     }
 }

@@ -9,7 +9,8 @@ use crate::text::{exact, rounded};
 impl Stack {
     /// What is odd about its materials and its interfaces.
     pub fn warnings(&self) -> Vec<String> {
-        let of_interfaces = self.distinct_interfaces().into_iter().filter_map(|layer| self.interface_warning(layer));
+        let of_interfaces =
+            self.distinct_interfaces().into_iter().filter_map(|layer| self.interface_warning(layer));
         self.temperature_warning().into_iter().chain(of_interfaces).collect()
     }
 
@@ -17,7 +18,8 @@ impl Stack {
     fn interface_warning(&self, layer: usize) -> Option<String> {
         let (interface, input) = (self.interface(layer)?, &self.input(layer).interface);
         let [left, right] = interface.materials.map(|material| &self.materials[material].name);
-        let place = format!("the interface between layers {layer} and {} (`{left}` and `{right}`)", layer + 1);
+        let place =
+            format!("the interface between layers {layer} and {} (`{left}` and `{right}`)", layer + 1);
         if input.conductance == Some(0.0) {
             Some(format!("{place} passes nothing: its conductance is 0"))
         } else if interface.is_closed() {
@@ -32,7 +34,10 @@ impl Stack {
             Some(format!(
                 "at {place}, detailed balance cuts the given t: `{right}` cannot take that much in some channels, {effect}"
             ))
-        } else if interface.kind == InterfaceKind::Diffuse && interface.materials.iter().all_equal() && input.is_default() {
+        } else if interface.kind == InterfaceKind::Diffuse
+            && interface.materials.iter().all_equal()
+            && input.is_default()
+        {
             Some(format!(
                 "layers {layer} and {} are of one material, and the split adds an interface that sends half of the \
                  phonons back. To split without one, give layer {0} `interface: none`; if it is meant, give it \

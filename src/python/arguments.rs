@@ -43,6 +43,10 @@ pub fn number(name: &str, value: &Bound<PyAny>) -> PyResult<f64> {
     if number.is_finite() { Ok(number) } else { Err(wrong(name, value, "a finite number")) }
 }
 
+pub fn is_infinite(value: &Bound<PyAny>) -> bool {
+    value.extract::<f64>().is_ok_and(|number| number == f64::INFINITY)
+}
+
 pub fn count(name: &str, value: &Bound<PyAny>) -> PyResult<usize> {
     let count = value.extract().ok().filter(|_| !value.is_instance_of::<PyBool>());
     count.ok_or_else(|| wrong(name, value, "an integer that is not negative"))

@@ -105,7 +105,9 @@ impl Material {
         is_known: bool,
         value: fn(&PhononMode) -> f64,
     ) -> PyResult<Option<Bound<'py, PyAny>>> {
-        is_known.then(|| vector(py, &Vec::from_iter(self.0.modes().iter().map(value)))).transpose()
+        (is_known && !self.0.is_fourier())
+            .then(|| vector(py, &Vec::from_iter(self.0.modes().iter().map(value))))
+            .transpose()
     }
 }
 
@@ -180,6 +182,21 @@ impl Material {
         Self::made(py, false, heated, move || {
             model::read_file(&path, model::Selection { temperature, name: name.as_deref(), normal }, 0)
         })
+    }
+
+    /// A material that obeys Fourier's law, such as a metal or a glass. It has no modes, and serves only as a `Layer`.
+    ///
+    /// kappa, kappa_in_plane: across the layer and along it, in W/(m K). They are the same by default.
+    /// heat_capacity: in J/(m³ K). Steady heat does not need it.
+    #[staticmethod]
+    #[pyo3(signature = (kappa, *, kappa_in_plane=None, heat_capacity=None))]
+    fn fourier(kappa: &Bound<PyAny>, kappa_in_plane: Optional, heat_capacity: Optional) -> PyResult<Self> {
+        let (kappa, along) = (number("kappa", kappa)?, optional("kappa_in_plane", kappa_in_plane, number)?);
+        Ok(Self(material::Material::fourier(
+            kappa,
+            along,
+            optional("heat_capacity", heat_capacity, number)?,
+        )?))
     }
 
     /// The material of one mode, at omega = 1. It has no units, so its problems take kn and no thickness.

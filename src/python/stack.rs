@@ -17,10 +17,12 @@ const DEFAULT_CHANNELS: usize = 40;
 /// One layer of a `Stack`.
 ///
 /// material: a `Material` in SI units.
-/// thickness: in metres.
+/// thickness: in metres. For the last layer of an experiment's sample, it may be `math.inf`.
 /// source: in W/m³; a number, or a formula of `x`, which runs from 0 to 1 over the layer.
 /// transmissivity: the share of phonons that the interface on its left lets into it; "dmm" for the
 ///     diffuse mismatch model, a number, or a formula of `omega`.
+/// conductance: the measured conductance of that interface, in W/(m² K). It scales the transmissivity.
+/// interface: "none" joins a material to itself, with no interface on the layer's left.
 #[pyclass(frozen, module = "knudsen")]
 pub struct Layer {
     layer: api::Layer,
@@ -28,31 +30,49 @@ pub struct Layer {
     recipe: Recipe,
 }
 
+fn is_none(name: &str, value: &Bound<PyAny>) -> PyResult<bool> {
+    match value.extract::<String>().as_deref() {
+        Ok("none") => Ok(true),
+        Ok("diffuse") => Ok(false),
+        _ => Err(wrong(name, value, "'diffuse' or 'none'")),
+    }
+}
+
 #[pymethods]
 impl Layer {
     #[new]
     #[pyo3(
-        signature = (material, thickness, *, source=None, transmissivity=None),
-        text_signature = "(material, thickness, *, source=0, transmissivity='dmm')"
+        signature = (material, thickness, *, source=None, transmissivity=None, conductance=None, interface=None),
+        text_signature = "(material, thickness, *, source=0, transmissivity='dmm', conductance=None, interface='diffuse')"
     )]
     fn new(
         material: &Bound<PyAny>,
         thickness: &Bound<PyAny>,
         source: Optional,
         transmissivity: Optional,
+        conductance: Optional,
+        interface: Optional,
     ) -> PyResult<Self> {
         let given = [
             ("material", Some(material)),
             ("thickness", Some(thickness)),
             ("source", source),
             ("transmissivity", transmissivity),
+            ("conductance", conductance),
+            ("interface", interface),
         ];
         let (py, material) = (material.py(), material::read("material", material)?);
-        let (thickness, source) = (number("thickness", thickness)?, optional("source", source, formula)?);
+        let thickness =
+            if arguments::is_infinite(thickness) { f64::INFINITY } else { number("thickness", thickness)? };
+        let (source, conductance) =
+            (optional("source", source, formula)?, optional("conductance", conductance, number)?);
+        let is_joined = optional("interface", interface, is_none)?.unwrap_or(false);
         let share = optional("transmissivity", transmissivity, formula)?.filter(|text| text != "dmm");
         material::check_unit(py, &material, "transmissivity", share.as_deref())?;
         let layer = work::briefly(py, || {
             let layer = api::Layer::new(&material, thickness)?;
+            let layer = if is_joined { layer.without_interface() } else { layer };
+            let layer = conductance.into_iter().try_fold(layer, api::Layer::with_conductance)?;
             let layer = source.as_deref().into_iter().try_fold(layer, api::Layer::with_source)?;
             share.as_deref().into_iter().try_fold(layer, api::Layer::with_transmissivity)
         })?;
@@ -179,6 +199,13 @@ impl Stack {
     fn landauer_resistance(&self, py: Python, interface: Optional) -> PyResult<f64> {
         let interface = optional("interface", interface, count)?.unwrap_or(0);
         work::briefly(py, || self.stack.landauer_resistance(interface))
+    }
+
+    /// The heat flux over the jump at the interface itself, in W/(m² K), which is what an experiment reports.
+    #[pyo3(signature = (interface=None), text_signature = "($self, interface=0)")]
+    fn conductance(&self, py: Python, interface: Optional) -> PyResult<f64> {
+        let interface = optional("interface", interface, count)?.unwrap_or(0);
+        work::briefly(py, || self.stack.conductance(interface))
     }
 
     /// Fourier's temperature in one layer, at x from 0 to 1, which is a number or an array.

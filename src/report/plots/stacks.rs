@@ -83,8 +83,7 @@ fn draw(subject: &Subject, panels: Vec<Panel>) -> Scene {
 fn whole(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
     let panel = |profile: &StackProfile| {
         let edges = edges(stack, profile.size);
-        let span =
-            |layer: usize| (stack.input(layer).name.clone(), [edges[layer], edges[layer + 1]]);
+        let span = |layer: usize| (stack.input(layer).name.clone(), [edges[layer], edges[layer + 1]]);
         let layers = (0..stack.len()).filter(|_| !samples.is_coarse).map(span);
         let x = Axis::linear("position", [0.0, edges[stack.len()]], 0.02)
             .of_lengths(subject.units)
@@ -109,10 +108,8 @@ fn close(subject: &Subject, stack: &Stack, profile: &StackProfile) -> Figure {
     let (count, metres) = (profile.layers.len(), edges(stack, profile.size));
     let edges = (0..=count).map(|edge| edge as f64).collect_vec();
     let span = |layer: usize| {
-        let (name, thickness) = (
-            &stack.input(layer).name,
-            subject.units.length(metres[layer + 1] - metres[layer], 3),
-        );
+        let (name, thickness) =
+            (&stack.input(layer).name, subject.units.length(metres[layer + 1] - metres[layer], 3));
         (
             if count > 3 { name.clone() } else { format!("{name}, {thickness}") },
             [edges[layer], edges[layer + 1]],

@@ -55,10 +55,16 @@ fn of_layers(stack: &Stack) -> Vec<String> {
         let left = layer + stack.inputs.len() - 1;
         let from = &stack.material(if stack.is_fourier(left) { layer } else { left }).material;
         warnings.extend(
-            input.interface.transmissivity.iter().filter_map(|t| from.frequency_unit_warning("transmissivity", t)),
+            input
+                .interface
+                .transmissivity
+                .iter()
+                .filter_map(|t| from.frequency_unit_warning("transmissivity", t)),
         );
         warnings.extend(input.source.iter().filter_map(position_warning));
-        if let Some(metres) = input.thickness.constant_value().filter(|metres| (1.0..f64::INFINITY).contains(metres)) {
+        if let Some(metres) =
+            input.thickness.constant_value().filter(|metres| (1.0..f64::INFINITY).contains(metres))
+        {
             warnings
                 .push(format!("a layer is {} m thick; a number without a unit is in metres", exact(metres)));
         }

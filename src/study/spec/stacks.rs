@@ -12,8 +12,8 @@ use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::material::Material;
 use crate::problem::{
-    CONDUCTANCES, ChannelRule, ETA_VARIABLES, InterfaceInput, LayerInput, MAX_LAYERS, ProblemError, SOURCE_VARIABLES, Stack,
-    THICKNESS_VARIABLES,
+    CONDUCTANCES, ChannelRule, ETA_VARIABLES, InterfaceInput, LayerInput, MAX_LAYERS, ProblemError,
+    SOURCE_VARIABLES, Stack, THICKNESS_VARIABLES,
 };
 use crate::text::sha256;
 use crate::units;
@@ -35,7 +35,8 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
     let mut rule = channels.as_ref().map(channel_rule).transpose()?;
     let (mut inputs, mut places) = (Vec::new(), Vec::new());
     for item in layers.ok_or_else(|| node.missing("layers"))?.items()? {
-        let keys::Layer { model, thickness, transmissivity, conductance, interface, source } = keys::Layer::read(&item)?;
+        let keys::Layer { model, thickness, transmissivity, conductance, interface, source } =
+            keys::Layer::read(&item)?;
         let model = model.ok_or_else(|| item.missing("model"))?;
         let given = transmissivity.as_ref().map(read_transmissivity).transpose()?.flatten();
         if let Some(node) =
@@ -45,8 +46,11 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
         }
         let interface = InterfaceInput {
             transmissivity: given,
-            conductance: conductance.map(|node| node.within(node.quantity(units::CONDUCTANCE)?, CONDUCTANCES)).transpose()?,
-            is_absent: interface.map_or(Ok(false), |node| node.choice(&[("diffuse", false), ("none", true)]))?,
+            conductance: conductance
+                .map(|node| node.within(node.quantity(units::CONDUCTANCE)?, CONDUCTANCES))
+                .transpose()?,
+            is_absent: interface
+                .map_or(Ok(false), |node| node.choice(&[("diffuse", false), ("none", true)]))?,
         };
         let first = inputs.len();
         match find(&model)? {
@@ -111,7 +115,9 @@ fn read_transmissivity(node: &Node) -> Result<Option<Formula>> {
 
 /// Whether it says `inf`, as YAML or as people write that.
 fn is_infinite(node: &Node) -> bool {
-    node.text().is_ok_and(|text| ["inf", ".inf", "infinity", "infinite", "∞"].contains(&text.trim().to_lowercase().as_str()))
+    node.text().is_ok_and(|text| {
+        ["inf", ".inf", "infinity", "infinite", "∞"].contains(&text.trim().to_lowercase().as_str())
+    })
 }
 
 fn read_thickness(node: &Node) -> Result<Formula> {
@@ -142,7 +148,9 @@ pub fn fingerprint(stack: &Stack) -> String {
         parts.extend(conductance.map(|conductance| json!({"conductance": conductance})));
         parts.extend(is_absent.then(|| json!("no interface")));
         let fourier = input.material.fourier_properties();
-        parts.extend(fourier.map(|own| json!({"fourier": [own.kappa, own.kappa_in_plane, own.heat_capacity]})));
+        parts.extend(
+            fourier.map(|own| json!({"fourier": [own.kappa, own.kappa_in_plane, own.heat_capacity]})),
+        );
         parts
     });
     let channels = match stack.channel_rule {

@@ -7,5 +7,6 @@ pub mod properties;
 pub mod published;
 pub mod reduced;
 pub mod regimes;
+pub mod samples;
 pub mod sources;
 pub mod stacks;

@@ -46,7 +46,8 @@ fn the_conductance_leaves_out_half_of_each_side() {
 fn the_largest_conductance_is_named_and_accepted() {
     for right in [soft(), fourier(1.4)] {
         let message = refusal(&[layer(&hard(), 10.0), behind(1e11, &right, 10.0)]);
-        let largest: f64 = message.split("the largest is ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+        let largest: f64 =
+            message.split("the largest is ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
         stack(&[layer(&hard(), 10.0), behind(largest, &right, 10.0)]);
         refusal(&[layer(&hard(), 10.0), behind(1.002 * largest, &right, 10.0)]);
     }
@@ -60,7 +61,10 @@ fn what_cannot_be_a_sample_is_refused() {
         (vec![layer(&hard, 1.0), layer(&soft(), 1.0).without_interface()], "joins a material to itself"),
         (vec![layer(&hard, 1.0), behind(1e8, &hard, 1.0).without_interface()], "nothing to have"),
         (vec![behind(1e8, &hard, 1.0), layer(&hard, 1.0)], "the first has none"),
-        (vec![layer(&oxide, 1.0), layer(&oxide, 1.0).with_transmissivity("1").unwrap()], "give a `conductance`"),
+        (
+            vec![layer(&oxide, 1.0), layer(&oxide, 1.0).with_transmissivity("1").unwrap()],
+            "give a `conductance`",
+        ),
         (vec![substrate.clone(), layer(&hard, 1.0)], "only the last layer"),
     ] {
         assert!(refusal(&layers).contains(reason), "{}", refusal(&layers));
@@ -68,5 +72,7 @@ fn what_cannot_be_a_sample_is_refused() {
     let steady = stack(&[layer(&soft(), 1.0), substrate]).kinetic(&KineticSolver::modal(1e-6).unwrap());
     assert!(steady.err().unwrap().to_string().contains("`inf` is for `experiments`"));
     assert!(Problem::film(&oxide, 1e-8).unwrap_err().to_string().contains("has no phonons"));
-    assert!(Material::fourier(0.0, None, None).is_err() && Material::fourier(1.0, None, Some(f64::NAN)).is_err());
+    assert!(
+        Material::fourier(0.0, None, None).is_err() && Material::fourier(1.0, None, Some(f64::NAN)).is_err()
+    );
 }
