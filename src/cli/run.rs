@@ -21,10 +21,12 @@ const WIDEST_NAME: usize = 20;
 /// Reads a study, and says what was noticed on the way.
 pub fn read(path: &Path, common: &Common) -> Result<Spec> {
     let spec = Spec::read(path, &common.set)?;
-    let slow = spec.models.iter().filter(|_| !spec.has_experiments()).filter_map(|model| {
-        let notice = cost::long_job_notice(&spec.settings.solvers, model.groups.moving().len())?;
-        Some(format!("{}: {notice}", model.title))
+    let slow = spec.blocks.iter().filter(|_| !spec.has_experiments()).filter_map(|block| {
+        let notice = cost::long_job_notice(&block.settings.solvers, block.model.groups.moving().len())?;
+        Some((&block.model, notice))
     });
+    let slow =
+        slow.unique_by(|(model, _)| &model.name).map(|(model, notice)| format!("{}: {notice}", model.title));
     for warning in spec.warnings.iter().cloned().chain(slow) {
         console::warn(format!("{}: {warning}", printable_path(path)));
     }

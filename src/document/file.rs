@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::item::{Item, Origin, Value, canonical};
+use super::item::{Content, Item, Origin, canonical};
 use super::load;
 use crate::encoding::{Decoded, decode};
 use crate::error::{Error, Result};
@@ -129,22 +129,22 @@ fn assign(item: &mut Item, keys: &[&str], value: &Item) -> Result<(), String> {
     };
     let fresh = |content| Item::new(value.origin, content);
     match &mut item.value {
-        Value::Empty => {
-            *item = fresh(Value::Map(Vec::new()));
+        Content::Empty => {
+            *item = fresh(Content::Map(Vec::new()));
             assign(item, keys, value)
         }
-        Value::Text(text) => Err(format!("`{}` is one value, and has no key `{key}`", text::shorten(text))),
-        Value::List(items) => match key.parse::<usize>() {
+        Content::Text(text) => Err(format!("`{}` is one value, and has no key `{key}`", text::shorten(text))),
+        Content::List(items) => match key.parse::<usize>() {
             Ok(index) if index < items.len() => assign(&mut items[index], rest, value),
             Ok(index) => Err(format!("the list has no entry {index}; they count from 0")),
             Err(_) => items.iter_mut().try_for_each(|item| assign(item, keys, value)),
         },
-        Value::Map(entries) => {
+        Content::Map(entries) => {
             let names = || entries.iter().map(|(name, _)| name.text().unwrap_or_default());
             let position = names().position(|name| name == *key);
             let position = position.or_else(|| names().position(|name| canonical(name) == canonical(key)));
             let position = position.unwrap_or_else(|| {
-                entries.push((fresh(Value::Text((*key).to_owned())), fresh(Value::Empty)));
+                entries.push((fresh(Content::Text((*key).to_owned())), fresh(Content::Empty)));
                 entries.len() - 1
             });
             assign(&mut entries[position].1, rest, value)

@@ -3,7 +3,7 @@
 #[derive(Clone, Debug)]
 pub struct Item {
     pub origin: Origin,
-    pub value: Value,
+    pub value: Content,
     /// The byte of the file at which a one-line scalar starts.
     pub start: Option<usize>,
 }
@@ -17,7 +17,7 @@ pub enum Origin {
 }
 
 #[derive(Clone, Debug)]
-pub enum Value {
+pub enum Content {
     Empty,
     /// Every scalar, as typed.
     Text(String),
@@ -26,13 +26,13 @@ pub enum Value {
 }
 
 impl Item {
-    pub fn new(origin: Origin, value: Value) -> Self {
+    pub fn new(origin: Origin, value: Content) -> Self {
         Self { origin, value, start: None }
     }
 
     pub fn text(&self) -> Option<&str> {
         match &self.value {
-            Value::Text(text) => Some(text),
+            Content::Text(text) => Some(text),
             _ => None,
         }
     }
@@ -40,10 +40,10 @@ impl Item {
     /// Whether any value in it, apart from keys, is a text for which `holds` is true.
     pub fn has_text(&self, holds: &impl Fn(&str) -> bool) -> bool {
         match &self.value {
-            Value::Empty => false,
-            Value::Text(text) => holds(text),
-            Value::List(items) => items.iter().any(|item| item.has_text(holds)),
-            Value::Map(entries) => entries.iter().any(|(_, value)| value.has_text(holds)),
+            Content::Empty => false,
+            Content::Text(text) => holds(text),
+            Content::List(items) => items.iter().any(|item| item.has_text(holds)),
+            Content::Map(entries) => entries.iter().any(|(_, value)| value.has_text(holds)),
         }
     }
 
@@ -51,10 +51,10 @@ impl Item {
         let entry =
             |(key, value): &(Item, Item)| (key.text().unwrap_or_default().to_owned(), value.to_json());
         match &self.value {
-            Value::Empty => serde_json::Value::Null,
-            Value::Text(text) => text.as_str().into(),
-            Value::List(items) => items.iter().map(Item::to_json).collect(),
-            Value::Map(entries) => entries.iter().map(entry).collect(),
+            Content::Empty => serde_json::Value::Null,
+            Content::Text(text) => text.as_str().into(),
+            Content::List(items) => items.iter().map(Item::to_json).collect(),
+            Content::Map(entries) => entries.iter().map(entry).collect(),
         }
     }
 }

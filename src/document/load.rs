@@ -11,7 +11,7 @@ use std::fmt;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::item::{Item, Origin, Value, canonical};
+use super::item::{Content, Item, Origin, canonical};
 use crate::text::shorten;
 
 const MAX_ITEMS: usize = 500_000;
@@ -19,20 +19,20 @@ const MAX_EXPANDED_BYTES: usize = 16 << 20;
 const MAX_BRACKETS: usize = 128;
 const TOO_MANY_ALIASES: &str = "its aliases are past the limit of 100 uses for each value that is written out; write the top level without { }";
 
-pub struct Fault {
+pub struct LoadFault {
     pub line: Option<usize>,
     pub message: String,
 }
 
 /// Parses `text`. With `origin`, every item gets that in place of its own.
-pub fn tree(text: &str, origin: Option<Origin>) -> Result<Item, Fault> {
+pub fn tree(text: &str, origin: Option<Origin>) -> Result<Item, LoadFault> {
     check_brackets(text)?;
     let mut root = match expand(text, origin) {
         Err(fault) if fault.message == TOO_MANY_ALIASES => {
             let mut root = expand(&padded(text), origin).map_err(|second| {
                 if second.line.is_some() && second.message != too_large() { fault } else { second }
             })?;
-            if let Value::Map(entries) = &mut root.value {
+            if let Content::Map(entries) = &mut root.value {
                 entries.pop();
             }
             root
@@ -44,12 +44,12 @@ pub fn tree(text: &str, origin: Option<Origin>) -> Result<Item, Fault> {
             Origin::File(ordinal) => line_of(text, ordinal),
             Origin::Override(_) => None,
         };
-        Fault { line, message }
+        LoadFault { line, message }
     })?;
     Ok(root)
 }
 
-fn expand(text: &str, origin: Option<Origin>) -> Result<Item, Fault> {
+fn expand(text: &str, origin: Option<Origin>) -> Result<Item, LoadFault> {
     let walk = Walk { origin, source: text, ..Walk::default() };
     let explain = |error| explain(text, &walk, &error);
     let mut root = walk.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)?;
@@ -103,7 +103,7 @@ pub fn line_of(text: &str, ordinal: usize) -> Option<usize> {
 }
 
 /// The scanner takes time quadratic in the depth of brackets, before any limit of its own applies.
-fn check_brackets(text: &str) -> Result<(), Fault> {
+fn check_brackets(text: &str) -> Result<(), LoadFault> {
     let mut depth = 0_usize;
     for (index, line) in text.lines().enumerate().filter(|(_, line)| !line.trim_start().starts_with('#')) {
         for byte in line.bytes() {
@@ -114,14 +114,14 @@ fn check_brackets(text: &str) -> Result<(), Fault> {
             };
             if depth > MAX_BRACKETS {
                 let message = format!("brackets are nested deeper than the limit of {MAX_BRACKETS}");
-                return Err(Fault { line: Some(index + 1), message });
+                return Err(LoadFault { line: Some(index + 1), message });
             }
         }
     }
     Ok(())
 }
 
-fn explain(text: &str, walk: &Walk, error: &serde_yaml::Error) -> Fault {
+fn explain(text: &str, walk: &Walk, error: &serde_yaml::Error) -> LoadFault {
     let mut line = error.location().map(|location| location.line());
     let said = error.to_string();
     let indented_by_tab = |line: &str| {
@@ -151,7 +151,7 @@ fn explain(text: &str, walk: &Walk, error: &serde_yaml::Error) -> Fault {
     } else {
         format!("this is not valid YAML: {}", crate::text::truncate(&said, 240))
     };
-    Fault { line, message }
+    LoadFault { line, message }
 }
 
 /// Signs of mathematics that mean something else to YAML.
@@ -219,14 +219,14 @@ impl<'de> DeserializeSeed<'de> for &Walk<'_> {
 
 macro_rules! scalars {
     ($($method:ident($kind:ty)),*) => {$(
-        fn $method<E: de::Error>(self, _: $kind) -> Result<Value, E> {
-            Ok(Value::Text(String::new()))
+        fn $method<E: de::Error>(self, _: $kind) -> Result<Content, E> {
+            Ok(Content::Text(String::new()))
         }
     )*};
 }
 
 impl<'de> Visitor<'de> for &Walk<'_> {
-    type Value = Value;
+    type Value = Content;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("a value, a list or keys, without a `!` tag")
@@ -241,26 +241,26 @@ impl<'de> Visitor<'de> for &Walk<'_> {
         visit_f64(f64)
     );
 
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Value, E> {
-        self.spend(text.len()).map(|()| Value::Text(String::new()))
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Content, E> {
+        self.spend(text.len()).map(|()| Content::Text(String::new()))
     }
 
-    fn visit_unit<E: de::Error>(self) -> Result<Value, E> {
-        Ok(Value::Empty)
+    fn visit_unit<E: de::Error>(self) -> Result<Content, E> {
+        Ok(Content::Empty)
     }
 
-    fn visit_none<E: de::Error>(self) -> Result<Value, E> {
-        Ok(Value::Empty)
+    fn visit_none<E: de::Error>(self) -> Result<Content, E> {
+        Ok(Content::Empty)
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Content, A::Error> {
         let items = std::iter::from_fn(|| access.next_element_seed(self).transpose());
-        items.collect::<Result<_, _>>().map(Value::List)
+        items.collect::<Result<_, _>>().map(Content::List)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Content, A::Error> {
         let entries = std::iter::from_fn(|| access.next_entry_seed(self, self).transpose());
-        entries.collect::<Result<_, _>>().map(Value::Map)
+        entries.collect::<Result<_, _>>().map(Content::Map)
     }
 }
 
@@ -272,9 +272,9 @@ impl<'de> DeserializeSeed<'de> for Fill<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
         match &mut self.0.value {
-            Value::Empty => IgnoredAny::deserialize(deserializer).map(drop),
-            Value::Text(_) => deserializer.deserialize_str(self),
-            Value::List(_) | Value::Map(_) => deserializer.deserialize_any(self),
+            Content::Empty => IgnoredAny::deserialize(deserializer).map(drop),
+            Content::Text(_) => deserializer.deserialize_str(self),
+            Content::List(_) | Content::Map(_) => deserializer.deserialize_any(self),
         }
     }
 }
@@ -287,7 +287,7 @@ impl<'de> Visitor<'de> for Fill<'_> {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<(), E> {
-        self.0.value = Value::Text(text.to_owned());
+        self.0.value = Content::Text(text.to_owned());
         self.1.spend(text.len())
     }
 
@@ -299,7 +299,7 @@ impl<'de> Visitor<'de> for Fill<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
-        if let Value::List(items) = &mut self.0.value {
+        if let Content::List(items) = &mut self.0.value {
             for item in items {
                 access.next_element_seed(Fill(item, self.1))?;
             }
@@ -308,7 +308,7 @@ impl<'de> Visitor<'de> for Fill<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
-        if let Value::Map(entries) = &mut self.0.value {
+        if let Content::Map(entries) = &mut self.0.value {
             for (key, value) in entries {
                 access.next_entry_seed(Fill(key, self.1), Fill(value, self.1))?;
             }
@@ -320,8 +320,8 @@ impl<'de> Visitor<'de> for Fill<'_> {
 /// Refuses repeated keys, and resolves `<<`: a map's own keys win, then the earlier merged ones.
 fn merge(item: &mut Item) -> Result<(), (Origin, String)> {
     let entries = match &mut item.value {
-        Value::List(items) => return items.iter_mut().try_for_each(merge),
-        Value::Map(entries) => entries,
+        Content::List(items) => return items.iter_mut().try_for_each(merge),
+        Content::Map(entries) => entries,
         _ => return Ok(()),
     };
     let (mut typed, mut taken, mut merged) = (HashSet::new(), HashSet::new(), Vec::new());
@@ -332,7 +332,7 @@ fn merge(item: &mut Item) -> Result<(), (Origin, String)> {
             return Err((key.origin, format!("the key `{}` is repeated; keep one", shorten(name))));
         }
         match (name, value.value) {
-            ("<<", Value::List(sources)) => merged.extend(sources),
+            ("<<", Content::List(sources)) => merged.extend(sources),
             ("<<", content) => merged.push(Item::new(key.origin, content)),
             (_, content) => {
                 taken.insert(canonical(name));
@@ -341,7 +341,7 @@ fn merge(item: &mut Item) -> Result<(), (Origin, String)> {
         }
     }
     for source in merged {
-        let Value::Map(more) = source.value else {
+        let Content::Map(more) = source.value else {
             return Err((source.origin, "`<<` merges keys, as in `<<: *anchor`".to_owned()));
         };
         let name = |key: &Item| canonical(key.text().unwrap_or_default());

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use super::file::Document;
-use super::item::{Item, Origin, Value, canonical};
+use super::item::{Content, Item, Origin, canonical};
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Scope};
 use crate::text::{exact, shorten, suggestion};
@@ -83,17 +83,17 @@ impl<'a> Node<'a> {
     }
 
     pub fn is_list(&self) -> bool {
-        matches!(self.item.value, Value::List(_))
+        matches!(self.item.value, Content::List(_))
     }
 
     pub fn is_map(&self) -> bool {
-        matches!(self.item.value, Value::Map(_))
+        matches!(self.item.value, Content::Map(_))
     }
 
     pub fn text(&self) -> Result<&'a str> {
         match &self.item.value {
-            Value::Text(text) => Ok(text.trim()),
-            Value::Empty => Err(self.error("it has no value")),
+            Content::Text(text) => Ok(text.trim()),
+            Content::Empty => Err(self.error("it has no value")),
             _ => Err(self.error("one value is needed here, not a list or keys; put text in quotes")),
         }
     }
@@ -167,7 +167,7 @@ impl<'a> Node<'a> {
 
     /// The entries of a list, or else the value itself.
     pub fn items(&self) -> Result<Vec<Self>> {
-        let Value::List(items) = &self.item.value else {
+        let Content::List(items) = &self.item.value else {
             return Ok(vec![self.clone()]);
         };
         let entry = |(index, item): (usize, &'a Item)| self.child(item, item.origin, format!("[{index}]"));
@@ -204,7 +204,7 @@ impl<'a> Node<'a> {
 
     /// Whether this is a list typed as `[0,5]`, which may have been meant as one number.
     pub(super) fn decimal_comma_hint(&self) -> Option<&'static str> {
-        let Value::List(items) = &self.item.value else { return None };
+        let Content::List(items) = &self.item.value else { return None };
         let line = self.document.line_around(items.first()?)?;
         let pair = [items.first()?.text()?, items.get(1)?.text()?];
         (pair.into_iter().all(is_integer) && line.contains(&pair.join(","))).then_some(DECIMAL_COMMA)
@@ -213,8 +213,8 @@ impl<'a> Node<'a> {
     /// The keys of a map, as typed, with their values.
     pub fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
         let entries = match &self.item.value {
-            Value::Map(entries) => entries,
-            Value::Empty => return Ok(Vec::new()),
+            Content::Map(entries) => entries,
+            Content::Empty => return Ok(Vec::new()),
             _ => {
                 return Err(
                     self.error("keys are needed here, as in `key: value`, with a space after the colon")
@@ -235,7 +235,7 @@ impl<'a> Node<'a> {
         let mut found = vec![None; keys.len()];
         for (name, node) in self.entries()? {
             let key = canonical(name);
-            let stray = matches!(node.item.value, Value::Empty);
+            let stray = matches!(node.item.value, Content::Empty);
             let position = |wanted: &str| keys.iter().position(|known| *known == wanted);
             match position(name).or_else(|| position(&key)) {
                 Some(index) if found[index].is_some() => {

@@ -51,7 +51,7 @@ impl Pipeline<'_> {
             chunks.lock().unwrap_or_else(PoisonError::into_inner).push(chunk);
             Ok(())
         };
-        self.compute(&Task::all(&work::whole(spec)), spec.jobs(), &save)?;
+        self.compute(&Task::all(&work::whole(spec)), spec.jobs(), None, &save)?;
         let store = Store::in_memory(chunks.into_inner().unwrap_or_else(PoisonError::into_inner), spec);
         let findings =
             assemble::tables(spec, &store, &Destination::Memory(&frames), &|| self.before_batch())?;
@@ -107,19 +107,21 @@ impl Pipeline<'_> {
         self.cancellation.check()
     }
 
-    /// `tasks` are what is left of `total` jobs. Returns how many jobs they have.
+    /// `tasks` are what is left of `total` jobs. Returns how many kinetic problems were solved.
     fn compute(
         &self,
         tasks: &[Task],
         total: usize,
+        earlier: Option<&Store>,
         save: &(dyn Fn(Encoded) -> Result<()> + Sync),
     ) -> Result<usize> {
         let Self { fail_fast, observer, cancellation, .. } = *self;
-        let left = tasks.iter().map(Task::jobs).sum();
+        let left: usize = tasks.iter().map(Task::jobs).sum();
         observer(Event::Started { total, done: total - left });
-        let computed = Runner { spec: self.spec, save, fail_fast, observer, cancellation }.compute(tasks);
+        let computed =
+            Runner { spec: self.spec, save, earlier, fail_fast, observer, cancellation }.compute(tasks);
         observer(Event::Computed);
-        computed.map(|()| left)
+        computed
     }
 
     /// Computes what `portion` lacks. Returns all of it, and how many jobs were computed.
@@ -143,9 +145,13 @@ impl Pipeline<'_> {
         if !tasks.is_empty() {
             self.note(store.explain_missing(self.spec, portion));
         }
+        let earlier = match self.fresh || tasks.is_empty() {
+            true => None,
+            false => store.kinetic_solutions(&folder.work, self.spec, portion)?,
+        };
         let store = tasks.is_empty().then_some(store);
         let save = |(name, bytes): Encoded| files::replace(&folder.work.join(name), &bytes);
-        let computed = self.compute(&tasks, work::count_jobs(portion), &save)?;
+        let computed = self.compute(&tasks, work::count_jobs(portion), earlier.as_ref(), &save)?;
         // Reading back also catches a write that the file system lost without an error.
         let store = store.map_or_else(scan, Ok)?;
         if store.count_missing(portion) > 0 {

@@ -7,7 +7,7 @@ use super::names::{self, Names};
 use super::plots::{self, Figure, Subject};
 use super::table::Table;
 use super::tabulate::{self, convergence};
-use super::{reduced, sentences};
+use super::{reduced, refinements, sentences};
 use crate::study::run::illustrations::{Illustrations, Samples};
 use crate::study::tables::findings::Findings;
 
@@ -25,6 +25,8 @@ pub struct Chapter {
 pub struct Chapters {
     /// One for each shown series.
     pub series: Vec<Chapter>,
+    /// Only with `fit.against`.
+    pub solvers: Option<Chapter>,
     /// The tables and figures that cover several series.
     pub study: Chapter,
     pub materials: Chapter,
@@ -42,7 +44,7 @@ struct Sources<'a> {
 }
 
 impl Chapter {
-    fn new(id: &str, heading: &str) -> Self {
+    pub fn new(id: &str, heading: &str) -> Self {
         Self { id: id.to_owned(), heading: heading.to_owned(), ..Self::default() }
     }
 }
@@ -134,12 +136,20 @@ impl Chapters {
             let series = names::typed(&names.axes, &findings.shown[*index].label);
             Some(format!("the solution of {series} is not drawn: {}", samples.as_ref().err()?))
         });
-        Self { series, study, materials, unlisted, warnings: warnings.chain(unreduced).collect_vec() }
+        let solvers = refinements::chapter(findings, names, with_figures);
+        Self {
+            series,
+            solvers,
+            study,
+            materials,
+            unlisted,
+            warnings: warnings.chain(unreduced).collect_vec(),
+        }
     }
 
     /// In the order of the page.
     pub fn listed(&self) -> impl Iterator<Item = &Chapter> {
-        self.series.iter().chain([&self.study, &self.materials])
+        self.solvers.iter().chain(&self.series).chain([&self.study, &self.materials])
     }
 
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
@@ -148,6 +158,10 @@ impl Chapters {
 
     /// The figure that opens the page: one over many series if there is any, and else that of the first series.
     pub fn main_figure(&self) -> Option<&Figure> {
-        [&self.study].into_iter().chain(&self.series).find_map(|chapter| chapter.figures.first())
+        self.solvers
+            .iter()
+            .chain([&self.study])
+            .chain(&self.series)
+            .find_map(|chapter| chapter.figures.first())
     }
 }

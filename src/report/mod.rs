@@ -15,6 +15,7 @@ mod page;
 mod phrase;
 mod plots;
 pub mod reduced;
+mod refinements;
 mod sentences;
 mod table;
 mod tabulate;
@@ -31,7 +32,7 @@ use chapters::{Chapter, Chapters};
 use names::Names;
 use plots::Figure;
 use sentences::ReportText;
-use table::Table;
+use table::{Table, TableKind};
 
 /// The terminal gets the tables of this many series.
 const PRINTED_SERIES: usize = 4;
@@ -85,7 +86,7 @@ impl<'a> Report<'a> {
         let sentences =
             [lead, &cautions.collect(), notes, method].into_iter().flatten().cloned().collect_vec();
         // People compare this file between machines, whose round-off moves the parameters of a fit.
-        let reproducible = self.listed_tables().filter(|table| !table.name.starts_with(reduced::TABLE));
+        let reproducible = self.listed_tables().filter(|table| table.kind != TableKind::ReducedModel);
         markdown::document(&spec.title, description, &sentences, reproducible)
     }
 
@@ -145,7 +146,7 @@ impl<'a> Report<'a> {
         let main_tables = |Chapter { tables, .. }: &Chapter| {
             tables
                 .iter()
-                .filter(|table| !table.name.starts_with("coefficients"))
+                .filter(|table| table.kind != TableKind::Coefficients)
                 .map(table::plain)
                 .collect_vec()
         };
@@ -156,6 +157,7 @@ impl<'a> Report<'a> {
         if series.len() > PRINTED_SERIES {
             parts.push(format!("tables.md has {}.\n", counted(series.len() - PRINTED_SERIES, "more series")));
         }
+        parts.extend(self.chapters.solvers.iter().flat_map(main_tables).take(PRINTED_SERIES));
         let description = self.summary.description.iter().map(|text| description::plain(text)).collect_vec();
         for sentences in
             [&description, &self.summary.lead, &self.summary.notes].into_iter().filter(|all| !all.is_empty())

@@ -6,7 +6,7 @@ use super::mathematics;
 use super::phrase::Phrase;
 use super::table::ShortName;
 use crate::analysis::{Fit, Norm, Verdict};
-use crate::formula::{Formula, Parameter};
+use crate::formula::{Formula, Parameter, ParameterSet};
 use crate::material::{Material, UnitSystem};
 use crate::problem::Condition;
 use crate::study::spec::axes::{Axis, Kind};
@@ -32,14 +32,14 @@ pub fn symbol(axis: Axis) -> Phrase {
     axis.definition().symbol.map_or_else(|| axis.key().into(), |(plain, latex)| Phrase::math(plain, latex))
 }
 
-fn parameter_symbol(parameter: &Parameter) -> Phrase {
+pub fn parameter_symbol(parameter: &Parameter) -> Phrase {
     match parameter.name.as_bytes() {
         [_] => Phrase::math(&parameter.name, &parameter.name),
         _ => truncate(&parameter.name, LONGEST_NAME).as_str().into(),
     }
 }
 
-fn parameter_cell(parameter: &Parameter, value: Option<f64>) -> Phrase {
+pub fn parameter_cell(parameter: &Parameter, value: Option<f64>) -> Phrase {
     match value {
         None => Phrase::fixed(None, 0),
         Some(value) if parameter.unit.is_empty() => Phrase::number(value, 6),
@@ -97,8 +97,8 @@ impl Names {
         value_with_unit(label, axis, alias)
     }
 
-    /// The model, and `symbol = value` for each other axis but `omitted`.
-    fn parts(&self, label: &Label, omitted: Option<Axis>) -> Vec<Phrase> {
+    /// The model, and `symbol = value` for each other axis but `omitted`, and for each parameter but `varied`.
+    fn parts(&self, label: &Label, omitted: Option<Axis>, varied: ParameterSet) -> Vec<Phrase> {
         let has_value = |axis: &Axis| Some(*axis) != omitted && !matches!(label.value(*axis), Value::Missing);
         // A stack has no absorption, and its sources are in its layers.
         let applies =
@@ -107,7 +107,7 @@ impl Names {
             Axis::Model => self.cell(label, axis),
             _ => symbol(axis) + " = ".into() + self.cell(label, axis),
         };
-        let parameters = label.parameters();
+        let parameters = label.parameters().without(varied);
         let of_parameters = (parameters.iter()).map(|(parameter, value)| {
             parameter_symbol(parameter) + " = ".into() + parameter_cell(parameter, Some(value))
         });
@@ -131,7 +131,11 @@ impl Names {
 
     /// `grey, φ = v, η = 0.5, α₀ = 0`.
     pub fn heading(&self, label: &Label) -> Phrase {
-        let parts = self.parts(label, None).into_iter();
+        self.heading_without(label, ParameterSet::default())
+    }
+
+    pub fn heading_without(&self, label: &Label, varied: ParameterSet) -> Phrase {
+        let parts = self.parts(label, None, varied).into_iter();
         parts.reduce(|heading, part| heading + ", ".into() + part).unwrap_or_default()
     }
 
@@ -152,11 +156,20 @@ impl Names {
 
     /// The heading for a figure, without the axis that its curves differ in.
     pub fn figure_heading(&self, label: &Label, omitted: Option<Axis>) -> String {
+        self.figure_heading_without(label, omitted, ParameterSet::default())
+    }
+
+    pub fn figure_heading_without(
+        &self,
+        label: &Label,
+        omitted: Option<Axis>,
+        varied: ParameterSet,
+    ) -> String {
         // The model's name is the user's text, and no formula.
         let spell = |(place, part): (usize, Phrase)| {
             if place == 0 { part.plain } else { mathematics::unicode(&part.plain) }
         };
-        self.parts(label, omitted).into_iter().enumerate().map(spell).join(", ")
+        self.parts(label, omitted, varied).into_iter().enumerate().map(spell).join(", ")
     }
 
     /// The short names of these series' formulas.

@@ -5,14 +5,13 @@ use serde_json::{Value, json};
 
 use super::names;
 use super::phrase::Phrase;
-use super::table::{self, Align, Table};
+use super::table::{self, Align, Table, TableKind};
 use crate::analysis::{Fluid, ReducedModel};
 use crate::material::{Material, UnitSystem};
 use crate::study::spec::grid::Model;
 use crate::text::{counted, rounded, wrap};
 
 /// How the name of a report's table starts.
-pub const TABLE: &str = "reduced";
 const EQUATIONS: &str = "\
 For each fluid j, with a source Q in W/m³:
   ∇·(κ_j ∇u_j) = (κ_j/ℓ_j²)(u_j − ū) − p_j Q, where ū = Σ(κ_j/ℓ_j²) u_j / Σ(κ_j/ℓ_j²)
@@ -96,7 +95,8 @@ pub fn table(number: usize, material: &Model, model: &ReducedModel) -> Table {
     ];
     let caution = model.warning().map(|warning| format!("Caution: {warning}."));
     Table {
-        name: format!("{TABLE}-{number}"),
+        kind: TableKind::ReducedModel,
+        name: format!("reduced-{number}"),
         notes: notes.into_iter().chain(caution).map(|note| note.as_str().into()).collect(),
         ..fluids(model, format!("Reduced model of {name}: {}", title_in(model, units)).as_str().into(), units)
     }

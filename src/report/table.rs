@@ -21,8 +21,20 @@ pub struct ShortName {
     pub formula: Phrase,
 }
 
+/// Decides where a table is left out.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum TableKind {
+    #[default]
+    Result,
+    /// Numbers for another code, which a terminal does not show.
+    Coefficients,
+    /// Fitted numbers, which differ between machines.
+    ReducedModel,
+}
+
 #[derive(Default)]
 pub struct Table {
+    pub kind: TableKind,
     /// The stem of its LaTeX file.
     pub name: String,
     pub heading: Phrase,

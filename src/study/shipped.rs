@@ -7,6 +7,7 @@ pub const STUDIES: &[(&str, &str)] = &[
     ("paper", include_str!("../../studies/paper.yaml")),
     ("converged", include_str!("../../studies/converged.yaml")),
     ("second-order", include_str!("../../studies/second-order.yaml")),
+    ("solvers", include_str!("../../studies/solvers.yaml")),
     ("heated", include_str!("../../studies/heated.yaml")),
     ("reflectivity", include_str!("../../studies/reflectivity.yaml")),
     ("silicon", include_str!("../../studies/silicon.yaml")),

@@ -70,7 +70,7 @@ pub fn convergence(subject: &Subject, findings: &Findings) -> Figure {
     );
     let panel = Panel { title: None, x: Axis::logarithmic("Kn", kns), y, lines };
     let fitted =
-        tabulate::fit_range(findings).map(|range| format!(" Slopes are fitted over {}.", range.plain));
+        tabulate::fit_range(&[series]).map(|range| format!(" Slopes are fitted over {}.", range.plain));
     let lost = if touches_floor { " Errors under the floor are not drawn." } else { "" };
     let caption = format!(
         "The error of Fourier's law with each condition{unit} against Kn.{}{lost}",

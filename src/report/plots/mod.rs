@@ -13,7 +13,7 @@ pub use films::{cumulative, over_temperatures};
 pub use reduced::of_reduced_model;
 pub use solution::of_slab;
 pub use stacks::of_stack;
-pub use subject::{Figure, Subject};
+pub use subject::{Figure, Subject, coordinates, line};
 
 use crate::study::run::illustrations::FilmLimits;
 use crate::study::tables::films::Film;

@@ -37,10 +37,11 @@ impl ReportText {
             return experiments::text(findings);
         }
         let of_films = films::lead(findings, names, illustrations);
-        let headline = match findings.tallied {
+        let of_solvers = super::refinements::finding(findings);
+        let headline = of_solvers.clone().unwrap_or_else(|| match findings.tallied {
             0 => of_films.first().cloned().unwrap_or_default(),
             _ => orders::headline(findings),
-        };
+        });
         let failed = findings.failures.count;
         let failures =
             (failed > 0).then(|| format!("{} failed; see the table failures.", counted(failed, "job")));
@@ -57,7 +58,8 @@ impl ReportText {
         ];
         Self {
             description: description::paragraphs(&findings.spec.description),
-            lead: [of_films, orders::lead(findings), Vec::from_iter(failures)].concat(),
+            lead: [Vec::from_iter(of_solvers), of_films, orders::lead(findings), Vec::from_iter(failures)]
+                .concat(),
             notes: notes.concat(),
             method: [method(findings), films::definitions(findings), left_out(findings)].concat(),
             headline,
@@ -66,7 +68,7 @@ impl ReportText {
 }
 
 /// `a, b and c`.
-fn listed(items: impl IntoIterator<Item = String>) -> String {
+pub fn listed(items: impl IntoIterator<Item = String>) -> String {
     match items.into_iter().collect_vec().as_slice() {
         [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
         one => one.concat(),
@@ -82,14 +84,20 @@ fn method(findings: &Findings) -> Vec<String> {
         solvers(&spec.blocks.iter().collect_vec())
     );
     let [from, to] = settings.error.window.map(|x| rounded(x, 6));
+    let nodes = match spec.blocks.iter().all(|block| block.settings.error == settings.error) {
+        true => format!(
+            "{} i/{} from x = {from} to {to}",
+            counted(settings.error.nodes().len(), "node"),
+            settings.error.nx
+        ),
+        false => "nodes inside each series' window".to_owned(),
+    };
     let error = (findings.tallied > 0).then(|| {
         format!(
             "T is the kinetic temperature, the mean of the phonons' distribution f with weights C/τ, and ρ is \
-             Fourier's. The error is the {} of T − ρ on the {} i/{} from x = {from} to {to}{}. An order compares two \
+             Fourier's. The error is the {} of T − ρ on the {nodes}{}. An order compares two \
              neighbouring Kn, and a slope is fitted to several.",
             names::norm(settings.error.norm),
-            counted(settings.error.nodes().len(), "node"),
-            settings.error.nx,
             if spec.models.iter().any(|model| model.layers() > 1) { " of each layer" } else { "" },
         )
     });
@@ -99,7 +107,7 @@ fn method(findings: &Findings) -> Vec<String> {
 fn left_out(findings: &Findings) -> Vec<String> {
     let (spec, shown, drawn) = (findings.spec, findings.shown.len(), findings.drawn().len());
     let (total, mut sentences) = (spec.series(), Vec::new());
-    if shown < total {
+    if shown < total && !findings.is_only_about_solvers() {
         let which = match spec.chosen_series {
             Some(_) => "as output.series chooses them",
             None => "evenly spread over the grid; output.series chooses others",

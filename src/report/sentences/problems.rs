@@ -67,8 +67,9 @@ pub fn complaints(findings: &Findings) -> Vec<String> {
     }
     complaints.extend(more(failures.count, failures.first.len(), "jobs failed; see the table `failures`"));
     for (label, condition, fit) in &misses.first {
-        let expected = match spec.settings.expect.targets[condition] {
-            Target::Order(order) => format!("a slope of {order} ± {}", spec.settings.expect.tolerance),
+        let expect = &label.block.settings.expect;
+        let expected = match expect.targets[condition] {
+            Target::Order(order) => format!("a slope of {order} ± {}", expect.tolerance),
             Target::Verdict(verdict) => verdict.name().to_owned(),
         };
         let slope = fit.slope.map_or("no slope".to_owned(), |slope| format!("a slope of {slope:.4}"));

@@ -9,24 +9,34 @@ use crate::study::spec::grid::Block;
 use crate::study::tables::findings::Findings;
 use crate::text::exact;
 
-/// The method of one stage. A parameter can give each block its own.
-fn method_of(blocks: &[&Block], describe: impl Fn(Methods) -> String) -> String {
-    match blocks.iter().map(|block| describe(block.settings.solvers)).unique().collect_vec().as_slice() {
-        [first, _, .., last] => format!("{first}, … or {last}, as the parameters say"),
-        few => few.join(" or "),
-    }
+/// `32`, or `32 to 256` where a parameter changes a setting. `None` if the blocks' method does not have it.
+fn span(blocks: &[&Block], setting: impl Fn(Methods) -> Option<f64>) -> Option<String> {
+    let (least, most) =
+        blocks.iter().filter_map(|block| setting(block.settings.solvers)).minmax().into_option()?;
+    Some([least, most].into_iter().dedup().map(exact).join(" to "))
 }
 
 /// One sentence, for the method of a report and under each of its tables.
 pub fn solvers(blocks: &[&Block]) -> String {
-    let kinetic = method_of(blocks, |methods| match methods.kinetic {
-        KineticMethod::Modal { tolerance } => format!("modal to {}", exact(tolerance)),
-        KineticMethod::Upwind { nx, nv } => format!("upwind with nx = {nx} and nv = {nv}"),
+    let upwind = [0, 1].map(|index| {
+        span(blocks, |methods| match methods.kinetic {
+            KineticMethod::Modal { .. } => None,
+            KineticMethod::Upwind { nx, nv } => Some([nx, nv][index] as f64),
+        })
     });
-    let diffusion = method_of(blocks, |methods| match methods.diffusion {
-        DiffusionMethod::Analytic => "in closed form".to_owned(),
-        DiffusionMethod::FiniteDifference { nx } => format!("by finite differences with nx = {nx}"),
+    let kinetic = match upwind {
+        [Some(nx), Some(nv)] => format!("upwind with nx = {nx} and nv = {nv}"),
+        _ => format!(
+            "modal to {}",
+            span(blocks, |methods| Some(methods.kinetic.tolerance())).unwrap_or_default()
+        ),
+    };
+    let cells = span(blocks, |methods| match methods.diffusion {
+        DiffusionMethod::Analytic => None,
+        DiffusionMethod::FiniteDifference { nx } => Some(nx as f64),
     });
+    let diffusion =
+        cells.map_or("in closed form".to_owned(), |nx| format!("by finite differences with nx = {nx}"));
     format!(
         "The kinetic solver is {kinetic}, the half-space solver is {}, and Fourier's equation is solved {diffusion}.",
         half_space_solver(blocks)
@@ -34,10 +44,11 @@ pub fn solvers(blocks: &[&Block]) -> String {
 }
 
 pub fn half_space_solver(blocks: &[&Block]) -> String {
-    method_of(blocks, |methods| match methods.half_space {
-        HalfSpaceMethod::Modal => "modal".to_owned(),
-        HalfSpaceMethod::Spectral { order, .. } => format!("spectral of order {order}"),
-    })
+    let orders = span(blocks, |methods| match methods.half_space {
+        HalfSpaceMethod::Modal => None,
+        HalfSpaceMethod::Spectral { order, .. } => Some(order as f64),
+    });
+    orders.map_or("modal".to_owned(), |orders| format!("spectral of order {orders}"))
 }
 
 /// Whether the reference, and whether the limit, is to blame in the shown series that the solvers limit.

@@ -6,7 +6,7 @@ use super::columns;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::report::sentences;
-use crate::report::table::Table;
+use crate::report::table::{Table, TableKind};
 use crate::solver::HalfSpaceMethod;
 use crate::study::spec::axes::{Axis, Stage};
 use crate::study::store::record::Field;
@@ -81,6 +81,7 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
         + Phrase::math("b₃ρ + b₄ρ′ = 0", "b_3\\rho+b_4\\rho'=0")
         + " at x = 1.".into();
     (!shown.is_empty()).then(|| Table {
+        kind: TableKind::Coefficients,
         name: "coefficients".to_owned(),
         heading: "Robin coefficients".into(),
         columns: columns(names.symbols(axes), headings.map(|(plain, latex)| Phrase::math(plain, latex))),
@@ -97,7 +98,9 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
     let (row, record) = series.records().last()?;
     let models = series.fits.iter().filter(|(condition, _)| condition.is_corrected());
     let models = models
-        .filter_map(|&(condition, _)| Some((condition, record.get((Field::FourierModel, condition))?)))
+        .filter_map(|&(condition, _)| {
+            Some((condition, record.get(series.key(Field::FourierModel, condition))?))
+        })
         .collect_vec();
     let digits = (-series.label.block.settings.solvers.kinetic.tolerance().log10()).clamp(2.0, 8.0) as usize;
     let b = ('₀'..='₈')
@@ -120,6 +123,7 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
         + Phrase::math("b₃u + b₄u′ = b₇s + b₈s′", "b_3u+b_4u'=b_7s+b_8s'")
         + ". All is without units, and depends on Kn: the data table coefficients has every job.".into();
     (!models.is_empty()).then(|| Table {
+        kind: TableKind::Coefficients,
         name: format!("coefficients-{}", findings.number(index)),
         heading: Phrase::from("Coefficients at Kn = ")
             + Phrase::kn(row.size.kn)

@@ -8,7 +8,7 @@ use crate::problem::Condition;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::report::sentences;
-use crate::report::table::{Align, Table};
+use crate::report::table::{Align, Table, TableKind};
 use crate::solver::KineticMethod;
 use crate::study::store::record::Field;
 use crate::study::tables::findings::Findings;
@@ -19,7 +19,7 @@ use crate::text::rounded;
 const SERIES_PER_PAGE: usize = 12;
 const ROWS_PER_PAGE: usize = 36;
 
-fn slope(fit: &Fit) -> Phrase {
+pub fn slope(fit: &Fit) -> Phrase {
     let error = fit.slope_error.map(|error| Phrase::math(" ± ", "{}\\pm{}") + Phrase::fixed(Some(error), 3));
     Phrase::fixed(fit.slope, 3) + error.unwrap_or_default()
 }
@@ -39,7 +39,7 @@ impl OwnErrors {
             |_| Self::default(),
             |record| Self {
                 reference: series.measure(record.norms(Field::ReferenceError), norm),
-                limit: series.measure(record.norms((Field::LimitError, condition)), norm),
+                limit: series.measure(record.norms(series.key(Field::LimitError, condition)), norm),
             },
         )
     }
@@ -75,7 +75,13 @@ pub fn is_relative(series: &Series) -> bool {
 
 /// Names the norm, the window and the unit of the errors of some series.
 fn norm_note(findings: &Findings, all: &[&Series]) -> Phrase {
-    let error = &findings.spec.settings.error;
+    let mut measures = all.iter().map(|series| &series.label.block.settings.error).dedup();
+    let error = measures.next().unwrap_or(&findings.spec.settings.error);
+    if measures.next().is_some() {
+        return format!("The error is the {} of T − ρ inside each series' window.", names::norm(error.norm))
+            .as_str()
+            .into();
+    }
     let [from, to] = error.window.map(|x| rounded(x, 6));
     let layers = if all.iter().any(|series| series.label.model.layers() > 1) { " in each layer" } else { "" };
     // A sum, unlike a mean, grows with the number of nodes.
@@ -117,6 +123,7 @@ pub fn errors(findings: &Findings, names: &Names, index: usize) -> Table {
     };
     let columns = columns(has_thickness.then(|| "L".into()).into_iter().chain(["Kn".into()]), []);
     let mut table = Table {
+        kind: TableKind::Result,
         name: format!("convergence-{}", findings.number(index)),
         heading: names.heading(&series.label),
         short_heading: Some("Errors and orders".to_owned()),
@@ -134,14 +141,14 @@ pub fn errors(findings: &Findings, names: &Names, index: usize) -> Table {
         table.columns.extend([(error.clone(), Align::Mantissa), ("order".into(), Align::Right)]);
         for (cells, row) in table.rows.iter_mut().zip(&series.rows) {
             let error = series.point(row, *condition).map(|point| Phrase::error(point.error, point.floor));
-            cells.extend([error.unwrap_or_default(), Phrase::fixed(row.order(*condition), 2)]);
+            cells.extend([error.unwrap_or_default(), Phrase::fixed(series.order(row, *condition), 2)]);
         }
         table.footer[0].push(slope(fit));
         table.footer[1].push(names::verdict(fit).into());
     }
     table.notes.push(norm_note(findings, &[series]));
     table.notes.extend(
-        fit_range(findings).map(|range| Phrase::from("Slopes are fitted over ") + range + ".".into()),
+        fit_range(&[series]).map(|range| Phrase::from("Slopes are fitted over ") + range + ".".into()),
     );
     let norm = findings.spec.settings.error.norm;
     let is_upwind = matches!(findings.spec.settings.solvers.kinetic, KineticMethod::Upwind { .. });
@@ -169,11 +176,16 @@ pub fn errors(findings: &Findings, names: &Names, index: usize) -> Table {
     table
 }
 
-/// `Kn ≤ 1/32`, where the study limits the fit.
-pub fn fit_range(findings: &Findings) -> Option<Phrase> {
-    let fit = &findings.spec.settings.fit;
-    let from = fit.kn_min.map(|kn| Phrase::kn(kn) + " ≤ ".into());
-    let to = fit.kn_max.map(|kn| Phrase::from(" ≤ ") + Phrase::kn(kn));
+/// `Kn ≤ 1/32`, where the study limits the fits of these series.
+pub fn fit_range(all: &[&Series]) -> Option<Phrase> {
+    let ranges =
+        all.iter().map(|series| &series.label.block.settings.fit).map(|fit| [fit.kn_min, fit.kn_max]);
+    let [kn_min, kn_max] = match ranges.dedup().at_most_one() {
+        Ok(range) => range?,
+        Err(_) => return Some("each series' own range of Kn".into()),
+    };
+    let from = kn_min.map(|kn| Phrase::kn(kn) + " ≤ ".into());
+    let to = kn_max.map(|kn| Phrase::from(" ≤ ") + Phrase::kn(kn));
     (from.is_some() || to.is_some()).then(|| from.unwrap_or_default() + "Kn".into() + to.unwrap_or_default())
 }
 
@@ -203,7 +215,7 @@ pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
         Table {
             name: if index == 0 { "slopes".to_owned() } else { format!("slopes-{}", index + 1) },
             heading: Phrase::from(heading)
-                + fit_range(findings).map(|range| Phrase::from(", over ") + range).unwrap_or_default(),
+                + fit_range(shown).map(|range| Phrase::from(", over ") + range).unwrap_or_default(),
             columns,
             rows: fits.map(row).collect(),
             short_names: names.short_names(shown.iter().map(|series| &series.label)),

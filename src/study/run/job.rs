@@ -112,6 +112,7 @@ impl<'a> Jobs<'a> {
             .for_each(|(layer, rho)| solution.write_rho(fourier, layer, &self.nodes, rho));
     }
 
+    /// Fills in what `record` lacks: all of it, or all but the kinetic solution if an earlier run has left that.
     fn job(
         &self,
         solution: &mut Solution,
@@ -123,7 +124,6 @@ impl<'a> Jobs<'a> {
         scratch.0.iter_mut().for_each(|profile| profile.resize(layers * self.nodes.len(), 0.0));
         let [temperature, rho, exact] = &mut scratch.0;
         let (b, method) = (solution.coefficients()?, self.settings.solvers.diffusion);
-        let [scale, modal_error] = solution.scale_and_error(self.window_margin)?;
         // A source in W/m³ heats a thicker film more, which would hide the order of the error.
         let unit = match size.thickness.is_some() && solution.problem().is_heated() {
             true => {
@@ -132,7 +132,60 @@ impl<'a> Jobs<'a> {
             }
             false => 1.0,
         };
+        let scale = match record.get(Field::Temperature).zip(record.get(Field::Scale)) {
+            Some((stored, scale)) => {
+                temperature.copy_from_slice(stored);
+                scale[0] / unit
+            }
+            None => self.kinetic(solution, unit, record, [temperature, exact])?,
+        };
+        record.set(Field::Coefficients, &b.0);
+        if record.wants(Field::HalfSpaceError) {
+            let differences =
+                b.0.into_iter().zip(solution.modal_coefficients()?.0).map(|(b, exact)| (b - exact).abs());
+            record.set(Field::HalfSpaceError, &[differences.fold(0.0, f64::max)]);
+        }
 
+        for (position, &condition) in self.settings.conditions.iter().enumerate() {
+            let fourier = solution.fourier(condition, &b, method)?;
+            self.write_rho(solution, &fourier, rho);
+            record.set_norms((Field::Error, position), self.distance(temperature, rho, scale).scaled(unit));
+            record.set((Field::Rho, position), rho);
+            record.set((Field::FourierModel, position), &fourier.model.numbers());
+            if record.wants((Field::LimitError, position)) {
+                let fourier = solution.exact_fourier(condition)?;
+                self.write_rho(solution, &fourier, exact);
+                record
+                    .set_norms((Field::LimitError, position), self.distance(rho, exact, scale).scaled(unit));
+            }
+            if record.wants((Field::DiffusionError, position)) {
+                let fourier = solution.fourier(condition, &b, DiffusionMethod::Analytic)?;
+                self.write_rho(solution, &fourier, exact);
+                record.set(
+                    (Field::DiffusionError, position),
+                    &[self.distance(rho, exact, scale).largest * unit],
+                );
+            }
+        }
+        if record.wants(Field::RobinFlux) {
+            let robin = solution.fourier(Condition::Robin, &b, DiffusionMethod::Analytic)?;
+            record.set(Field::RobinFlux, &[solution.fourier_flux(&robin)]);
+            let conductances = (1..layers).map(|layer| solution.resistance(layer).map(f64::recip));
+            record.set(Field::InterfaceConductance, &conductances.collect::<Result<Vec<f64>, _>>()?);
+        }
+        Ok(())
+    }
+
+    /// Solves the kinetic problem into `temperature`, and returns the size of the solution. Errors are stored times `unit`.
+    fn kinetic(
+        &self,
+        solution: &mut Solution,
+        unit: f64,
+        record: &mut RecordWriter,
+        [temperature, exact]: [&mut [f64]; 2],
+    ) -> Result<f64, SolverError> {
+        let layers = self.problems.stack.len();
+        let [scale, modal_error] = solution.scale_and_error(self.window_margin)?;
         let mut details = EnergyAndFlux::new(layers, record);
         let mut reference = ErrorNorms::uniform(modal_error, layers * self.window.len());
         let upwind = solution.upwind()?;
@@ -155,7 +208,6 @@ impl<'a> Jobs<'a> {
                 solution.problem().groups(0).check_heat_capacity("").ok().map(|()| upwind.energy_temperature);
             details.add(&self.nodes, energy, upwind.flux);
         }
-        record.set(Field::Coefficients, &b.0);
         record.set(Field::Flux, &[flux]);
         record.set(Field::Scale, &[scale * unit]);
         record.set_norms(Field::ReferenceError, reference.scaled(unit));
@@ -165,26 +217,6 @@ impl<'a> Jobs<'a> {
             .map(|source| source.kinks().len());
         record.set(Field::Kinks, &[kinks.sum::<usize>() as f64]);
         details.record(record);
-
-        for &condition in &self.settings.conditions {
-            let fourier = solution.fourier(condition, &b, method)?;
-            self.write_rho(solution, &fourier, rho);
-            record.set_norms((Field::Error, condition), self.distance(temperature, rho, scale).scaled(unit));
-            record.set((Field::Rho, condition), rho);
-            record.set((Field::FourierModel, condition), &fourier.model.numbers());
-            if record.wants((Field::LimitError, condition)) {
-                let fourier = solution.exact_fourier(condition)?;
-                self.write_rho(solution, &fourier, exact);
-                record
-                    .set_norms((Field::LimitError, condition), self.distance(rho, exact, scale).scaled(unit));
-            }
-        }
-        if record.wants(Field::RobinFlux) {
-            let robin = solution.fourier(Condition::Robin, &b, DiffusionMethod::Analytic)?;
-            record.set(Field::RobinFlux, &[solution.fourier_flux(&robin)]);
-            let conductances = (1..layers).map(|layer| solution.resistance(layer).map(f64::recip));
-            record.set(Field::InterfaceConductance, &conductances.collect::<Result<Vec<f64>, _>>()?);
-        }
-        Ok(())
+        Ok(scale)
     }
 }

@@ -14,7 +14,7 @@ use crate::study::spec::grid::Block;
 use crate::study::store::context::Context;
 use crate::study::store::format2::{self, Encoded, Finished};
 use crate::study::store::record::{Layout, Layouts, Part};
-use crate::study::store::work::Task;
+use crate::study::store::work::{Store, Task};
 use crate::study::{Cancellation, Event, Observer, Spec};
 
 /// A chunk ends at this many numbers, which bounds memory,
@@ -28,6 +28,8 @@ pub struct Runner<'a> {
     pub spec: &'a Spec,
     /// Keeps a finished chunk.
     pub save: &'a (dyn Fn(Encoded) -> Result<()> + Sync),
+    /// Jobs that were stored with other conditions. Their kinetic problems are not solved again.
+    pub earlier: Option<&'a Store>,
     pub fail_fast: bool,
     pub observer: Observer<'a>,
     pub cancellation: &'a Cancellation,
@@ -59,7 +61,9 @@ impl<'a> BlockJobs<'a> {
 
 impl Runner<'_> {
     /// With `fail_fast`, it stores the first failure and leaves the rest undone.
-    pub fn compute(&self, tasks: &[Task]) -> Result<()> {
+    ///
+    /// Returns how many kinetic problems it solved.
+    pub fn compute(&self, tasks: &[Task]) -> Result<usize> {
         let stop = AtomicBool::new(false);
         let spans = tasks.chunk_by(|a, b| a.block.index == b.block.index).flat_map(|tasks| {
             let jobs = BlockJobs::new(tasks[0].block).map(Arc::new);
@@ -74,12 +78,13 @@ impl Runner<'_> {
                 spans.map(move |span| (jobs.clone(), &task.sides, span))
             })
         });
-        spans.take_while(|_| self.goes_on(&stop)).par_bridge().try_for_each(|(jobs, sides, span)| {
+        let outcomes = spans.take_while(|_| self.goes_on(&stop)).par_bridge().map(|(jobs, sides, span)| {
             let outcome = jobs.and_then(|jobs| self.span(&jobs, sides, &span, &stop));
             stop.fetch_or(outcome.is_err(), Ordering::Relaxed);
             outcome
-        })?;
-        self.cancellation.check()
+        });
+        let solved = outcomes.sum::<Result<usize>>()?;
+        self.cancellation.check().map(|()| solved)
     }
 
     fn goes_on(&self, stop: &AtomicBool) -> bool {
@@ -87,14 +92,22 @@ impl Runner<'_> {
     }
 
     /// Runs as many cases as one chunk may hold. They make several chunks if they are slow.
-    fn span(&self, jobs: &BlockJobs, sides: &[usize], mut cases: &[usize], stop: &AtomicBool) -> Result<()> {
-        let (mut batch_length, mut wall) = (rayon::current_num_threads(), None);
+    fn span(
+        &self,
+        jobs: &BlockJobs,
+        sides: &[usize],
+        mut cases: &[usize],
+        stop: &AtomicBool,
+    ) -> Result<usize> {
+        let (mut batch_length, mut wall, mut solved) = (rayon::current_num_threads(), None, 0);
         while !cases.is_empty() && self.goes_on(stop) {
             let (mut rows, mut failures, mut done, opened) = (Vec::new(), Vec::new(), 0, Instant::now());
             loop {
                 let (batch, began) = (&cases[done..cases.len().min(done + batch_length)], Instant::now());
                 let filled = rows.len();
-                rows.resize(filled + batch.len() * sides.len() * jobs.width(), 0.0);
+                rows.resize(filled + batch.len() * sides.len() * jobs.width(), f64::NAN);
+                let copy = |earlier: &Store| earlier.copy_into(jobs.block, sides, batch, &mut rows[filled..]);
+                solved += batch.len() * sides.len() - self.earlier.map_or(Ok(0), copy)?;
                 let failed = match &jobs.steady {
                     Some(steady) => run_batch(steady, sides, batch, &mut rows[filled..], &mut wall),
                     None => experiments::run_batch(
@@ -119,7 +132,7 @@ impl Runner<'_> {
             self.store(jobs, sides, &cases[..done], &rows, failures)?;
             cases = &cases[done..];
         }
-        Ok(())
+        Ok(solved)
     }
 
     /// `rows` has a row for each job, case after case.

@@ -14,6 +14,7 @@ use crate::analysis::InPlane;
 use crate::formula::{Formula, ParameterSet, Parameters};
 use crate::material::Material;
 use crate::problem::{Condition, Groups, Inflow, ProblemError, Reflection, Stack};
+use crate::solver::KineticMethod;
 
 /// A named material or stack, at one temperature and one value of each parameter that it uses.
 pub struct Model {
@@ -130,6 +131,8 @@ pub struct Block {
     pub settings: Arc<Settings>,
     /// Set for a film that a grid gives a thickness.
     pub in_plane: Option<Arc<InPlane>>,
+    /// Whether its jobs store T on the window, with which a later run adds a condition and solves no kinetic problem.
+    pub keeps_temperature: bool,
     pub sizes: Arc<[Size]>,
     /// What each job does in place of the steady one.
     pub experiments: Option<Arc<ExperimentJob>>,
@@ -195,6 +198,7 @@ impl Block {
                 model: model.clone(),
                 settings: settings.clone(),
                 in_plane: None,
+                keeps_temperature: false,
                 parameters: parameters.clone(),
                 sizes: sizes.clone(),
                 experiments: experiments.clone(),
@@ -209,6 +213,23 @@ impl Block {
                 strides: Axis::ALL.map(stride),
                 axes,
             });
+        }
+    }
+
+    /// T on the window is over ten times the rest of a job's result, so only studies up to some size keep it. A film's
+    /// modal solution takes about as long as storing it, so such blocks get less room than those that are slow to solve.
+    pub fn choose_kept_temperatures(blocks: &mut [Self]) {
+        let is_slow = |block: &Self| {
+            block.model.layers() > 1 || matches!(block.settings.solvers.kinetic, KineticMethod::Upwind { .. })
+        };
+        for (slow, most_bytes) in [(false, 32e6), (true, 256e6)] {
+            let numbers = |block: &Self| {
+                block.jobs() as f64 * (block.model.layers() * block.settings.error.nodes().len()) as f64
+            };
+            let all: f64 = blocks.iter().filter(|block| is_slow(block) == slow).map(numbers).sum();
+            for block in blocks.iter_mut().filter(|block| is_slow(block) == slow) {
+                block.keeps_temperature = 8.0 * all <= most_bytes;
+            }
         }
     }
 

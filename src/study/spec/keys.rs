@@ -241,12 +241,14 @@ section! {
 }
 
 section! {
-    /// Both ends are included.
+    /// Both ends of the range of kn are included.
     FitRange {
         /// The smallest kn that is fitted.
         kn_min: "Number",
         /// The largest kn that is fitted.
         kn_max: "Number",
+        /// A parameter that `solvers` uses. The solvers' own errors are fitted against it.
+        against: "String",
     }
 }
 

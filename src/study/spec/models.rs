@@ -19,7 +19,7 @@ use crate::text::{exact, shorten};
 const MAX_NESTING: usize = 16;
 const MAX_GROUPS_IN_ALL: usize = 8_000_000;
 
-enum Definition<'a> {
+enum ModelSource<'a> {
     /// An entry of `models`.
     Written(Node<'a>),
     /// A built-in material, or a material from the library's caller.
@@ -54,7 +54,7 @@ impl BuiltModels {
 }
 
 pub struct Models<'a> {
-    definitions: Vec<(String, Definition<'a>)>,
+    definitions: Vec<(String, ModelSource<'a>)>,
     pub built: BuiltModels,
     /// The stacks that are being built, each a part of the one before.
     open: Vec<usize>,
@@ -65,12 +65,12 @@ impl<'a> Models<'a> {
     /// The caller's materials replace the study's models of the same name, and either replaces a built-in one.
     pub fn new(node: Option<&Node<'a>>, given: &[(String, Material)], built: BuiltModels) -> Result<Self> {
         let ready =
-            given.iter().rev().map(|(name, material)| (name.clone(), Definition::Ready(material.clone())));
+            given.iter().rev().map(|(name, material)| (name.clone(), ModelSource::Ready(material.clone())));
         let entries = node.map_or(Ok(Vec::new()), Node::entries)?;
         let written =
-            entries.into_iter().map(|(name, node)| (name.trim().to_owned(), Definition::Written(node)));
+            entries.into_iter().map(|(name, node)| (name.trim().to_owned(), ModelSource::Written(node)));
         let built_in =
-            Material::built_in().map(|(name, material)| (name.to_owned(), Definition::Ready(material)));
+            Material::built_in().map(|(name, material)| (name.to_owned(), ModelSource::Ready(material)));
         let mut names = HashSet::new();
         let definitions = ready.chain(written).chain(built_in).filter(|(name, _)| names.insert(name.clone()));
         Ok(Self { definitions: definitions.collect(), built, open: Vec::new(), groups: 0 })
@@ -125,7 +125,7 @@ impl<'a> Models<'a> {
     /// `None` for a model that is one material.
     fn stack(&mut self, index: usize, temperature: Option<f64>, asker: &Node) -> Result<Option<Stack>> {
         let written = match &self.definitions[index].1 {
-            Definition::Written(written) if stacks::is_stack(written) => written.in_scope(asker.scope()),
+            ModelSource::Written(written) if stacks::is_stack(written) => written.in_scope(asker.scope()),
             _ => return Ok(None),
         };
         if self.open.contains(&index) {
@@ -161,23 +161,23 @@ impl<'a> Models<'a> {
         };
         match (definition, temperature) {
             // A constant κ may serve at every temperature of a grid.
-            (Definition::Written(written), _) if fourier::is_fourier(written) => {
+            (ModelSource::Written(written), _) if fourier::is_fourier(written) => {
                 fourier::build(&written.in_scope(node.scope()), temperature)
             }
-            (Definition::Ready(material), _) if material.is_fourier() => Ok(material.clone()),
-            (Definition::Written(written), None) => {
+            (ModelSource::Ready(material), _) if material.is_fourier() => Ok(material.clone()),
+            (ModelSource::Written(written), None) => {
                 material::model::build(&written.in_scope(node.scope()), None, 0)
             }
-            (Definition::Ready(material), _)
+            (ModelSource::Ready(material), _)
                 if temperature.is_none() || temperature == material.source().temperature =>
             {
                 Ok(material.clone())
             }
-            (Definition::Ready(material), _) if material.source().is_built_in() => {
+            (ModelSource::Ready(material), _) if material.source().is_built_in() => {
                 Err(constant("it has no units"))
             }
-            (Definition::Ready(_), _) => Err(constant("it was passed as a finished material")),
-            (Definition::Written(written), Some(kelvin)) => {
+            (ModelSource::Ready(_), _) => Err(constant("it was passed as a finished material")),
+            (ModelSource::Written(written), Some(kelvin)) => {
                 let build =
                     |kelvin: f64| material::model::build(&written.in_scope(node.scope()), Some(kelvin), 0);
                 let material = build(kelvin).map_err(|error| {
@@ -210,7 +210,7 @@ impl<'a> Models<'a> {
         let (name, definition) = &self.definitions[index];
         let parameters = self.built.parameters[&index];
         let values = node.scope().parameters().only(parameters);
-        let node = if let Definition::Written(written) = definition { written } else { node };
+        let node = if let ModelSource::Written(written) = definition { written } else { node };
         self.groups += if material.source().is_built_in() || stack.is_some() { 0 } else { material.groups() };
         if self.groups > MAX_GROUPS_IN_ALL {
             return Err(
@@ -244,14 +244,14 @@ impl<'a> Models<'a> {
         let mut warnings = Vec::new();
         for index in (0..self.definitions.len()).filter(|index| !used.contains(index)) {
             let name = self.definitions[index].0.clone();
-            if matches!(&self.definitions[index].1, Definition::Ready(material) if material.source().is_built_in())
+            if matches!(&self.definitions[index].1, ModelSource::Ready(material) if material.source().is_built_in())
             {
                 continue;
             }
             // With that axis, a model may rely on a grid for its temperature.
             if !self.built.by_temperature {
                 self.get(&name, None, study)?;
-            } else if let Definition::Written(written) = &self.definitions[index].1 {
+            } else if let ModelSource::Written(written) = &self.definitions[index].1 {
                 match stacks::is_stack(written) {
                     true => drop(super::keys::Stack::read(written)?),
                     false if fourier::is_fourier(written) => drop(fourier::FourierKeys::read(written)?),

@@ -20,7 +20,7 @@ const VARIABLES: &[&str] = &["v", "omega", "x", "L", "T", "speed"];
 
 /// The columns of the tables of steady jobs, apart from the axes and those that are named after a condition.
 const COLUMNS: &str = "kn thickness condition error error_rms error_max error_paper eoc reference_error limit_error \
-    b0 b1 b2 b3 b4 b0_right flux slope slope_error points verdict stage heat_flux kappa_bulk kappa_kinetic kappa_robin \
+    b0 b1 b2 b3 b4 b0_right flux slope slope_error points verdict stage last_order heat_flux kappa_bulk kappa_kinetic kappa_robin \
     jump_length kappa_in_plane peak_temperature total_thickness interface resistance resistance_landauer \
     temperature_left temperature_right conductance conductance_kinetic message temperature energy_temperature \
     position layer";

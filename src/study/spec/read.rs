@@ -88,7 +88,8 @@ impl Spec {
         let title = truncate(title, 300);
         let description = study.description.as_ref().map_or(Ok(""), Node::text)?.to_owned();
         let of_keys = experiments::check_keys(&study)?;
-        let grids = Grids::read(&root, materials)?;
+        let mut grids = Grids::read(&root, materials)?;
+        Block::choose_kept_temperatures(&mut grids.blocks);
         let settings = grids.blocks[0].settings.clone();
         let root = root.in_scope(&Scope::new(grids.parameters.clone()));
         let study = keys::Study::read(&root)?;
@@ -174,6 +175,11 @@ impl Spec {
         let mut models = Models::new(definitions.as_ref(), &self.materials, self.built_models.clone())?;
         let place = models.get(&model.name, model.grid_temperature, &root)?;
         Ok(models.built.at(place).clone())
+    }
+
+    /// The index of the parameter that the solvers' own errors are fitted against.
+    pub fn against(&self) -> Option<usize> {
+        self.parameters.index_of(self.settings.fit.against.as_deref()?)
     }
 
     pub fn jobs(&self) -> usize {

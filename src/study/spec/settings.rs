@@ -9,11 +9,12 @@ use super::keys;
 use crate::analysis::{Fit, Norm, Verdict};
 use crate::document::{Node, canonical};
 use crate::error::Result;
-use crate::formula::Formula;
+use crate::formula::{self, Formula};
 use crate::problem::Condition;
 use crate::solver::DiffusionMethod;
 use crate::solver::Methods;
 use crate::solver::{DEFAULT_TOLERANCE, HalfSpaceMethod, KineticMethod, Nodes, limits};
+use crate::text::suggestion;
 
 /// The paper's number of cells, ordinates and nodes.
 const RESOLUTION: usize = 512;
@@ -22,7 +23,7 @@ const RESOLUTION: usize = 512;
 #[derive(Serialize)]
 pub struct Settings {
     pub conditions: Vec<Condition>,
-    pub in_plane: Faces,
+    pub in_plane: FilmFaces,
     pub solvers: Methods,
     pub error: Measure,
     pub fit: FitRange,
@@ -32,7 +33,7 @@ pub struct Settings {
 
 /// What the in-plane κ depends on.
 #[derive(Serialize)]
-pub struct Faces {
+pub struct FilmFaces {
     #[serde(serialize_with = "as_typed")]
     pub specularity: Formula,
 }
@@ -41,7 +42,7 @@ fn as_typed<S: serde::Serializer>(formula: &Formula, serializer: S) -> Result<S:
     serializer.serialize_str(formula.text())
 }
 
-#[derive(Serialize)]
+#[derive(PartialEq, Serialize)]
 pub struct Measure {
     pub norm: Norm,
     pub window: [f64; 2],
@@ -54,6 +55,9 @@ pub struct FitRange {
     pub kn_min: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub kn_max: Option<f64>,
+    /// The name of the parameter that the solvers' own errors are fitted against.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub against: Option<String>,
 }
 
 #[derive(PartialEq, Serialize)]
@@ -117,23 +121,27 @@ impl Settings {
         self.output.slopes || !self.expect.targets.is_empty() || self.fit.kn_min.or(self.fit.kn_max).is_some()
     }
 
+    /// The position of one of the study's conditions among them.
+    pub fn position_of(&self, condition: Condition) -> usize {
+        self.conditions.iter().position(|known| *known == condition).expect("the study has this condition")
+    }
+
+    /// The names under which the results of the conditions are stored. Each must tell all that its results depend on.
+    pub fn stored_conditions(&self) -> Vec<String> {
+        self.conditions.iter().map(|condition| condition.name().to_owned()).collect()
+    }
+
     pub fn read(study: &keys::Study) -> Result<Self> {
         let conditions = or(&study.conditions, Condition::DEFAULT.to_vec(), conditions)?;
-        let solvers = or(&study.solvers, keys::Solvers::default(), keys::Solvers::read)?;
         let output = or(&study.output, keys::Output::default(), keys::Output::read)?;
         let faces = or(&study.in_plane, keys::InPlane::default(), keys::InPlane::read)?;
-        let defaults = Methods::default();
         Ok(Self {
-            in_plane: Faces {
+            in_plane: FilmFaces {
                 specularity: or(&faces.specularity, Formula::constant(0.0), |node| node.formula(&["omega"]))?,
             },
-            solvers: Methods {
-                kinetic: or(&solvers.kinetic, defaults.kinetic, kinetic_method)?,
-                half_space: or(&solvers.half_space, defaults.half_space, half_space_method)?,
-                diffusion: or(&solvers.diffusion, defaults.diffusion, diffusion_method)?,
-            },
+            solvers: or(&study.solvers, Methods::default(), methods)?,
             error: measure(or(&study.error, keys::Measure::default(), keys::Measure::read)?)?,
-            fit: or(&study.fit, FitRange::default(), fit_range)?,
+            fit: or(&study.fit, FitRange::default(), |node| fit_range(node, &study.solvers))?,
             expect: expect(or(&study.expect, keys::Expect::default(), keys::Expect::read)?, &conditions)?,
             output: Output {
                 profiles: or(&output.profiles, false, Node::flag)?,
@@ -179,6 +187,15 @@ fn is_second(method: &Option<Node>, names: [&str; 2], keys: [&[&Option<Node>]; 2
         ))),
         None => Ok(chosen == 1),
     }
+}
+
+fn methods(node: &Node) -> Result<Methods> {
+    let (keys, defaults) = (keys::Solvers::read(node)?, Methods::default());
+    Ok(Methods {
+        kinetic: or(&keys.kinetic, defaults.kinetic, kinetic_method)?,
+        half_space: or(&keys.half_space, defaults.half_space, half_space_method)?,
+        diffusion: or(&keys.diffusion, defaults.diffusion, diffusion_method)?,
+    })
 }
 
 fn kinetic_method(node: &Node) -> Result<KineticMethod> {
@@ -231,14 +248,45 @@ fn measure(keys: keys::Measure) -> Result<Measure> {
     }
 }
 
-fn fit_range(node: &Node) -> Result<FitRange> {
+fn against(node: &Node, solvers: &Option<Node>) -> Result<String> {
+    let parameters = node.scope().parameters();
+    let name = formula::variable_name(node.text()?).unwrap_or_default();
+    let Some(index) = parameters.index_of(&name) else {
+        let known: Vec<&str> =
+            parameters.declared().iter().map(|parameter| parameter.name.as_str()).collect();
+        let hint = if known.is_empty() { "the grid has none".to_owned() } else { suggestion(&name, &known) };
+        return Err(node.error(format!("it must be one of `grid.parameters`; {hint}")));
+    };
+    let (methods, used) =
+        node.scope().track(|scope| or(solvers, Methods::default(), |node| methods(&node.in_scope(scope))));
+    let Methods { kinetic, half_space, diffusion } = methods?;
+    let has_mesh = matches!(kinetic, KineticMethod::Upwind { .. })
+        || half_space != HalfSpaceMethod::Modal
+        || diffusion != DiffusionMethod::Analytic;
+    if !used.contains(index) || !has_mesh {
+        return Err(node.error(format!(
+            "no solver's mesh depends on this parameter; use it as in `solvers: {{half_space: {{method: spectral, order: {name}}}}}`"
+        )));
+    }
+    if parameters.value(index) <= Some(0.0) {
+        return Err(node
+            .error("an order is fitted to the logarithm of this parameter, so its values must be positive"));
+    }
+    Ok(name)
+}
+
+fn fit_range(node: &Node, solvers: &Option<Node>) -> Result<FitRange> {
     let keys = keys::FitRange::read(node)?;
     let end = |node: &Option<Node>| or(node, None, |node| node.number_in(limits::KN).map(Some));
     match (end(&keys.kn_min)?, end(&keys.kn_max)?) {
         (Some(least), Some(most)) if least > most => {
             Err(node.error(format!("kn_min, {least}, is above kn_max, {most}")))
         }
-        (kn_min, kn_max) => Ok(FitRange { kn_min, kn_max }),
+        (kn_min, kn_max) => Ok(FitRange {
+            kn_min,
+            kn_max,
+            against: keys.against.map(|node| against(&node, solvers)).transpose()?,
+        }),
     }
 }
 

@@ -48,12 +48,19 @@ impl Context {
             solvers: encode(settings.solvers),
             nodes: [nodes.nx, nodes.indices.start, nodes.indices.end],
             profiles: settings.output.profiles,
-            conditions: settings.conditions.iter().map(|condition| condition.name().to_owned()).collect(),
+            conditions: settings.stored_conditions(),
         }
     }
 
     /// Why work that was stored in this context cannot serve in `wanted`. It serves if there is no reason.
     pub fn differences(&self, wanted: &Self) -> Vec<String> {
+        let lacking = wanted.conditions.iter().filter(|name| !self.conditions.contains(name));
+        let lacking = lacking.map(|name| format!("they lack the condition `{name}`"));
+        self.kinetic_differences(wanted).into_iter().chain(lacking).collect()
+    }
+
+    /// Those differences that also change the kinetic solution.
+    pub fn kinetic_differences(&self, wanted: &Self) -> Vec<String> {
         let mut reasons = Vec::new();
         if self.solver_version.is_some() && self.solver_version != wanted.solver_version {
             reasons.push("they are from another version of the solvers".to_owned());
@@ -70,8 +77,6 @@ impl Context {
         ];
         reasons
             .extend(settings.iter().filter(|(differs, _)| *differs).map(|(_, reason)| (*reason).to_owned()));
-        let lacking = wanted.conditions.iter().filter(|name| !self.conditions.contains(name));
-        reasons.extend(lacking.map(|name| format!("they lack the condition `{name}`")));
         reasons
     }
 }

@@ -21,7 +21,7 @@ const FORMAT: &str = "knudsen chunk 2\n";
 const NAME_LENGTH: usize = 32;
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+struct ChunkHeader {
     contents: Contents,
     failures: Failures,
 }
@@ -66,7 +66,7 @@ pub fn encode<'a>(finished: Finished, row: impl Fn(Part, usize, usize) -> &'a [f
     let jobs = failures.into_iter().map(failed).collect();
     let failures = Failures { jobs, messages: messages.into_iter().collect() };
     let (size, mut bytes) = (contents.size().unwrap_or(0), FORMAT.as_bytes().to_vec());
-    serde_json::to_writer(&mut bytes, &Header { contents, failures }).map_err(Error::system)?;
+    serde_json::to_writer(&mut bytes, &ChunkHeader { contents, failures }).map_err(Error::system)?;
     bytes.push(b'\n');
     let (name, start) = (name(&bytes), bytes.len());
     bytes.reserve_exact(size + 4);
@@ -100,7 +100,7 @@ pub fn is_later_format(file_name: &str, header: &[u8]) -> bool {
 /// `None` if the header is damaged, or the chunk has another size than the header says.
 pub fn open(file_name: &str, header: &[u8], size: usize, location: Location) -> Option<Chunk> {
     let json = header.strip_prefix(FORMAT.as_bytes()).filter(|_| name(header) == file_name)?;
-    let Header { contents, failures } = serde_json::from_slice(json).ok()?;
+    let ChunkHeader { contents, failures } = serde_json::from_slice(json).ok()?;
     let is_whole = size.checked_sub(header.len() + 4)? == contents.size()?;
     is_whole.then(|| Chunk {
         name: file_name.to_owned(),

@@ -136,16 +136,16 @@ mod tests {
     use super::*;
     use crate::testing::seeded;
 
-    type Product = [IndexSet<u64>; 3];
+    type AxisIds = [IndexSet<u64>; 3];
 
-    fn product() -> impl Strategy<Value = Product> {
+    fn product() -> impl Strategy<Value = AxisIds> {
         let axis = || {
             prop::sample::subsequence(vec![0, 1, 2, 3], 1..=4).prop_shuffle().prop_map(IndexSet::from_iter)
         };
         [axis(), axis(), axis()]
     }
 
-    fn dimensions([a, b, c]: &Product) -> [Dimension<'_>; 3] {
+    fn dimensions([a, b, c]: &AxisIds) -> [Dimension<'_>; 3] {
         [("a", a, b.len() * c.len()), ("b", b, c.len()), ("c", c, 1)].map(|(key, ids, stride)| Dimension {
             key,
             ids,
@@ -155,7 +155,7 @@ mod tests {
         })
     }
 
-    fn points(product: &Product) -> Vec<Vec<&u64>> {
+    fn points(product: &AxisIds) -> Vec<Vec<&u64>> {
         product.iter().multi_cartesian_product().collect()
     }
 

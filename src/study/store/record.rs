@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use super::experiments;
 use crate::analysis::ErrorNorms;
-use crate::problem::Condition;
 use crate::solver::DiffusionMethod;
 use crate::solver::HalfSpaceMethod;
 use crate::solver::diffusion::FourierModel;
@@ -59,6 +58,12 @@ fields! {
     Error: "error", Summary, Condition, |_, _| 2;
     /// The norms of the own error of ρ, from the spectral and finite-difference solvers.
     LimitError: "limit_error", Summary, Condition, |_, settings| if has_exact_limit(settings) { 0 } else { 2 };
+    /// The largest difference of b₀ to b₄ from those of the modal method.
+    HalfSpaceError: "half_space_error", Summary, Job, |_, settings| usize::from(settings.solvers.half_space != HalfSpaceMethod::Modal);
+    /// The largest difference of ρ from the closed form with the same b's, where `LimitError` does not tell it.
+    DiffusionError: "diffusion_error", Summary, Condition, |_, settings| {
+        usize::from(settings.solvers.half_space != HalfSpaceMethod::Modal && settings.solvers.diffusion != DiffusionMethod::Analytic)
+    };
     /// The numbers of a `FourierModel`.
     FourierModel: "fourier_model", Summary, CorrectedCondition, |_, _| FourierModel::SIZE;
     /// How many kinks the sources have.
@@ -83,8 +88,8 @@ fields! {
     EnergyTemperature: "energy_temperature", Profiles, Job, profile_length;
     /// The flux at every node.
     FluxProfile: "flux_profile", Profiles, Job, profile_length;
-    /// T at every node.
-    Temperature: "temperature", Profiles, Job, profile_length;
+    /// T at every node. Without `output.profiles`, only at those of the window.
+    Temperature: "temperature", Profiles, Job, temperature_length;
     /// ρ at every node.
     Rho: "rho", Profiles, Condition, profile_length;
 }
@@ -98,21 +103,32 @@ fn profile_length(block: &Block, settings: &Settings) -> usize {
     if settings.output.profiles { block.model.layers() * (settings.error.nx + 1) } else { 0 }
 }
 
-/// A `Field`, or a pair of a `Field` and a `Condition` for those that each condition has.
-#[derive(Clone, Copy)]
-pub struct Key(usize);
-
-const KEYS_PER_FIELD: usize = 1 + Condition::ALL.len();
-
-impl From<Field> for Key {
-    fn from(field: Field) -> Self {
-        Self(field as usize * KEYS_PER_FIELD)
+fn temperature_length(block: &Block, settings: &Settings) -> usize {
+    match profile_length(block, settings) {
+        0 if block.keeps_temperature => block.model.layers() * settings.error.nodes().len(),
+        length => length,
     }
 }
 
-impl From<(Field, Condition)> for Key {
-    fn from((field, condition): (Field, Condition)) -> Self {
-        Self(field as usize * KEYS_PER_FIELD + 1 + condition as usize)
+/// Whether results with these fields hold the kinetic T.
+pub fn has_temperature(fields: &[FieldList; 2]) -> bool {
+    let (_, name, part, ..) = FIELDS[Field::Temperature as usize];
+    fields[part as usize].iter().any(|(stored, _)| stored == name)
+}
+
+/// A `Field`. For one that each condition has, a pair of it and the condition's position in `Settings::conditions`.
+#[derive(Clone, Copy)]
+pub struct Key(usize);
+
+impl From<Field> for Key {
+    fn from(field: Field) -> Self {
+        Self(field as usize)
+    }
+}
+
+impl From<(Field, usize)> for Key {
+    fn from((field, position): (Field, usize)) -> Self {
+        Self((1 + position) * FIELDS.len() + field as usize)
     }
 }
 
@@ -132,9 +148,13 @@ pub type Layouts = [Arc<Layout>; 2];
 
 impl Layout {
     pub fn of(block: &Block, settings: &Settings) -> Layouts {
+        let stored_names = settings.stored_conditions();
         [Part::Summary, Part::Profiles].map(|wanted| {
-            let mut layout =
-                Self { fields: Vec::new(), width: 0, places: vec![0..0; FIELDS.len() * KEYS_PER_FIELD] };
+            let mut layout = Self {
+                fields: Vec::new(),
+                width: 0,
+                places: vec![0..0; FIELDS.len() * (1 + stored_names.len())],
+            };
             for (field, name, _, per, length) in FIELDS.iter().filter(|(_, _, part, ..)| *part == wanted) {
                 if (*per == Per::ExperimentJob) != block.experiments.is_some() {
                     continue;
@@ -144,12 +164,14 @@ impl Layout {
                     layout.push((*field).into(), (*name).to_owned(), length);
                     continue;
                 }
-                for &condition in settings
-                    .conditions
-                    .iter()
-                    .filter(|condition| *per == Per::Condition || condition.is_corrected())
-                {
-                    layout.push((*field, condition).into(), format!("{name}.{}", condition.name()), length);
+                for (position, condition) in settings.conditions.iter().enumerate() {
+                    if *per == Per::Condition || condition.is_corrected() {
+                        layout.push(
+                            (*field, position).into(),
+                            format!("{name}.{}", stored_names[position]),
+                            length,
+                        );
+                    }
                 }
             }
             Arc::new(layout)
@@ -179,6 +201,10 @@ pub fn width(fields: &[(String, usize)]) -> usize {
     fields.iter().map(|(_, length)| length).sum()
 }
 
+fn if_set(values: &[f64]) -> Option<&[f64]> {
+    values.first().is_some_and(|first| !first.is_nan()).then_some(values)
+}
+
 /// One part of the result of a job. NaN marks a field that was not set, as no result may be NaN.
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
@@ -188,8 +214,7 @@ pub struct Record<'a> {
 
 impl<'a> Record<'a> {
     pub fn get(self, key: impl Into<Key>) -> Option<&'a [f64]> {
-        let values = &self.row[self.layout.places[key.into().0].clone()];
-        values.first().is_some_and(|first| !first.is_nan()).then_some(values)
+        if_set(&self.row[self.layout.places[key.into().0].clone()])
     }
 
     pub fn number(self, key: impl Into<Key>) -> Option<f64> {
@@ -218,8 +243,8 @@ pub struct RecordWriter<'a> {
 }
 
 impl<'a> RecordWriter<'a> {
+    /// `row` is NaN, but for the fields that an earlier run has left.
     pub fn new(layouts: &'a Layouts, row: &'a mut [f64]) -> Self {
-        row.fill(f64::NAN);
         Self { layouts, row, is_finite: true }
     }
 
@@ -234,6 +259,11 @@ impl<'a> RecordWriter<'a> {
     /// Whether the study keeps this field.
     pub fn wants(&self, key: impl Into<Key>) -> bool {
         !self.place(key.into()).is_empty()
+    }
+
+    /// A field that has been set, here or by an earlier run.
+    pub fn get(&self, key: impl Into<Key>) -> Option<&[f64]> {
+        if_set(&self.row[self.place(key.into())])
     }
 
     /// Does nothing for a field that the study does not keep.

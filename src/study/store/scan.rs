@@ -14,6 +14,7 @@ use super::context::Context;
 use super::format1;
 use super::format2;
 use super::job_keys::Match;
+use super::record;
 use super::segments::Segment;
 use crate::error::{Error, Result};
 use crate::study::Spec;
@@ -52,8 +53,32 @@ struct WantedBlock<'a> {
     case_dimensions: Vec<Dimension<'a>>,
 }
 
+/// How much of a job a chunk must hold.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    WholeResult,
+    /// All but some conditions, which can be added to it.
+    KineticSolution,
+}
+
+impl Need {
+    fn is_met(self, contents: &Contents, wanted: &Context) -> bool {
+        let stored = &contents.context;
+        match self {
+            Self::WholeResult => stored.differences(wanted).is_empty(),
+            // Format 1 has no scale, which the errors of a condition need.
+            Self::KineticSolution => {
+                stored.solver_version.is_some()
+                    && record::has_temperature(&contents.fields)
+                    && stored.kinetic_differences(wanted).is_empty()
+            }
+        }
+    }
+}
+
 /// The cases that are looked for, in each context of the study.
 pub struct Wanted<'a> {
+    need: Need,
     contexts: Vec<(Context, Vec<WantedBlock<'a>>)>,
     /// The places in `contexts` by the material's fingerprint, and by the model's title.
     by_material: HashMap<String, Vec<usize>>,
@@ -61,7 +86,7 @@ pub struct Wanted<'a> {
 }
 
 impl<'a> Wanted<'a> {
-    pub fn new(spec: &Spec, portion: &Portion<'a>) -> Self {
+    pub fn new(spec: &Spec, portion: &Portion<'a>, need: Need) -> Self {
         let identity = |block: &Block| {
             (
                 Arc::as_ptr(&block.model),
@@ -87,25 +112,26 @@ impl<'a> Wanted<'a> {
                 .into_group_map()
         };
         Self {
+            need,
             by_material: index(|context| &context.material),
             by_model: index(|context| &context.model),
             contexts,
         }
     }
 
-    /// The contexts that work from `stored` can serve.
-    fn fitting(&self, stored: &Context) -> Vec<&(Context, Vec<WantedBlock<'a>>)> {
-        let places = self.by_material.get(&stored.material).into_iter().flatten();
+    /// The contexts that a chunk can serve.
+    fn fitting(&self, contents: &Contents) -> Vec<&(Context, Vec<WantedBlock<'a>>)> {
+        let places = self.by_material.get(&contents.context.material).into_iter().flatten();
         places
             .map(|place| &self.contexts[*place])
-            .filter(|(wanted, _)| stored.differences(wanted).is_empty())
+            .filter(|(wanted, _)| self.need.is_met(contents, wanted))
             .collect()
     }
 
     /// The wanted jobs that a chunk serves.
     pub fn served_by(&self, contents: &Contents) -> Vec<Overlap> {
         let stored = &contents.context;
-        let mut served = self.fitting(stored);
+        let mut served = self.fitting(contents);
         // Two models of one material each keep to their own chunks. The last bits of a job depend on its
         // grid, so they would else depend on which model ran first.
         if stored.solver_version.is_some() && served.iter().any(|(wanted, _)| wanted.model == stored.model) {
@@ -118,7 +144,7 @@ impl<'a> Wanted<'a> {
     pub fn outdated_in(&self, contents: &Contents) -> Vec<(Vec<String>, Overlap)> {
         let (stored, mut found) = (&contents.context, Vec::new());
         // Work for one value of a parameter is not outdated by the study having other values too.
-        if self.fitting(stored).iter().any(|(wanted, _)| wanted.model == stored.model) {
+        if self.fitting(contents).iter().any(|(wanted, _)| wanted.model == stored.model) {
             return found;
         }
         let related = [self.by_material.get(&stored.material), self.by_model.get(&stored.model)];
@@ -126,7 +152,7 @@ impl<'a> Wanted<'a> {
             related.into_iter().flatten().flatten().unique().map(|place| &self.contexts[*place])
         {
             let differences = stored.differences(wanted);
-            if !differences.is_empty() {
+            if !differences.is_empty() && !Need::KineticSolution.is_met(contents, wanted) {
                 found.extend(overlaps(contents, blocks).map(|overlap| (differences.clone(), overlap)));
             }
         }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -10,9 +11,10 @@ use rayon::prelude::*;
 
 use super::chunk::Chunk;
 use super::context::Context;
-use super::record::{Layout, Layouts, Part, Records};
+use super::job_keys::joined;
+use super::record::{Field, Layout, Layouts, Part, Records};
 pub use super::scan::Portion;
-use super::scan::{self, Found, Overlap, Wanted};
+use super::scan::{self, Found, Need, Overlap, Wanted};
 use super::segments::{Segment, Segments};
 use super::{files, format1, format2};
 use crate::error::{Error, Result};
@@ -94,7 +96,25 @@ pub struct Store {
 impl Store {
     /// Reads the header of every chunk, and checks those in full that hold a job of `portion`. It writes nothing.
     pub fn scan(folder: &Path, spec: &Spec, portion: &Portion) -> Result<Self> {
-        let (names, wanted) = (files::names(folder)?, Wanted::new(spec, portion));
+        Self::scan_for(Need::WholeResult, folder, spec, portion)
+    }
+
+    /// The jobs of `portion` whose kinetic solution is stored, with or without the study's conditions. `None` if no
+    /// chunk that `self` has seen lacks a condition.
+    pub fn kinetic_solutions(&self, folder: &Path, spec: &Spec, portion: &Portion) -> Result<Option<Self>> {
+        let needed = spec.blocks.iter().unique_by(|block| Arc::as_ptr(&block.settings));
+        let needed: HashSet<String> = needed.flat_map(|block| block.settings.stored_conditions()).collect();
+        let lacks_one =
+            |chunk: &Chunk| needed.iter().any(|name| !chunk.contents.context.conditions.contains(name));
+        self.chunks
+            .iter()
+            .any(lacks_one)
+            .then(|| Self::scan_for(Need::KineticSolution, folder, spec, portion))
+            .transpose()
+    }
+
+    fn scan_for(need: Need, folder: &Path, spec: &Spec, portion: &Portion) -> Result<Self> {
+        let (names, wanted) = (files::names(folder)?, Wanted::new(spec, portion, need));
         let blocks = format1::Blocks::identify(folder, &names, spec);
         let open = |name: String| Ok((scan::open(folder, &name, &blocks, &wanted)?, name));
         let found = names.into_par_iter().map(open).collect::<Result<_>>()?;
@@ -103,7 +123,7 @@ impl Store {
 
     /// The store of a run that writes no file.
     pub fn in_memory(chunks: Vec<format2::Encoded>, spec: &Spec) -> Self {
-        let wanted = Wanted::new(spec, &whole(spec));
+        let wanted = Wanted::new(spec, &whole(spec), Need::WholeResult);
         let open = |chunk: format2::Encoded| (scan::open_in_memory(chunk, &wanted), String::new());
         Self::new(spec, chunks.into_par_iter().map(open).collect(), format1::Blocks::default())
     }
@@ -162,7 +182,8 @@ impl Store {
 
     /// Says why missing jobs that were computed once cannot be used. Each block names its nearest stored work.
     pub fn explain_missing(&self, spec: &Spec, portion: &Portion) -> Option<String> {
-        let (wanted, mut nearest) = (Wanted::new(spec, portion), BTreeMap::<usize, Vec<String>>::new());
+        let (wanted, mut nearest) =
+            (Wanted::new(spec, portion, Need::WholeResult), BTreeMap::<usize, Vec<String>>::new());
         for (reasons, overlap) in self.chunks.iter().flat_map(|chunk| wanted.outdated_in(&chunk.contents)) {
             let is_missing = |(side, segment): (usize, Segment)| {
                 self.segments[overlap.block][side].gaps(segment.cases()).next().is_some()
@@ -195,6 +216,37 @@ impl Store {
                 .flat_map(|segment| self.chunks[segment.chunk()].failures.within(segment.jobs()))
         };
         failed().map(|(_, message)| message).min().map(|message| (failed().count(), message))
+    }
+
+    /// Copies what is stored of these jobs into `rows`, which has a row for each, case after case. Returns how many
+    /// jobs it found. One that failed is left out, as its cause may have been a condition.
+    pub fn copy_into(
+        &self,
+        block: &Block,
+        sides: &[usize],
+        cases: &[usize],
+        rows: &mut [f64],
+    ) -> Result<usize> {
+        let (width, mut found) = (rows.len() / (sides.len() * cases.len()), 0);
+        for (place, &side) in sides.iter().enumerate() {
+            let segments = &self.segments[block.index][side];
+            let wanted = joined(cases.iter().map(|case| *case..case + 1));
+            for stored in wanted.into_iter().flat_map(|run| segments.within(run)).map(Segment::cases) {
+                let summaries = self.read(block, side, stored.clone(), Part::Summary)?;
+                let profiles = self.read(block, side, stored.clone(), Part::Profiles)?;
+                let first = cases.partition_point(|case| *case < stored.start);
+                for job in (0..stored.len()).filter(|job| {
+                    profiles.get(*job).is_ok_and(|record| record.get(Field::Temperature).is_some())
+                }) {
+                    let row = &mut rows[((first + job) * sides.len() + place) * width..][..width];
+                    let (summary, profile) = row.split_at_mut(summaries.layout.width);
+                    summary.copy_from_slice(summaries.row(job));
+                    profile.copy_from_slice(profiles.row(job));
+                    found += 1;
+                }
+            }
+        }
+        Ok(found)
     }
 
     /// One part of the results of consecutive cases of one right side.

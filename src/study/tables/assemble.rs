@@ -16,6 +16,7 @@ use super::findings::Findings;
 use super::profiles;
 use super::rows::{Stretch, TABLES, Tables};
 use super::series::Series;
+use super::solvers::MeshRefinements;
 use crate::error::Result;
 use crate::study::Spec;
 use crate::study::spec::grid::{Block, pieces};
@@ -31,9 +32,9 @@ const PROFILE_ROWS: usize = 32_768;
 const MOST_AT_ONCE: usize = 16;
 
 /// Consecutive cases of one right side of a block.
-type Piece<'a> = (&'a Block, usize, Range<usize>);
+type CaseRun<'a> = (&'a Block, usize, Range<usize>);
 
-fn grid_order(spec: &Spec, length: impl Fn(&Block) -> usize + Copy) -> impl Iterator<Item = Piece<'_>> {
+fn grid_order(spec: &Spec, length: impl Fn(&Block) -> usize + Copy) -> impl Iterator<Item = CaseRun<'_>> {
     let sides = spec.blocks.iter().flat_map(|block| (0..block.sides()).map(move |side| (block, side)));
     sides.flat_map(move |(block, side)| {
         pieces(0..block.cases(), length(block)).map(move |cases| (block, side, cases))
@@ -113,10 +114,10 @@ pub fn tables<'a>(
     let mut stream = Stream { pending: Vec::new(), checkpoint };
     let whole_series = |block: &Block| (GROUP_JOBS / block.sizes.len()).max(1) * block.sizes.len();
     let units = batches(grid_order(spec, whole_series), |(.., cases)| cases.len(), GROUP_JOBS / 2);
-    let jobs = |unit: &Vec<Piece>| unit.iter().map(|(.., cases)| cases.len()).sum();
+    let jobs = |unit: &Vec<CaseRun>| unit.iter().map(|(.., cases)| cases.len()).sum();
     for round in batches(units, jobs, at_once() * GROUP_JOBS) {
         let load_unit =
-            |unit: &Vec<Piece<'a>>| unit.iter().map(|piece| load(store, piece)).flatten_ok().collect();
+            |unit: &Vec<CaseRun<'a>>| unit.iter().map(|piece| load(store, piece)).flatten_ok().collect();
         let round: Vec<Vec<Series>> = round.par_iter().map(load_unit).collect::<Result<_>>()?;
         let groups = round.iter().flat_map(|unit| {
             let stretches = unit
@@ -138,6 +139,14 @@ pub fn tables<'a>(
     }
     stream.flush()?;
     opened.iter().flat_map(|(_, exporters)| exporters).try_for_each(|exporter| exporter.finish())?;
+    if let Some(against) = spec.against() {
+        let exporters =
+            destination.open("solver_slopes", MeshRefinements::default().slopes(spec, against).frame()?)?;
+        encode(findings.refinements.slopes(spec, against), &exporters)?
+            .into_iter()
+            .try_for_each(|append| append())?;
+        exporters.iter().try_for_each(|exporter| exporter.finish())?;
+    }
     if spec.settings.output.profiles {
         let exporters = destination.open("profiles", profiles::rows(&tables, &[]).frame()?)?;
         findings.without_energy += profiles(spec, store, &tables, &exporters, checkpoint)?;
@@ -158,9 +167,9 @@ fn of_experiments<'a>(
         opened.push((table, destination.open(table.name, (table.rows)(&tables, &[]).frame()?)?));
     }
     let mut stream = Stream { pending: Vec::new(), checkpoint };
-    let points = |(block, ..): &Piece| length(block, Field::Signals) / 2 + 1;
+    let points = |(block, ..): &CaseRun| length(block, Field::Signals) / 2 + 1;
     for round in batches(batches(grid_order(spec, |_| 1), points, PROFILE_ROWS), |_| 1, at_once()) {
-        let load = |group: &Vec<Piece<'a>>| {
+        let load = |group: &Vec<CaseRun<'a>>| {
             group
                 .iter()
                 .map(|(block, _, cases)| FinishedExperiments::read(store, block, cases.start))
@@ -181,7 +190,7 @@ fn of_experiments<'a>(
     Ok(findings)
 }
 
-fn load<'a>(store: &Store, (block, side, cases): &Piece<'a>) -> Result<Vec<Series<'a>>> {
+fn load<'a>(store: &Store, (block, side, cases): &CaseRun<'a>) -> Result<Vec<Series<'a>>> {
     let records = Arc::new(store.read(block, *side, cases.clone(), Part::Summary)?);
     let series = |case: usize| Series::new(block.label(*side, case), records.clone(), case - cases.start);
     Ok(cases.clone().step_by(block.sizes.len()).map(series).collect())

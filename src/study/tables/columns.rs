@@ -91,6 +91,11 @@ impl Columns {
         columns
     }
 
+    pub fn without_parameter(mut self, index: usize) -> Self {
+        self.parameters.remove(index);
+        self
+    }
+
     fn with(mut self, column: impl IntoColumn) -> Self {
         self.leading.push(column.into_column());
         self

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::experiments::FinishedExperiments;
 use super::series::Series;
+use super::solvers::MeshRefinements;
 use super::tally::Tally;
 use crate::analysis::Fit;
 use crate::error::Result;
@@ -54,6 +55,8 @@ pub struct Findings<'a> {
     pub shown: Vec<Series<'a>>,
     /// For each model, its first series of films at each temperature.
     pub temperatures: Vec<Temperatures<'a>>,
+    /// Only with `fit.against`.
+    pub refinements: MeshRefinements<'a>,
     /// One for each of the study's conditions, over the series whose slopes are reported.
     pub tallies: Vec<Tally>,
     /// How many series those are.
@@ -73,10 +76,15 @@ pub struct Findings<'a> {
 
 impl<'a> Findings<'a> {
     pub(super) fn new(spec: &'a Spec) -> Self {
+        // A series of one kn has no order, so such a study shows its refinements in place of its series.
+        let is_only_about_solvers = spec.against().is_some()
+            && !spec.settings.asks_for_slopes()
+            && spec.blocks.iter().all(|block| block.sizes.len() == 1);
         Self {
             spec,
             shown: Vec::new(),
             temperatures: Vec::new(),
+            refinements: MeshRefinements::default(),
             tallies: spec.settings.conditions.iter().copied().map(Tally::new).collect(),
             tallied: 0,
             without_energy: 0,
@@ -84,7 +92,9 @@ impl<'a> Findings<'a> {
             misses: Examples { count: 0, first: Vec::new() },
             experiments: Vec::new(),
             fit_doubts: Examples { count: 0, first: Vec::new() },
-            chosen: spec.chosen_series.clone().unwrap_or_else(|| spread(spec.series(), SHOWN_SERIES)),
+            chosen: spec.chosen_series.clone().unwrap_or_else(|| {
+                spread(spec.series(), if is_only_about_solvers { 0 } else { SHOWN_SERIES })
+            }),
             seen: 0,
         }
     }
@@ -99,6 +109,9 @@ impl<'a> Findings<'a> {
             self.seen += 1;
             if self.spec.axes.contains(&Axis::Temperature) {
                 self.overlay(series);
+            }
+            if let Some(against) = self.spec.against() {
+                self.refinements.add(series, against);
             }
             for row in &series.rows {
                 if let Err(message) = series.outcome(row) {
@@ -187,10 +200,16 @@ impl<'a> Findings<'a> {
         }
     }
 
+    /// Whether the report has the solvers' own errors, and no series.
+    pub fn is_only_about_solvers(&self) -> bool {
+        self.chosen.is_empty()
+    }
+
     /// A series of films or stacks is about conductivity and temperature, unless the study asks for slopes.
     pub fn reports_slopes(&self, series: &Series) -> bool {
         self.spec.settings.asks_for_slopes()
-            || series.label.block.sizes.iter().any(|size| size.thickness.is_none())
+            || (!self.is_only_about_solvers()
+                && series.label.block.sizes.iter().any(|size| size.thickness.is_none()))
     }
 
     /// The number of a shown series in grid order, by which `output.series` chooses it.

@@ -11,4 +11,5 @@ mod parquet;
 mod profiles;
 mod rows;
 pub mod series;
+pub mod solvers;
 pub mod tally;

@@ -47,9 +47,9 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
     )
     .number("x", layers.iter().flat_map(|(_, nodes)| nodes.positions()))
     .optional("temperature", column(Field::Temperature.into()));
-    for &condition in &settings.conditions {
+    for (position, condition) in settings.conditions.iter().enumerate() {
         columns =
-            columns.optional(&format!("rho_{}", condition.name()), column((Field::Rho, condition).into()));
+            columns.optional(&format!("rho_{}", condition.name()), column((Field::Rho, position).into()));
     }
     columns = columns
         .optional("energy_temperature", column(Field::EnergyTemperature.into()))

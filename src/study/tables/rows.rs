@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::columns::Columns;
 use super::films::{Film, Interface};
 use super::series::{Row, Series};
+use super::solvers::{self, SolverStage};
 use crate::analysis::Norm;
-use crate::problem::Condition;
 use crate::solver::diffusion::FourierModel;
 use crate::study::Spec;
 use crate::study::store::record::{Field, Key};
@@ -33,6 +33,11 @@ pub const TABLES: &[Table] = &[
         exists: |tables| tables.spec.models.iter().any(|model| model.stack.is_some()),
         rows: interfaces,
     },
+    Table {
+        name: "solver_errors",
+        exists: |tables| SolverStage::with_mesh(tables.spec.settings.solvers).next().is_some(),
+        rows: solvers::errors,
+    },
     Table { name: "failures", exists: |tables| tables.has_failures, rows: failures },
 ];
 
@@ -49,14 +54,18 @@ impl<'a> Tables<'a> {
     }
 
     /// The columns that name each of `jobs`, in `rows` rows each.
-    fn job_columns<T>(&self, jobs: &[(&Series, &Row, T)], rows: impl Fn(&T) -> usize + Copy) -> Columns {
+    pub(super) fn job_columns<T>(
+        &self,
+        jobs: &[(&Series, &Row, T)],
+        rows: impl Fn(&T) -> usize + Copy,
+    ) -> Columns {
         let jobs = jobs.iter().map(move |(series, row, item)| (series.label, row.size, rows(item)));
         Columns::of_jobs(self.spec, self.has_thickness, jobs)
     }
 }
 
 /// The jobs for which `item` gives something.
-fn jobs<'a, T>(
+pub(super) fn jobs<'a, T>(
     stretches: &[Stretch<'a>],
     item: impl Fn(&'a Series<'a>, &'a Row) -> Option<T>,
 ) -> Vec<(&'a Series<'a>, &'a Row, T)> {
@@ -75,23 +84,26 @@ fn errors(tables: &Tables, stretches: &[Stretch]) -> Columns {
     let jobs = jobs(stretches, |series, row| series.outcome(row).ok());
     let mut rows = Vec::with_capacity(jobs.len() * conditions.len());
     for (series, row, record) in &jobs {
-        rows.extend(conditions.iter().map(|&condition| (*series, *row, record, condition)));
+        rows.extend((0..conditions.len()).map(|position| (*series, *row, record, position)));
     }
-    let errors = |norm: Norm, key: fn(Condition) -> Key| {
+    let errors = |norm: Norm, key: fn(usize) -> Key| {
         rows.iter()
-            .map(move |(series, _, record, condition)| series.measure(record.norms(key(*condition)), norm))
+            .map(move |(series, _, record, position)| series.measure(record.norms(key(*position)), norm))
     };
-    let error = |condition| (Field::Error, condition).into();
+    let error = |position| (Field::Error, position).into();
     tables
         .job_columns(&jobs, |_| conditions.len())
-        .text("condition", rows.iter().map(|(.., condition)| condition.name()))
+        .text("condition", rows.iter().map(|(.., position)| conditions[*position].name()))
         .number("error", errors(norm, error))
         .number("error_rms", errors(Norm::Rms, error))
         .number("error_max", errors(Norm::Max, error))
         .number("error_paper", errors(Norm::Paper, error))
-        .optional("eoc", rows.iter().map(|(_, row, _, condition)| row.order(*condition)))
+        .optional(
+            "eoc",
+            rows.iter().map(|(series, row, _, position)| series.order(row, conditions[*position])),
+        )
         .number("reference_error", errors(norm, |_| Field::ReferenceError.into()))
-        .number("limit_error", errors(norm, |condition| (Field::LimitError, condition).into()))
+        .number("limit_error", errors(norm, |position| (Field::LimitError, position).into()))
 }
 
 fn coefficients(tables: &Tables, stretches: &[Stretch]) -> Columns {
@@ -102,9 +114,10 @@ fn coefficients(tables: &Tables, stretches: &[Stretch]) -> Columns {
         columns = columns.optional(name, column(Field::Coefficients.into(), index));
     }
     columns = columns.optional("flux", column(Field::Flux.into(), 0));
-    for &condition in tables.spec.settings.conditions.iter().filter(|condition| condition.is_corrected()) {
+    let conditions = tables.spec.settings.conditions.iter().enumerate();
+    for (position, condition) in conditions.filter(|(_, condition)| condition.is_corrected()) {
         for (index, name) in FourierModel::NAMES.into_iter().enumerate() {
-            let cells = column((Field::FourierModel, condition).into(), index);
+            let cells = column((Field::FourierModel, position).into(), index);
             columns = columns.optional(&format!("{}_{name}", condition.name()), cells);
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::analysis::{ErrorNorms, Fit, Norm, Point, Theory, order};
 use crate::problem::Condition;
 use crate::study::spec::grid::{Label, Size};
-use crate::study::store::record::{Field, Record, Records};
+use crate::study::store::record::{Field, Key, Record, Records};
 use crate::text::spread;
 
 /// One job of a series.
@@ -16,15 +16,8 @@ pub struct Row {
     pub floor: f64,
     /// Its place in the records.
     job: usize,
-    /// By condition. NaN stands for none.
-    orders: [f64; Condition::ALL.len()],
-}
-
-impl Row {
-    /// The order against the next larger kn.
-    pub fn order(&self, condition: Condition) -> Option<f64> {
-        Some(self.orders[condition as usize]).filter(|order| !order.is_nan())
-    }
+    /// Its place in the whole series.
+    index: usize,
 }
 
 #[derive(Clone)]
@@ -36,6 +29,8 @@ pub struct Series<'a> {
     /// One for each of the study's conditions.
     pub fits: Vec<(Condition, Fit)>,
     records: Arc<Records>,
+    /// For each job of the whole series, the order of each condition. NaN stands for none.
+    orders: Arc<[f64]>,
     norm: Norm,
     nodes: usize,
 }
@@ -50,18 +45,28 @@ impl<'a> Series<'a> {
         let row = |(job, size): (usize, &Size)| {
             let scale = records.get(job).ok().and_then(|record| record.number(Field::Scale));
             let floor = ErrorNorms::floor(scale.unwrap_or(scale_of_phi), nodes).measured(norm, nodes);
-            Row { size: *size, floor, job, orders: [f64::NAN; Condition::ALL.len()] }
+            Row { size: *size, floor, job, index: job - first }
         };
         let rows: Vec<Row> = (first..).zip(label.block.sizes.iter()).map(row).collect();
-        let mut series = Self { label, jobs: rows.len(), rows, fits: Vec::new(), records, norm, nodes };
+        let mut series = Self {
+            label,
+            jobs: rows.len(),
+            rows,
+            fits: Vec::new(),
+            records,
+            orders: Arc::default(),
+            norm,
+            nodes,
+        };
+        let mut orders = vec![f64::NAN; series.jobs * settings.conditions.len()];
         let by_kn = series.by_falling_kn();
         let has_kink =
             label.is_heated() && series.records().any(|(_, record)| record.number(Field::Kinks) > Some(0.0));
-        for &condition in &settings.conditions {
+        for (position, &condition) in settings.conditions.iter().enumerate() {
             let mut points = Vec::with_capacity(by_kn.len());
             points.extend(by_kn.iter().filter_map(|index| series.point(&series.rows[*index], condition)));
             for (pair, index) in points.windows(2).zip(by_kn.iter().skip(1)) {
-                series.rows[*index].orders[condition as usize] =
+                orders[index * settings.conditions.len() + position] =
                     order(&pair[0], &pair[1]).unwrap_or(f64::NAN);
             }
             points.retain(|point| settings.fit.contains(point.kn));
@@ -70,7 +75,19 @@ impl<'a> Series<'a> {
                 Fit::new(points, Theory { order: label.order(condition).into(), has_kink }),
             ));
         }
-        series
+        Self { orders: orders.into(), ..series }
+    }
+
+    /// The key of a field of one of the study's conditions.
+    pub fn key(&self, field: Field, condition: Condition) -> Key {
+        (field, self.label.block.settings.position_of(condition)).into()
+    }
+
+    /// The order against the next larger kn.
+    pub fn order(&self, row: &Row, condition: Condition) -> Option<f64> {
+        let settings = &self.label.block.settings;
+        let order = self.orders[row.index * settings.conditions.len() + settings.position_of(condition)];
+        (!order.is_nan()).then_some(order)
     }
 
     /// The record of a job, or why the job failed.
@@ -93,7 +110,7 @@ impl<'a> Series<'a> {
             spread(by_kn.len(), most).into_iter().map(|place| &self.rows[by_kn[place]]).collect();
         let records = Arc::new(self.records.select(kept.iter().map(|row| row.job)));
         let rows = kept.into_iter().enumerate().map(|(job, row)| Row { job, ..*row }).collect();
-        Self { rows, records, fits: self.fits.clone(), ..*self }
+        Self { rows, records, fits: self.fits.clone(), orders: self.orders.clone(), ..*self }
     }
 
     /// The job of the middle size, in an excerpt that has one.
@@ -117,9 +134,9 @@ impl<'a> Series<'a> {
             (self.outcome(row).ok()?, |norms: ErrorNorms| norms.measured(self.norm, self.nodes));
         Some(Point {
             kn: row.size.kn,
-            error: measure(record.norms((Field::Error, condition))),
+            error: measure(record.norms(self.key(Field::Error, condition))),
             own_error: measure(record.norms(Field::ReferenceError))
-                + measure(record.norms((Field::LimitError, condition))),
+                + measure(record.norms(self.key(Field::LimitError, condition))),
             floor: row.floor,
         })
     }

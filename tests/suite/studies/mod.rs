@@ -10,5 +10,6 @@ pub mod parameters;
 pub mod platform;
 pub mod shipped;
 pub mod slurm;
+pub mod solver_orders;
 pub mod stacks;
 pub mod stored_work;

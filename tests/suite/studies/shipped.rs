@@ -7,8 +7,8 @@ use std::sync::LazyLock;
 use crate::common::{assert_close, references};
 use crate::sandbox::{ROOT, Row, Sandbox, finish};
 
-const NAMES: [&str; 7] =
-    ["paper", "converged", "second-order", "heated", "interface", "reflectivity", "silicon"];
+const NAMES: [&str; 8] =
+    ["paper", "converged", "second-order", "solvers", "heated", "interface", "reflectivity", "silicon"];
 
 /// A static is never dropped, so this lives in the build folder.
 static RESULTS: LazyLock<Sandbox> = LazyLock::new(|| {

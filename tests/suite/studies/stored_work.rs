@@ -96,14 +96,60 @@ fn work_that_is_redone_says_why() {
 }
 
 #[test]
-fn stored_jobs_serve_fewer_conditions_but_not_more() {
+fn stored_jobs_serve_fewer_conditions() {
     let sandbox = run(format!("{STUDY}conditions: [robin, dirichlet]"));
     let both = sandbox.table("s/errors");
     assert_eq!(sandbox.computed("--set conditions=dirichlet"), 0);
     assert_eq!(sandbox.table("s/errors"), Vec::from_iter(both.into_iter().skip(1).step_by(2)));
-    sandbox
-        .knudsen("run s.yaml --set conditions=dirichlet_left")
-        .with(0, &["lack the condition `dirichlet_left`"]);
+}
+
+#[test]
+fn a_new_condition_solves_no_kinetic_problem_and_gives_the_numbers_of_a_fresh_run() {
+    let more = "--set 'conditions=[dirichlet, robin, robin_4, landauer]'";
+    let stack = "--set 'models.s.layers=[{model: a, thickness: L}, {model: b, thickness: L, source: 1}]' \
+                 --set 'grid={model: s, thickness: [8, 16], eta: [0, 0.5]}'";
+    for variant in [
+        "",
+        "--set 'grid.source=[0, sin(x)]' --set output.profiles=true",
+        "--set 'solvers={kinetic: {method: upwind, nx: 16, nv: 4}, half_space: {method: spectral, order: 4}, \
+         diffusion: {method: finite_difference, nx: 8}}'",
+        stack,
+    ] {
+        let sandbox = Sandbox::with_study(format!("{STUDY}conditions: robin"));
+        let jobs = sandbox.computed(variant);
+        let ended = sandbox.knudsen(&format!("run s.yaml {variant} {more}")).ok();
+        assert!(!ended.stderr.contains("computed again") && sandbox.computed_jobs() == 0, "{}", ended.stderr);
+        let tables = || [sandbox.table("s/errors"), sandbox.table("s/coefficients")];
+        let added = tables();
+        assert_eq!(sandbox.computed(&format!("{variant} {more} --fresh")), jobs);
+        let fresh = tables();
+        assert_eq!(added[1], fresh[1], "{variant}");
+        for (added, fresh) in added[0].iter().zip(&fresh[0]) {
+            for column in ["error", "error_max", "reference_error", "limit_error"] {
+                assert_close(added.number(column), fresh.number(column), 1e-14 * fresh.number(column));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_new_condition_and_a_new_kn_together_solve_only_the_new_kn() {
+    let sandbox = run(format!("{STUDY}conditions: robin"));
+    let grown = "--set 'conditions=[robin, dirichlet]' --set 'grid.kn=[1/8, 1/10, 1/16]'";
+    assert_eq!(sandbox.computed(grown), 2);
+    let errors = sandbox.table("s/errors");
+    sandbox.knudsen(&format!("clean s.yaml {grown}")).ok();
+    assert_eq!(sandbox.computed(&format!("{grown} --set conditions=robin_3")), 0);
+    sandbox.computed(&format!("{grown} --fresh"));
+    assert_eq!(sandbox.table("s/errors"), errors);
+}
+
+#[test]
+fn a_large_study_does_not_store_its_temperatures() {
+    let sandbox = run("grid: {kn: {from: 0.1, to: 0.11, count: 64}}\nerror: {nx: 65536, window: [0, 1]}\n\
+                       conditions: robin\noutput: {figures: false}");
+    assert!(sandbox.chunks().iter().map(|chunk| chunk.metadata().unwrap().len()).sum::<u64>() < 20_000);
+    sandbox.knudsen("run s.yaml --set conditions=dirichlet").with(0, &["lack the condition `dirichlet`"]);
 }
 
 #[test]
