@@ -145,12 +145,15 @@ pub struct Submit {
 
 #[derive(Args)]
 pub struct MaterialChoice {
-    /// In kelvin. The default is the source's only temperature, or else 300
+    /// In kelvin, also between two of the file's. The default is its only temperature, or else 300
     #[arg(long, value_name = "K", allow_hyphen_values = true)]
     pub temperature: Option<String>,
     /// The film's normal: x, y, z or Cartesian, as in 1,0,1. The default is the average over directions
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub normal: Option<String>,
+    /// A rate in 1/s to add to 1/τ of each mode: a formula of omega, T and speed, as in speed/1e-6
+    #[arg(long, value_name = "F", allow_hyphen_values = true)]
+    pub added_scattering: Option<String>,
     /// Which model to take from a study that has several. `coefficients` also takes the built-in grey and six_bins
     #[arg(long, value_name = "NAME")]
     pub model: Option<String>,

@@ -39,7 +39,15 @@ fn read(path: &Path, selection: &MaterialChoice) -> Result<Material> {
         Normal::parse(text).map_err(|reason| Error::input(format!("--normal {}: {reason}", shorten(text))))
     };
     let normal = selection.normal.as_ref().map(direction).transpose()?;
-    model::read_file(path, model::Selection { temperature, name: selection.model.as_deref(), normal }, 0)
+    let material = model::read_file(
+        path,
+        model::Selection { temperature, name: selection.model.as_deref(), normal },
+        0,
+    )?;
+    let Some(rate) = &selection.added_scattering else { return Ok(material) };
+    material
+        .add_scattering_text(rate)
+        .map_err(|reason| Error::input(format!("--added-scattering {}: {reason}", shorten(rate))))
 }
 
 fn built_in(name: &str) -> Result<Material> {
@@ -72,10 +80,10 @@ pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
     };
     let material = match material {
         Some(path) => read(path, selection)?,
-        None if [&selection.temperature, &selection.normal] == [&None; 2] => {
+        None if [&selection.temperature, &selection.normal, &selection.added_scattering] == [&None; 3] => {
             built_in(selection.model.as_deref().unwrap_or("grey"))?
         }
-        None => return Err(Error::input("--temperature and --normal need --material")),
+        None => return Err(Error::input("--temperature, --normal and --added-scattering need --material")),
     };
     material.source().warnings.iter().for_each(console::warn);
     for (flag, text) in [("--phi", phi), ("--eta", eta)] {

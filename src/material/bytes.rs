@@ -12,18 +12,22 @@ const FIRST_LINE: &[u8] = b"knudsen material 1\n";
 /// A mode is this many little-endian doubles.
 const FIELDS: usize = 7;
 
+/// Release 0.2.0 wrote fewer fields, so a new one needs a default.
 #[derive(Serialize, Deserialize)]
-struct Description {
+struct StoredSource {
     modes: usize,
     format: String,
     temperature: Option<f64>,
+    interpolated_between: Option<[f64; 2]>,
+    assumed_temperature: Option<f64>,
     normal: Option<Normal>,
+    #[serde(default)]
+    added_scattering: Vec<String>,
     files: Vec<SourceFile>,
     rows: usize,
     left_out: Vec<(String, usize, Option<f64>)>,
     tensor: Option<Tensor>,
     own_kappa: Option<f64>,
-    own_kappa_includes: Option<String>,
     warnings: Vec<String>,
     fourier: Option<super::fourier::FourierProperties>,
 }
@@ -33,21 +37,23 @@ impl Material {
         let source = self.source().clone();
         let left_out =
             source.left_out.iter().map(|part| (part.reason.to_owned(), part.count, part.heat_capacity_share));
-        let description = Description {
+        let stored = StoredSource {
             modes: self.groups(),
             format: source.format.to_owned(),
             temperature: source.temperature,
+            interpolated_between: source.interpolated_between,
+            assumed_temperature: source.assumed_temperature,
             normal: source.normal,
+            added_scattering: source.added_scattering,
             files: source.files,
             rows: source.rows,
             left_out: left_out.collect(),
             tensor: source.tensor.filter(|tensor| tensor.iter().all(|entry| entry.is_finite())),
             own_kappa: source.own_kappa,
-            own_kappa_includes: source.own_kappa_includes,
             warnings: source.warnings,
             fourier: source.fourier,
         };
-        let mut bytes = [FIRST_LINE, format!("{}\n", serde_json::json!(description)).as_bytes()].concat();
+        let mut bytes = [FIRST_LINE, format!("{}\n", serde_json::json!(stored)).as_bytes()].concat();
         for mode in self.modes() {
             let PhononMode { heat_capacity, speed, lifetime, omega, normal_speed, heated, row } = *mode;
             let fields: [f64; FIELDS] =
@@ -69,7 +75,7 @@ impl Material {
 fn decode(bytes: &[u8]) -> Option<Material> {
     let rest = bytes.strip_prefix(FIRST_LINE)?;
     let (json, numbers) = rest.split_at(rest.iter().position(|byte| *byte == b'\n')? + 1);
-    let stored: Description = serde_json::from_slice(json).ok()?;
+    let stored: StoredSource = serde_json::from_slice(json).ok()?;
     let (records, []) = numbers.as_chunks::<{ 8 * FIELDS }>() else { return None };
     let mode = |record: &[u8; 8 * FIELDS]| {
         let fields: [f64; FIELDS] =
@@ -97,13 +103,16 @@ fn decode(bytes: &[u8]) -> Option<Material> {
     let source = Source {
         format: known(&format::ALL, &stored.format).or(stored.fourier.map(|_| super::fourier::FORMAT))?,
         temperature: stored.temperature,
+        interpolated_between: stored.interpolated_between,
+        assumed_temperature: stored.assumed_temperature,
         normal: stored.normal,
+        added_scattering: stored.added_scattering,
         files: stored.files,
         rows: stored.rows,
         left_out: left_out.collect::<Option<_>>()?,
         tensor: stored.tensor,
         own_kappa: stored.own_kappa,
-        own_kappa_includes: stored.own_kappa_includes,
+        own_kappa_causes: Vec::new(),
         warnings: stored.warnings,
         fourier: stored.fourier,
     };
@@ -125,7 +134,8 @@ mod tests {
             &velocities,
             [1.0, 0.0, 3.0],
         );
-        let crystal = crystal.unwrap().with_heated("omega/7").unwrap();
+        let crystal =
+            crystal.unwrap().with_heated("omega/7").unwrap().with_added_scattering("speed").unwrap();
         assert_eq!((crystal.rows(), crystal.modes()[1].row, crystal.source().warnings.len()), (3, 2, 2));
         for material in
             [Material::grey(), Material::from_speeds(None, &[0.1], &[0.2], &[0.3]).unwrap(), crystal]

@@ -16,6 +16,13 @@ pub enum Scattering {
     Path(f64),
 }
 
+impl Scattering {
+    /// For the codes that write a lifetime of 0 where a mode has no scattering rate.
+    pub fn lifetime_or_none(lifetime: f64) -> Self {
+        if lifetime == 0.0 { Self::Rate(0.0) } else { Self::Lifetime(lifetime) }
+    }
+}
+
 /// One of the three ways to give the scattering.
 pub type ScatteringKind = fn(f64) -> Scattering;
 
@@ -44,14 +51,22 @@ pub struct Collector {
     pub mesh: MeshSums,
     modes: Vec<PhononMode>,
     dropped: Vec<DroppedMode>,
-    /// Room for one star's |v·n|, each with its round-off and its |v|.
-    normal_speeds: Vec<((f64, f64), f64)>,
+    /// A buffer that [`Collector::add_star`] reuses for each star.
+    members: Vec<StarMember>,
+}
+
+/// One mode of a star, in a film with a normal n.
+struct StarMember {
+    speed: f64,
+    /// |v·n|, and the size of its round-off.
+    normal_speed: f64,
+    round_off: f64,
 }
 
 impl Collector {
     pub fn new(source: Source) -> Self {
         let (precision, mesh) = (Precision::DOUBLE, MeshSums::default());
-        Self { source, precision, mesh, modes: Vec::new(), dropped: Vec::new(), normal_speeds: Vec::new() }
+        Self { source, precision, mesh, modes: Vec::new(), dropped: Vec::new(), members: Vec::new() }
     }
 
     pub fn modes(&self) -> &[PhononMode] {
@@ -91,16 +106,20 @@ impl Collector {
         star.iter().for_each(|velocity| self.mesh.add(share, mode.lifetime, *velocity));
         if let Some(normal) = self.source.normal {
             assert!(!star.is_empty(), "a reader without directions must refuse a normal");
-            self.normal_speeds.clear();
-            let member =
-                |velocity: &Vector| (self.precision.normal_speed(*velocity, normal), norm(*velocity));
-            self.normal_speeds.extend(star.iter().map(member));
-            self.normal_speeds.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0));
-            for alike in self.normal_speeds.chunk_by(|(a, _), (b, _)| b.0 - a.0 <= a.1.min(b.1)) {
+            self.members.clear();
+            self.members.extend(star.iter().map(|velocity| {
+                let (normal_speed, round_off) = self.precision.normal_speed(*velocity, normal);
+                StarMember { speed: norm(*velocity), normal_speed, round_off }
+            }));
+            self.members.sort_by(|a, b| a.normal_speed.total_cmp(&b.normal_speed));
+            for alike in
+                self.members.chunk_by(|a, b| b.normal_speed - a.normal_speed <= a.round_off.min(b.round_off))
+            {
                 let count = alike.len() as f64;
-                let across = alike.iter().map(|((across, _), _)| across).sum::<f64>() / count;
+                let across = alike.iter().map(|member| member.normal_speed).sum::<f64>() / count;
                 // The members of a degenerate mode's star may differ in speed.
-                let speed = (alike.iter().map(|(_, speed)| speed * speed).sum::<f64>() / count).sqrt();
+                let speed =
+                    (alike.iter().map(|member| member.speed * member.speed).sum::<f64>() / count).sqrt();
                 self.modes.push(PhononMode {
                     heat_capacity: share * count,
                     speed,
@@ -174,7 +193,7 @@ impl Collector {
         Ok(None)
     }
 
-    /// Speeds that are a gradient's round-off become the 0 that symmetry makes them.
+    /// Sets to 0 the speeds that vanish by symmetry, where a code's numerical gradient has left round-off.
     pub fn clear_round_off_speeds(&mut self) {
         let fastest = self.modes.iter().map(|mode| mode.speed).fold(0.0, f64::max);
         let cleared = |speed: f64, share: f64| if speed < share * fastest { 0.0 } else { speed };
@@ -193,7 +212,7 @@ impl Collector {
         Ok(())
     }
 
-    /// The same material, to the last bit, for any order of a file's rows.
+    /// Sorts the modes first, so that the material is the same to the last bit for any order of a file's rows.
     pub fn finish_sorted(mut self) -> Result<Material, Fault> {
         self.modes.sort_unstable_by_key(|mode| {
             let across = mode.normal_speed.unwrap_or(0.0);
@@ -224,7 +243,6 @@ impl Collector {
         source.warnings.extend(warnings);
         source.compare(modes.iter().map(PhononMode::conductivity).sum());
         let material = Material::of(modes, source);
-        let sums = [material.coupling(), material.mean_free_path(), material.kappa_bulk()];
-        if sums.iter().all(|sum| sum.is_normal()) { Ok(material) } else { Err(Fault::OutOfRange) }
+        if material.has_sums_in_range() { Ok(material) } else { Err(Fault::OutOfRange) }
     }
 }

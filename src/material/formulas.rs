@@ -25,10 +25,17 @@ pub fn build(node: &Node, temperature: Option<f64>) -> Result<Material> {
     let mut frequencies = None;
     for node in &branches {
         let keys = Model::read(node)?;
-        let misplaced = [&keys.file, &keys.temperature, &keys.normal, &keys.heated, &keys.branches]
-            .into_iter()
-            .flatten()
-            .next();
+        let misplaced = [
+            &keys.file,
+            &keys.temperature,
+            &keys.normal,
+            &keys.heated,
+            &keys.added_scattering,
+            &keys.branches,
+        ]
+        .into_iter()
+        .flatten()
+        .next();
         if let Some(key) = misplaced.filter(|_| model.branches.is_some()) {
             return Err(key.error("this key belongs to the model, not to a branch"));
         }

@@ -68,7 +68,12 @@ impl Material {
         spread(all.len(), 2000).into_iter().map(|index| all[index]).collect()
     }
 
-    fn frequency_range(&self) -> String {
+    /// Whether ω is in rad/s, and not in the units of a model problem.
+    pub(super) fn has_si_frequencies(&self) -> bool {
+        self.modes().iter().any(|mode| mode.omega > LOWEST_SI_OMEGA)
+    }
+
+    pub(super) fn frequency_range(&self) -> String {
         let frequencies = self.sampled_frequencies();
         let (low, high) = (frequencies[0], frequencies[frequencies.len() - 1]);
         let range = format!("omega runs from {} to {}", rounded(low, 3), rounded(high, 3));

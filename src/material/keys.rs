@@ -9,13 +9,15 @@ section! {
     Model {
         /// A material file or folder, relative to this file. Its format is recognised.
         file: "String",
-        /// In kelvin. It selects from a file, and is `T` in formulas.
+        /// In kelvin. It is one that the file holds or lies between two of them, and is `T` in formulas.
         temperature: "Number",
         /// The film's normal in the file's Cartesian axes: x, y, z or a vector such as [1, 0, 1]. Without it, the
         /// crystal is averaged over directions.
         normal: "OneOrMany<Number>",
         /// A formula of omega. A mode takes a source's heat in proportion to this times its heat capacity.
         heated: "Number",
+        /// A rate in 1/s that is added to 1/τ of each mode: a formula of omega, T and speed. It may be negative.
+        added_scattering: "Number",
         /// The frequencies of the groups; with `wavenumber`, a formula of `k`.
         omega: "Axis",
         /// Equal bins in the wavenumber. Formulas get the middle `k` and the width `dk` of each.

@@ -1,9 +1,9 @@
-//! Tells a material that was given in place of a study.
+//! Notices a material file that was given where a study is needed.
 
 use std::path::Path;
 
-use super::formats::{hdf5, phoebe, shengbte};
-use super::model::{Content, recognise};
+use super::formats::{hdf5, openbte, shengbte};
+use super::recognise::{TextFormat, main_file_in, text_format};
 use super::source::Source;
 use crate::document::{Document, canonical};
 use crate::error::Error;
@@ -26,7 +26,7 @@ pub fn point_to_material(path: &Path, error: Error) -> Error {
 
 fn is_material(path: &Path) -> bool {
     if !path.is_file() {
-        return phoebe::main_file_in(path).is_some() || shengbte::is_a_run(path);
+        return main_file_in(path).is_some() || shengbte::is_a_run(path);
     }
     let is_bare_model = |document: Document| {
         let entries = document.root().entries().unwrap_or_default();
@@ -34,8 +34,9 @@ fn is_material(path: &Path) -> bool {
         has(&["file", "branches", "heat_capacity"]) && !has(&["grid", "models"])
     };
     hdf5::is_hdf5(path)
-        || Source::default().read_text(path).is_ok_and(|text| match recognise(&text) {
-            Some(Content::Yaml) => Document::parse(path, &text).is_ok_and(is_bare_model),
+        || openbte::recognises(path)
+        || Source::default().read_text(path).is_ok_and(|text| match text_format(&text) {
+            Some(TextFormat::Yaml) => Document::parse(path, &text).is_ok_and(is_bare_model),
             content => content.is_some(),
         })
 }

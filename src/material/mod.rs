@@ -1,5 +1,6 @@
 //! Materials: groups of phonons, and the files and formulas that they come from.
 
+mod added_scattering;
 mod arrays;
 mod built_in;
 #[cfg(any(feature = "python", test))]
@@ -15,8 +16,10 @@ mod left_out;
 mod misplaced;
 pub mod model;
 mod phonons;
+mod recognise;
 mod source;
 pub mod table;
+mod temperature;
 mod unit_system;
 
 pub use crystal::normal::Normal;

@@ -1,16 +1,15 @@
-//! A model as a study names it: a file, whose format is recognised here, or formulas.
+//! A model as a study names it: a file or formulas, with the keys that change its modes.
 
 use std::path::Path;
 
 use super::crystal::normal::Normal;
-use super::formats::{alamode, giftbte, hdf5, phoebe, phono3py, shengbte};
-use super::formulas;
+use super::formats::{alamode, giftbte, hdf5, openbte, phoebe, phono3py, shengbte, tdep};
 pub use super::keys::Model;
 use super::phonons::Material;
-use super::source::{FORMATS_READ, Source};
-use super::table::columns::Header;
-use super::table::numbers::{content_lines, headerless_cells};
+use super::recognise::{self, TextFormat};
+use super::source::Source;
 use super::table::{self, cumulative};
+use super::{added_scattering, formulas};
 use crate::document::{Document, Node, canonical};
 use crate::error::{Error, Result};
 use crate::text::{shorten, suggestion};
@@ -29,10 +28,11 @@ pub struct Selection<'a> {
 impl Material {
     /// Reads any supported file or folder, recognised by its content. A crystal is averaged over directions.
     ///
-    /// `temperature` is in kelvin. Without it, the source's only temperature is taken, or else 300 K.
+    /// `temperature` is in kelvin. It may lie between two of the file's. Without it, the source's only temperature is
+    /// taken, or else 300 K.
     ///
     /// # Errors
-    /// If the file cannot be read, has no known format, lacks the temperature or holds a bad value.
+    /// If the file cannot be read, has no known format, does not reach the temperature or holds a bad value.
     pub fn read(path: impl AsRef<Path>, temperature: Option<f64>) -> Result<Self> {
         read_file(path.as_ref(), Selection { temperature, ..Selection::default() }, 0)
     }
@@ -73,16 +73,23 @@ fn build_selected(node: &Node, selection: Selection, nesting: usize) -> Result<M
         Some(key) => material.heated_by(&key.formula(&["omega"])?).map_err(|reason| key.error(reason)),
         None => Ok(material),
     }
+    .and_then(|material| match &model.added_scattering {
+        Some(key) => material
+            .add_scattering(&key.formula(&added_scattering::VARIABLES)?)
+            .map_err(|reason| key.error(reason)),
+        None => Ok(material),
+    })
 }
 
 fn from_file_key(model: &Node, file: &Node, selection: Selection, nesting: usize) -> Result<Material> {
     let is_allowed = |key: &str| {
         key.starts_with("x-")
-            || ["file", "temperature", "normal", "heated"].contains(&canonical(key).as_str())
+            || ["file", "temperature", "normal", "heated", "added_scattering"]
+                .contains(&canonical(key).as_str())
     };
     if let Some((_, stray)) = model.entries()?.into_iter().find(|(key, _)| !is_allowed(key)) {
         return Err(
-            stray.error("a model with `file` takes only `temperature`, `normal` and `heated` beside it")
+            stray.error("a model with `file` takes only `temperature`, `normal`, `heated` and `added_scattering` beside it")
         );
     }
     if nesting == MAX_NESTING {
@@ -101,82 +108,45 @@ pub fn read_file(path: &Path, selection: Selection, nesting: usize) -> Result<Ma
     let Selection { temperature, normal, .. } = selection;
     let mut source = Source { normal, ..Source::default() };
     if path.is_dir() {
-        return match phoebe::main_file_in(path) {
+        return match recognise::main_file_in(path) {
             Some(file) => read_file(&file, selection, nesting),
             None => shengbte::read(path, temperature, source),
         };
     }
     if hdf5::is_hdf5(path) {
-        return phono3py::read(path, temperature, source);
+        let data = hdf5::Datasets::of(path, &mut source)?;
+        return if alamode::kappa_file::recognises(&data) {
+            alamode::kappa_file::read(&data, temperature, source)
+        } else if tdep::recognises(&data) {
+            tdep::read(&data, temperature, source)
+        } else {
+            phono3py::read(&data, temperature, source)
+        };
+    }
+    if openbte::recognises(path) {
+        return openbte::read(path, temperature, source);
     }
     let text = source.read_text(path)?;
-    match recognise(&text) {
-        Some(Content::Phoebe) => phoebe::read(path, &text, temperature, source),
-        Some(Content::Alamode) => alamode::read(path, &text, temperature, source),
-        Some(Content::Yaml) => {
+    let material = match recognise::text_format(&text) {
+        Some(TextFormat::Phoebe) => phoebe::read(path, &text, temperature, source),
+        Some(TextFormat::Alamode) => alamode::result_file::read(path, &text, temperature, source),
+        Some(TextFormat::Yaml) => {
             Ok(from_yaml(&Document::read(path)?, selection, nesting)?.with_source(|inner| {
                 inner.files.extend(source.files);
                 inner.warnings.extend(source.warnings);
             }))
         }
-        Some(Content::Table(header)) if header.is_cumulative() => {
+        Some(TextFormat::Table(header)) if header.is_cumulative() => {
             cumulative::read(path, &text, header, temperature, source)
         }
-        Some(Content::Table(header)) => table::modes::read(path, &text, header, temperature, source),
-        Some(Content::BandTable) => giftbte::read(path, &text, temperature, source),
-        None if shengbte::is_part_of_a_run(path) => Err(Error::in_file(
-            path,
-            "it is one file of a ShengBTE run; give the folder that holds BTE.omega",
-        )),
-        None => Err(Error::in_file(
-            path,
-            format!(
-                "its format is not recognised. A table needs a header that names heat_capacity, group_velocity, \
-                 and one of relaxation_time, scattering_rate and mean_free_path; or else mean_free_path and \
-                 cumulative_kappa. {FORMATS_READ}"
-            ),
-        )),
-    }
-}
-
-/// What a text file holds.
-pub(super) enum Content {
-    Phoebe,
-    Alamode,
-    Yaml,
-    Table(Header),
-    BandTable,
-}
-
-pub(super) fn recognise(text: &str) -> Option<Content> {
-    if phoebe::recognises(text) {
-        return Some(Content::Phoebe);
-    }
-    if alamode::recognises(text) {
-        return Some(Content::Alamode);
-    }
-    if is_yaml(text) {
-        return Some(Content::Yaml);
-    }
-    let first_row = content_lines(text).next().filter(|(_, line)| table::rows::is_data(line));
-    let is_band_table = first_row.is_some_and(|(_, line)| headerless_cells(line).len() == giftbte::COLUMNS);
-    table::rows::find_header(text).map(Content::Table).or(is_band_table.then_some(Content::BandTable))
-}
-
-/// A table's title may hold a colon too, so only the keys that a model cannot lack count.
-fn is_yaml(text: &str) -> bool {
-    let keys = content_lines(text).take(1000).flat_map(|(_, line)| line.split([',', '{']));
-    let mut keys = keys
-        .filter_map(|entry| entry.split_once(':'))
-        .map(|(key, _)| canonical(key.trim().trim_matches('"')));
-    let has_key =
-        keys.any(|key| ["models", "grid", "branches", "heat_capacity", "file"].contains(&key.as_str()));
-    let header_over_data = table::rows::find_header(text).is_some_and(|header| {
-        content_lines(text)
-            .find(|(line, _)| *line > header.line)
-            .is_some_and(|(_, row)| table::rows::is_data(row) && !row.contains(':'))
-    });
-    has_key && !header_over_data
+        Some(TextFormat::Table(header)) => table::modes::read(path, &text, header, temperature, source),
+        Some(TextFormat::GiftBte) => giftbte::read(path, &text, temperature, source),
+        None => Err(Error::in_file(path, recognise::refusal(path))),
+    };
+    // ALAMODE's other outputs look like tables with the wrong columns.
+    material.map_err(|error| {
+        alamode::result_file::advice(path, &text).map_or(error, |advice| Error::in_file(path, advice))
+    })
 }
 
 /// A bare model, or one of the `models` of a study.

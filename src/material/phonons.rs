@@ -118,8 +118,8 @@ impl Material {
         &self.modes
     }
 
-    /// What the solvers have made of the modes. It is kept with the material and shared by its clones, and
-    /// must not hold the material itself. `None` if a value of another type was kept first.
+    /// A cache for what the solvers compute from the modes, which all clones share. The value must not hold the
+    /// material, or neither is ever freed. `None` if the cache already has a value of another type.
     pub(crate) fn derived<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
         self.derived.get_or_init(|| Box::new(make())).downcast_ref()
     }
@@ -131,6 +131,11 @@ impl Material {
     /// Σ C/τ.
     pub(crate) fn coupling(&self) -> f64 {
         self.coupling
+    }
+
+    /// False where a sum over the modes has overflowed or vanished.
+    pub(super) fn has_sums_in_range(&self) -> bool {
+        [self.coupling, self.mean_free_path, self.kappa_bulk].iter().all(|sum| sum.is_normal())
     }
 
     pub(crate) fn has_frequencies(&self) -> bool {

@@ -45,6 +45,8 @@ pub struct Description<'a> {
     #[serde(skip)]
     is_black: bool,
     pub warnings: Vec<String>,
+    interpolated_between: Option<[f64; 2]>,
+    added_scattering: &'a [String],
 }
 
 impl<'a> Description<'a> {
@@ -60,6 +62,8 @@ impl<'a> Description<'a> {
             format: source.format,
             files: &source.files,
             temperature: source.temperature,
+            interpolated_between: source.interpolated_between,
+            added_scattering: &source.added_scattering,
             normal: source.normal,
             groups: material.groups(),
             groups_at_rest: material
@@ -93,6 +97,11 @@ impl<'a> Description<'a> {
     pub fn text(&self) -> String {
         let temperature =
             self.temperature.map(|kelvin| format!(" at {} K", exact(kelvin))).unwrap_or_default();
+        let between = self.interpolated_between.map_or(String::new(), |[low, high]| {
+            format!(" (between its {} and {} K)", exact(low), exact(high))
+        });
+        let rates = self.added_scattering.iter().map(|rate| format!("`{}`", shorten(rate))).join(" and ");
+        let added = if rates.is_empty() { rates } else { format!(", with the added rate {rates}") };
         let along = self.normal.map(|normal| format!(", normal {normal}")).unwrap_or_default();
         let direction = match self.normal {
             Some(_) => format!("cross-plane (in-plane: {})", rounded(self.kappa_bulk_in_plane, 7)),
@@ -117,7 +126,11 @@ impl<'a> Description<'a> {
         let lines = [
             (
                 "read",
-                format!("{}{temperature}{along}: {}{at_rest}", self.format, counted(self.groups, "mode")),
+                format!(
+                    "{}{temperature}{between}{along}{added}: {}{at_rest}",
+                    self.format,
+                    counted(self.groups, "mode")
+                ),
             ),
             ("left out", if left_out.is_empty() { "none".to_owned() } else { left_out }),
             (

@@ -3,3 +3,4 @@
 pub mod mesh;
 pub mod normal;
 pub mod stars;
+pub mod symmetry;

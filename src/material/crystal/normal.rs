@@ -19,6 +19,15 @@ pub fn norm(vector: Vector) -> f64 {
     dot(vector, vector).sqrt()
 }
 
+/// That of the cell with these edges, which may be left-handed.
+pub fn volume([a, b, c]: [Vector; 3]) -> f64 {
+    let term = |axis: usize| {
+        let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
+        a[axis] * (b[next] * c[last] - b[last] * c[next])
+    };
+    (0..3).map(term).sum::<f64>().abs()
+}
+
 /// v⊗v.
 pub fn outer([x, y, z]: Vector) -> Tensor {
     [x * x, y * y, z * z, y * z, x * z, x * y]

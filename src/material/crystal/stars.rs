@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use moyo::MoyoDataset;
-use moyo::base::{Cell, Lattice};
 use serde::Deserialize;
 
 use super::normal::{Normal, Vector, distance, dot, norm, outer, trace};
+use super::symmetry::{self, IDENTITY, Rotation};
 use crate::error::{Error, Result};
 use crate::material::source::Source;
 use crate::text::truncate;
@@ -26,46 +25,6 @@ pub struct Wedge<'a> {
     pub velocities: &'a [Vector],
     /// `gv_by_gv`: v⊗v summed over each mode's star.
     pub star_sums: Option<&'a [[f64; 6]]>,
-}
-
-/// One rotation, as it acts on a reduced q and on a Cartesian velocity.
-#[derive(Clone, Copy)]
-struct Rotation {
-    reduced: [Vector; 3],
-    cartesian: [Vector; 3],
-}
-
-const UNIT: [Vector; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-const IDENTITY: Rotation = Rotation { reduced: UNIT, cartesian: UNIT };
-
-impl Rotation {
-    fn time_reversed(self) -> Self {
-        let [reduced, cartesian] =
-            [self.reduced, self.cartesian].map(|rows| rows.map(|row| row.map(|entry| -entry)));
-        Self { reduced, cartesian }
-    }
-
-    fn image(&self, q: Vector) -> Vector {
-        self.reduced.map(|row| dot(row, q))
-    }
-
-    /// Whether it takes `q` to a point of the mesh that `origin` lies on.
-    fn lands_on(&self, mesh: Vector, q: Vector, origin: Vector) -> bool {
-        let image = self.image(q);
-        (0..3).all(|axis| is_whole((image[axis] - origin[axis]) * mesh[axis]))
-    }
-
-    fn fixes(&self, q: Vector) -> bool {
-        self.lands_on([1.0; 3], q, q)
-    }
-
-    fn keeps(&self, mesh: Vector) -> bool {
-        (0..3).all(|axis| self.lands_on(mesh, UNIT[axis].map(|part| part / mesh[axis]), [0.0; 3]))
-    }
-}
-
-fn is_whole(value: f64) -> bool {
-    (value - value.round()).abs() < 1e-4
 }
 
 /// The rotations that take each irreducible point to the members of its star, each member equally often.
@@ -100,12 +59,12 @@ impl Stars {
         };
         let point_group = point_group(&cell_path, &source.read_text(&cell_path)?)?;
         let mut sized =
-            candidates(&point_group, wedge.mesh).filter(|stars| stars.have_the_weights(wedge)).peekable();
+            candidates(&point_group, wedge.mesh).filter(|stars| stars.match_weights(wedge)).peekable();
         let fault = match sized.peek() {
             Some(_) => "give the `gv_by_gv`",
             None => "give stars with the `weight`",
         };
-        sized.find(|stars| stars.have_the_sums(wedge)).ok_or_else(|| {
+        sized.find(|stars| stars.match_star_sums(wedge)).ok_or_else(|| {
             let message = format!(
                 "the {} rotations of its primitive_cell do not {fault} of {}; both files must come from one run",
                 point_group.len(),
@@ -129,8 +88,9 @@ impl Stars {
         self.of(q).map(move |rotation| rotation.cartesian.map(|row| dot(row, velocity)))
     }
 
-    /// A star has as many members as there are rotations for each one that fixes q.
-    fn have_the_weights(&self, wedge: &Wedge) -> bool {
+    /// Whether the stars have the sizes that the file states. A size is the number of rotations over that of those
+    /// that fix q.
+    fn match_weights(&self, wedge: &Wedge) -> bool {
         wedge.weights.iter().enumerate().all(|(point, weight)| {
             match wedge.qpoints.map(|qpoints| qpoints[point]) {
                 Some(q) => {
@@ -142,7 +102,8 @@ impl Stars {
         })
     }
 
-    fn have_the_sums(&self, wedge: &Wedge) -> bool {
+    /// Whether the stars give the `gv_by_gv` that the file states.
+    fn match_star_sums(&self, wedge: &Wedge) -> bool {
         wedge.usable_star_sums().all(|(mode, stated, tolerance)| {
             let (mut sum, mut count) = ([0.0; 6], 0.0);
             for velocity in self.velocities(wedge, mode) {
@@ -157,13 +118,7 @@ impl Stars {
 /// The ways in which a run may have reduced its mesh, the most usual first. On a mesh that breaks some of the
 /// symmetry, it took either every image that lies on the mesh, or the rotations that keep the whole mesh.
 fn candidates(point_group: &[Rotation], mesh: Option<Vector>) -> impl Iterator<Item = Stars> {
-    let with_time_reversal = |group: &[Rotation]| {
-        let all = group.iter().flat_map(|rotation| [*rotation, rotation.time_reversed()]);
-        all.unique_by(|rotation| rotation.reduced.map(|row| row.map(|entry| entry as i32)))
-            .collect::<Vec<_>>()
-    };
-    let groups = [with_time_reversal(point_group), point_group.to_vec(), with_time_reversal(&[IDENTITY])];
-    groups.into_iter().flat_map(move |rotations| {
+    symmetry::reducing_groups(point_group).into_iter().flat_map(move |rotations| {
         let keeping = rotations
             .iter()
             .filter(|rotation| mesh.is_none_or(|mesh| rotation.keeps(mesh)))
@@ -198,7 +153,7 @@ impl Wedge<'_> {
         };
         let opposites = Stars { rotations: vec![IDENTITY, IDENTITY.time_reversed()], on_mesh: None };
         self.usable_star_sums().filter(agrees).count() == self.velocities.len()
-            || self.qpoints.is_some() && opposites.have_the_weights(self)
+            || self.qpoints.is_some() && opposites.match_weights(self)
     }
 }
 
@@ -238,35 +193,12 @@ fn point_group(path: &Path, text: &str) -> Result<Vec<Rotation>> {
         text.lines().find_map(|line| line.trim().strip_prefix("symmetry_tolerance:")?.trim().parse().ok());
     let tolerance = stated.filter(|tolerance| (1e-12..1.0).contains(tolerance)).unwrap_or(SYMMETRY_TOLERANCE);
 
-    let basis = Lattice::from_basis(lattice);
-    let is_sound = lattice.iter().all(|edge| (0.1..1e4).contains(&norm(*edge)))
-        && basis.volume() > 1e-4 * lattice.map(norm).iter().product::<f64>()
-        && (1..=10_000).contains(&points.len())
-        && points.iter().all(|atom| norm(atom.coordinates) < 1e3);
-    if !is_sound {
-        return Err(refuse(
-            "its `primitive_cell` has no atoms, no volume, or a number out of range".to_owned(),
-        ));
-    }
     let species = |atom: &Atom| {
         let is_alike =
             |other: &Atom| other.symbol == atom.symbol && other.magnetic_moment == atom.magnetic_moment;
         points.iter().position(is_alike).unwrap_or(0) as i32
     };
-    let positions = points.iter().map(|atom| atom.coordinates.into()).collect();
-    let cell = Cell::new(basis.clone(), positions, points.iter().map(species).collect());
-    let symmetry = MoyoDataset::with_default(&cell, tolerance)
-        .map_err(|error| refuse(format!("the symmetry of its `primitive_cell` cannot be found: {error}")))?;
-    // Where W acts on reduced positions, its transpose acts on reduced q, as the inverse of W's Cartesian rotation.
-    let operations = symmetry.operations.iter().unique_by(|operation| operation.rotation_as_array());
-    Ok(operations
-        .map(|operation| {
-            let cartesian = operation.cartesian_rotation(&basis);
-            Rotation {
-                reduced: [0, 1, 2]
-                    .map(|row| [0, 1, 2].map(|column| f64::from(operation.rotation[(column, row)]))),
-                cartesian: [0, 1, 2].map(|row| [0, 1, 2].map(|column| cartesian[(column, row)])),
-            }
-        })
-        .collect())
+    let positions: Vec<Vector> = points.iter().map(|atom| atom.coordinates).collect();
+    symmetry::point_group(lattice, &positions, points.iter().take(10_001).map(species).collect(), tolerance)
+        .map_err(|reason| refuse(format!("its `primitive_cell` {reason}")))
 }

@@ -17,7 +17,7 @@ pub const COLUMNS: usize = 5;
 pub fn read(path: &Path, text: &str, temperature: Option<f64>, mut source: Source) -> Result<Material> {
     source.format = format::GIFTBTE;
     source.refuse_normal(path, "a GiftBTE band table")?;
-    source.ignore_temperature(temperature);
+    source.keep_own_temperature(None, temperature);
     let mut collector = Collector::new(source);
     let mut total_share = 0.0;
     for (line, row) in numeric_rows(path, text, Some(COLUMNS))? {

@@ -8,16 +8,17 @@ use std::path::Path;
 use rust_hdf5::H5File;
 use sha2::{Digest, Sha256};
 
+use super::signature;
 use crate::error::{Error, Result};
 use crate::material::collect::MAX_GROUPS;
 use crate::material::source::{Source, SourceFile};
 use crate::text::exact;
 
+/// Of one read. A damaged file may state any shape.
+const MAX_VALUES: usize = 32 * MAX_GROUPS;
+
 pub fn is_hdf5(path: &Path) -> bool {
-    let mut start = [0; 4];
-    path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == *b"\x89HDF"
+    signature::starts_with(path, signature::HDF5)
 }
 
 /// The superblock holds the file's length, which shows a cut even in a dataset that is not read.
@@ -68,8 +69,31 @@ impl<'a> Datasets<'a> {
     }
 
     /// As `read`, for a dataset that may be absent.
-    pub fn optional(&self, name: &str, shape: &[usize], layer: Option<usize>) -> Result<Option<Vec<f64>>> {
-        self.has(name).then(|| self.read(name, shape, layer)).transpose()
+    pub fn optional(&self, name: &str, shape: &[usize], slice: Option<usize>) -> Result<Option<Vec<f64>>> {
+        self.has(name).then(|| self.read(name, shape, slice)).transpose()
+    }
+
+    /// The numbers of an attribute of `group`, which is empty for the file itself.
+    pub fn attribute(&self, group: &str, name: &str) -> Option<Vec<f64>> {
+        let attribute = match group {
+            "" => self.file.attr(name),
+            _ => self.file.root_group().group(group).and_then(|group| group.attr(name)),
+        };
+        let attribute = attribute.ok()?;
+        let integers = || {
+            Some(
+                attribute.read_numeric_as::<i128>().ok()?.into_iter().map(|integer| integer as f64).collect(),
+            )
+        };
+        attribute.read_numeric_as::<f64>().ok().or_else(integers)
+    }
+
+    pub fn number_attribute(&self, group: &str, name: &str) -> Option<f64> {
+        self.attribute(group, name)?.first().copied()
+    }
+
+    pub fn text_attribute(&self, name: &str) -> Option<String> {
+        self.file.attr_string(name).ok()
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -84,8 +108,8 @@ impl<'a> Datasets<'a> {
         self.file.dataset(name).map_err(|error| damaged(self.path, &format!("`{name}`"), error))
     }
 
-    /// The whole of a dataset of `shape`, or with `layer`, one index of its first axis.
-    pub fn read(&self, name: &str, shape: &[usize], layer: Option<usize>) -> Result<Vec<f64>> {
+    /// The whole of a dataset of `shape`, or with `slice`, one index of its first axis.
+    pub fn read(&self, name: &str, shape: &[usize], slice: Option<usize>) -> Result<Vec<f64>> {
         let dataset = self.open(name)?;
         if dataset.shape() != shape && !(shape.is_empty() && dataset.shape() == [1]) {
             let message = format!(
@@ -103,10 +127,16 @@ impl<'a> Datasets<'a> {
             ));
         }
         let (mut start, mut counts) = (vec![0; shape.len()], shape.to_vec());
-        if let Some(layer) = layer {
-            (start[0], counts[0]) = (layer, 1);
+        if let Some(slice) = slice {
+            (start[0], counts[0]) = (slice, 1);
         }
-        let values = match layer {
+        if counts.iter().map(|count| *count as f64).product::<f64>() > MAX_VALUES as f64 {
+            let message = format!(
+                "the dataset `{name}` has the shape {shape:?}, past the limit of {MAX_VALUES} values"
+            );
+            return Err(Error::in_file(self.path, message));
+        }
+        let values = match slice {
             Some(_) => dataset.read_numeric_slice_as::<f64>(&start, &counts),
             // Weights are integers, and so are temperatures that were typed as such.
             None => dataset.read_numeric_as::<f64>().or_else(|error| {

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
 use super::hdf5::Datasets;
+use super::tdep;
 use crate::error::{Error, Result};
 use crate::material::collect::{Collector, Scattering};
 use crate::material::crystal::mesh::Precision;
@@ -11,6 +12,7 @@ use crate::material::crystal::normal::{Vector, norm, trace};
 use crate::material::crystal::stars::{Stars, Wedge};
 use crate::material::phonons::Material;
 use crate::material::source::{FORMATS_READ, Source, format};
+use crate::material::temperature::ChosenTemperature;
 use crate::text::{exact, rounded, shorten};
 use crate::units::ELECTRON_VOLT;
 
@@ -19,7 +21,7 @@ const CUTOFF: f64 = 1e-4;
 /// phono3py's default `boundary_mfp`, in µm.
 const NO_BOUNDARY: f64 = 1e6;
 /// The datasets that may hold the κ of relaxation times alone, the surest first.
-const OWN_KAPPA: [&str; 4] = ["kappa_P_RTA", "kappa_intra", "kappa_RTA", "kappa"];
+const OWN_KAPPA: [&str; 5] = ["kappa_P_RTA", "kappa_intra_RTA", "kappa_intra", "kappa_RTA", "kappa"];
 /// Linewidths that are added, and those that are parts of `gamma`.
 const KNOWN_LINEWIDTHS: [&str; 5] = ["gamma_isotope", "gamma_elph", "gamma_N", "gamma_U", "gamma_detail"];
 
@@ -27,8 +29,8 @@ const KNOWN_LINEWIDTHS: [&str; 5] = ["gamma_isotope", "gamma_elph", "gamma_N", "
 struct Modes {
     /// The numbers of temperatures, q-points and bands.
     shape: [usize; 3],
-    /// The index of the temperature.
-    layer: usize,
+    /// The place of the temperature in the file's list.
+    temperature_index: usize,
     weights: Vec<f64>,
     /// In THz.
     frequencies: Vec<f64>,
@@ -38,32 +40,28 @@ struct Modes {
     rates: Vec<f64>,
 }
 
-pub fn read(path: &Path, temperature: Option<f64>, mut source: Source) -> Result<Material> {
+pub fn read(data: &Datasets, temperature: Option<f64>, mut source: Source) -> Result<Material> {
     source.format = format::PHONO3PY;
-    let data = Datasets::of(path, &mut source)?;
-    check_kind(&data)?;
-    let modes = Modes::read(&data, temperature, &mut source)?;
-    let [temperatures, points, bands] = modes.shape;
-    let own = OWN_KAPPA.iter().find_map(|name| data.read(name, &[temperatures, 6], Some(modes.layer)).ok());
-    if let Some(tensor) = own.and_then(|values| values.try_into().ok()) {
-        source.set_own_tensor(tensor);
-    }
-    let boundary =
-        data.read("boundary_mfp", &[], None).ok().map(|path| path[0]).filter(|path| *path < NO_BOUNDARY);
-    source.own_kappa_includes = boundary.map(|microns| {
-        format!(
-            "boundary scattering (boundary_mfp = {} µm), which is left out as the film has its own walls",
-            exact(microns)
-        )
-    });
+    let path = data.path;
+    check_kind(data)?;
+    let [temperatures] = data.shape("temperature")?;
+    let chosen =
+        source.choose_temperature(path, &data.read("temperature", &[temperatures], None)?, temperature)?;
+    let mut modes = Modes::read(data, temperatures, chosen.above)?;
+    let [_, points, bands] = modes.shape;
+    source.warnings.extend(unknown_linewidths(data));
+    read_own_kappa(data, &modes, &mut source);
     let mesh: Option<Vector> = data.positive("mesh", &[3]).ok().and_then(|mesh| mesh.try_into().ok());
     check_coverage(path, mesh, &modes.weights, &mut source)?;
 
     let velocities = match data.optional("group_velocity", &[points, bands, 3], None)? {
         Some(velocities) => velocities.as_chunks().0.to_vec(),
-        None => modes.velocities_from_kappa(&data, &mut source)?,
+        None => modes.velocities_from_kappa(data, &mut source)?,
     };
-    check_velocities(&data, &modes, &velocities, &mut source)?;
+    check_velocities(data, &modes, &velocities, &mut source)?;
+    if !chosen.is_held() {
+        modes.interpolate(&Modes::read(data, temperatures, chosen.below)?, &chosen);
+    }
     let for_stars = |name, shape: &[usize]| source.normal.and_then(|_| data.read(name, shape, None).ok());
     let (qpoints, star_sums) =
         (for_stars("qpoint", &[points, 3]), for_stars("gv_by_gv", &[points, bands, 6]));
@@ -98,6 +96,41 @@ pub fn read(path: &Path, temperature: Option<f64>, mut source: Source) -> Result
     collector.finish_sorted().map_err(|fault| Error::in_file(path, fault))
 }
 
+fn unknown_linewidths<'a>(data: &'a Datasets) -> impl Iterator<Item = String> + 'a {
+    let is_unknown =
+        |name: &&String| name.starts_with("gamma_") && !KNOWN_LINEWIDTHS.contains(&name.as_str());
+    data.names.iter().filter(is_unknown).map(|name| {
+        format!(
+            "the dataset `{}` is not known, and is not added to `gamma`. If it is a further linewidth, κ is too high",
+            shorten(name)
+        )
+    })
+}
+
+/// The run's `boundary_mfp` in µm, if it had one.
+fn boundary_path(data: &Datasets) -> Option<f64> {
+    data.read("boundary_mfp", &[], None).ok().map(|path| path[0]).filter(|path| *path < NO_BOUNDARY)
+}
+
+fn read_own_kappa(data: &Datasets, modes: &Modes, source: &mut Source) {
+    let read =
+        |name| Some((name, data.read(name, &[modes.shape[0], 6], Some(modes.temperature_index)).ok()?));
+    let Some((name, tensor)) = OWN_KAPPA.into_iter().find_map(read) else { return };
+    source.set_own_tensor(&tensor);
+    source.own_kappa_causes.extend(boundary_path(data).map(|microns| {
+        format!(
+            "the file's includes boundary scattering (boundary_mfp = {} µm), which is left out as the film has its own \
+             walls",
+            exact(microns)
+        )
+    }));
+    if name == "kappa_intra" {
+        let cause = "`kappa_intra` takes the diagonal of the velocity matrix as it is, whereas `group_velocity` is \
+                     symmetrised at each q-point. They differ for degenerate bands, less so on a finer mesh";
+        source.own_kappa_causes.push(cause.to_owned());
+    }
+}
+
 fn place(mode: usize, bands: usize) -> String {
     format!("at q-point {}, band {} (from 0)", mode / bands, mode % bands)
 }
@@ -114,10 +147,10 @@ fn check_kind(data: &Datasets) -> Result<()> {
     let marks = ["frequency", "gamma", "kappa_unit_conversion", "heat_capacity", "weight"];
     let (frequency, gamma) = (data.axes("frequency"), data.axes("gamma"));
     let message = if marks.iter().filter(|name| data.has(name)).count() < 2 {
-        format!(
-            "it is HDF5, but not a kappa file of phono3py: its datasets are {}. {FORMATS_READ}",
+        tdep::advice(data.path).unwrap_or_else(|| format!(
+            "it is HDF5, but not a kappa file of phono3py, ALAMODE or TDEP: its datasets are {}. {FORMATS_READ}",
             if data.names.is_empty() { "none".to_owned() } else { shorten(&data.names.join(", ")) }
-        )
+        ))
     } else if data.has("frequency") && frequency.len() < 2 && !data.has("weight") {
         "it holds one grid point only, as phono3py writes with --write-gamma. Run phono3py with --br --read-gamma \
          to gather all points into one kappa file, and give that"
@@ -181,28 +214,16 @@ fn check_velocities(
 }
 
 impl Modes {
-    fn read(data: &Datasets, temperature: Option<f64>, source: &mut Source) -> Result<Self> {
+    fn read(data: &Datasets, temperatures: usize, temperature_index: usize) -> Result<Self> {
         let [points, bands] = data.shape("frequency")?;
         let frequencies = data.read("frequency", &[points, bands], None)?;
-        let [temperatures] = data.shape("temperature")?;
-        let offered = data.read("temperature", &[temperatures], None)?;
-        let layer = source.choose_temperature(data.path, &offered, temperature)?;
         let shape = [temperatures, points, bands];
-        let gamma = data.read("gamma", &shape, Some(layer))?;
-        let capacity = data.read("heat_capacity", &shape, Some(layer))?;
-        let zeros = || vec![0.0; points * bands];
-        let isotope = data.optional("gamma_isotope", &[points, bands], None)?.unwrap_or_else(zeros);
-        let electrons = data.optional("gamma_elph", &shape, Some(layer))?.unwrap_or_else(zeros);
-        for name in data
-            .names
-            .iter()
-            .filter(|name| name.starts_with("gamma_") && !KNOWN_LINEWIDTHS.contains(&name.as_str()))
-        {
-            source.warnings.push(format!(
-                "the dataset `{}` is not known, and is not added to `gamma`. If it is a further linewidth, κ is too high",
-                shorten(name)
-            ));
-        }
+        let gamma = data.read("gamma", &shape, Some(temperature_index))?;
+        let capacity = data.read("heat_capacity", &shape, Some(temperature_index))?;
+        let isotope = data
+            .optional("gamma_isotope", &[points, bands], None)?
+            .unwrap_or_else(|| vec![0.0; points * bands]);
+        let electrons = electron_linewidths(data, shape, temperature_index)?;
         let weights = data.positive("weight", &[points])?;
         let volume = 1e-30 * ELECTRON_VOLT * 1e22 / TAU / data.positive("kappa_unit_conversion", &[])?[0];
         let per_volume = ELECTRON_VOLT / (weights.iter().sum::<f64>() * volume);
@@ -225,7 +246,16 @@ impl Modes {
             heat_capacities
                 .push(checked("heat_capacity", capacity[mode], 0.0)? * weights[mode / bands] * per_volume);
         }
-        Ok(Self { shape, layer, weights, frequencies, heat_capacities, rates })
+        Ok(Self { shape, temperature_index, weights, frequencies, heat_capacities, rates })
+    }
+
+    /// Moves these modes, of the upper temperature, to the chosen one.
+    fn interpolate(&mut self, below: &Self, chosen: &ChosenTemperature) {
+        for (mode, frequency) in self.frequencies.iter().enumerate() {
+            self.rates[mode] = chosen.rate([below.rates[mode], self.rates[mode]]);
+            let capacities = [below.heat_capacities[mode], self.heat_capacities[mode]];
+            self.heat_capacities[mode] = chosen.heat_capacity(TAU * 1e12 * frequency, capacities);
+        }
     }
 
     /// A run with --wigner keeps each mode's κ = C v² τ / 3 but not its velocity. This gives the speeds, in THz Å, as
@@ -233,11 +263,11 @@ impl Modes {
     fn velocities_from_kappa(&self, data: &Datasets, source: &mut Source) -> Result<Vec<Vector>> {
         let [temperatures, points, bands] = self.shape;
         let name = OWN_KAPPA.iter().map(|name| format!("mode_{name}")).find(|name| data.has(name));
-        let is_derivable = source.normal.is_none() && source.own_kappa_includes.is_none();
+        let is_derivable = source.normal.is_none() && boundary_path(data).is_none();
         let (Some(name), Some(own), true) = (name, source.own_kappa, is_derivable) else {
             return Err(Error::in_file(data.path, NO_VELOCITIES));
         };
-        let tensors = data.read(&name, &[temperatures, points, bands, 6], Some(self.layer))?;
+        let tensors = data.read(&name, &[temperatures, points, bands, 6], Some(self.temperature_index))?;
         let traces: Vec<f64> = tensors.chunks(6).map(trace).collect();
         // Some versions divide a mode's κ by the number of q-points, and some do not.
         let scale = 3.0 * own / traces.iter().sum::<f64>();
@@ -251,6 +281,21 @@ impl Modes {
         };
         Ok((0..traces.len()).map(|mode| [0.01 * speed(mode), 0.0, 0.0]).collect())
     }
+}
+
+/// `gamma_elph` at one temperature, summed over the electrons' spin where that is its first axis.
+fn electron_linewidths(data: &Datasets, shape: [usize; 3], temperature_index: usize) -> Result<Vec<f64>> {
+    const NAME: &str = "gamma_elph";
+    let [temperatures, points, bands] = shape;
+    let mut sum = vec![0.0; points * bands];
+    let [spins @ (1 | 2), _, _, _] = data.axes(NAME)[..] else {
+        return Ok(data.optional(NAME, &shape, Some(temperature_index))?.unwrap_or(sum));
+    };
+    let all = data.read(NAME, &[spins, temperatures, points, bands], None)?;
+    for of_one_spin in all.chunks(points * bands).skip(temperature_index).step_by(temperatures) {
+        sum.iter_mut().zip(of_one_spin).for_each(|(sum, linewidth)| *sum += linewidth);
+    }
+    Ok(sum)
 }
 
 fn check_frequencies(data: &Datasets, frequencies: &[f64], bands: usize) -> Result<()> {

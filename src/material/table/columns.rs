@@ -23,6 +23,12 @@ pub enum Quantity {
     Conductivity,
 }
 
+impl Quantity {
+    pub fn is_frequency(self) -> bool {
+        matches!(self, Self::Omega | Self::Frequency)
+    }
+}
+
 /// The first name of each is the one that messages use.
 const NAMES: &[(Quantity, Units, &[&str])] = &[
     (

@@ -1,6 +1,6 @@
 //! Tables of cumulative κ against mean free path.
 //!
-//! A step Δκ at a path Λ is a group with C v = 3Δκ/Λ. The table does not part C from v, so every group gets the speed
+//! A step Δκ at a path Λ is a group with C v = 3Δκ/Λ. The table does not separate C from v, so every group gets the speed
 //! 1 m/s, and [`Material::has_heat_capacity`] is false.
 
 use std::path::Path;
@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::columns::{Header, Quantity};
 use super::plausible;
-use super::rows::Rows;
+use super::rows::TableRows;
 use crate::error::{Error, Result};
 use crate::material::collect::{Collector, Scattering};
 use crate::material::left_out::reason;
@@ -34,7 +34,10 @@ pub fn read(
             "κ is given as a share; multiply it by the bulk κ, to have it in W/(m K)".to_owned(),
         ));
     }
-    let rows = Rows::read(path, text, &mut header, &used, temperature, &mut source)?;
+    let rows = TableRows::read(path, text, &mut header, &used, temperature, &mut source)?;
+    if source.temperature.is_none() {
+        source.keep_own_temperature(None, temperature);
+    }
     let mut points: Vec<(f64, f64, usize)> = rows.iter().map(|(line, row)| (row[0], row[1], line)).collect();
     for (length, kappa, line) in &points {
         if let Some((name, value)) = [("mean free path", length), ("cumulative κ", kappa)]

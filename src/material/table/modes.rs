@@ -5,13 +5,15 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::columns::{Header, Quantity};
+use super::numbers::parse_number;
 use super::plausible;
-use super::rows::Rows;
+use super::rows::TableRows;
 use crate::error::{Error, Result};
 use crate::material::collect::{Collector, Scattering, ScatteringKind};
 use crate::material::crystal::normal::norm;
 use crate::material::phonons::Material;
 use crate::material::source::{Source, format};
+use crate::material::temperature::implied_temperature;
 
 /// The places of a row's values. The speed, or the velocity's three components, come third.
 const HEAT_CAPACITY: usize = 0;
@@ -19,7 +21,7 @@ const SCATTERING: usize = 1;
 const VELOCITY: usize = 2;
 
 /// The columns that are used, in the order of a row's values.
-struct Layout {
+struct UsedColumns {
     columns: Vec<usize>,
     scattering: ScatteringKind,
     has_components: bool,
@@ -29,7 +31,7 @@ struct Layout {
     weight: Option<usize>,
 }
 
-impl Layout {
+impl UsedColumns {
     fn new(header: &Header, has_normal: bool) -> Result<Self, String> {
         let heat_capacity =
             header.only(Quantity::HeatCapacity)?.ok_or_else(|| header.lacks("heat_capacity"))?;
@@ -67,14 +69,14 @@ pub fn read(
     temperature: Option<f64>,
     mut source: Source,
 ) -> Result<Material> {
-    let layout = Layout::new(&header, source.normal.is_some())
+    let layout = UsedColumns::new(&header, source.normal.is_some())
         .map_err(|reason| Error::at_line(path, header.line, reason))?;
     if !layout.has_components {
         source.refuse_normal(path, "a table of speeds")?;
     }
     let is_almabte = header.is_almabte();
     source.format = if is_almabte { format::ALMABTE } else { format::TABLE };
-    let rows = Rows::read(path, text, &mut header, &layout.columns, temperature, &mut source)?;
+    let rows = TableRows::read(path, text, &mut header, &layout.columns, temperature, &mut source)?;
     check_weights(path, &header, &layout, &rows, &mut source)?;
     check_unlabelled_total(path, &rows, &mut source)?;
 
@@ -87,13 +89,16 @@ pub fn read(
     for (line, row) in rows.iter() {
         let velocity = layout.has_components.then(|| [row[VELOCITY], row[VELOCITY + 1], row[VELOCITY + 2]]);
         let heat_capacity = row[HEAT_CAPACITY] * layout.degeneracy.map_or(1.0, |place| row[place]);
-        let scattering = match row[SCATTERING] {
-            0.0 if is_almabte => Scattering::Rate(0.0),
-            given => (layout.scattering)(given),
-        };
+        let kind = if is_almabte { Scattering::lifetime_or_none } else { layout.scattering };
+        let scattering = kind(row[SCATTERING]);
         let (omega, speed) = (layout.omega.map(|place| row[place]), velocity.map_or(row[VELOCITY], norm));
         let added = collector.add_star(omega, heat_capacity, speed, scattering, velocity.as_slice());
         added.map_err(|fault| Error::at_line(path, line, fault))?;
+    }
+    if collector.source.temperature.is_none() {
+        let own = || temperature_in_name(path).or_else(|| implied_temperature(collector.modes()));
+        let own = is_almabte.then(own).flatten();
+        collector.source.keep_own_temperature(own, temperature);
     }
     if layout.has_components {
         collector.clear_round_off_speeds();
@@ -109,12 +114,18 @@ pub fn read(
     collector.finish_sorted().map_err(|fault| Error::in_file(path, fault))
 }
 
+/// almaBTE names its table as in `Si_24_24_24_300K.phononinfo`.
+fn temperature_in_name(path: &Path) -> Option<f64> {
+    let (_, kelvin) = path.file_name()?.to_str()?.strip_suffix("K.phononinfo")?.rsplit_once('_')?;
+    parse_number(kelvin).filter(|kelvin| *kelvin > 0.0 && kelvin.is_finite())
+}
+
 /// A degeneracy multiplies the heat capacity. A weight may do so, or be normalised first, or be in it already.
 fn check_weights(
     path: &Path,
     header: &Header,
-    layout: &Layout,
-    rows: &Rows,
+    layout: &UsedColumns,
+    rows: &TableRows,
     source: &mut Source,
 ) -> Result<()> {
     let title = |place: usize| &header.columns[layout.columns[place]].title;
@@ -150,7 +161,7 @@ fn check_weights(
 }
 
 /// Finds a first or last row that is the sum of the others. Among few rows that may be chance.
-fn check_unlabelled_total(path: &Path, rows: &Rows, source: &mut Source) -> Result<()> {
+fn check_unlabelled_total(path: &Path, rows: &TableRows, source: &mut Source) -> Result<()> {
     let sums = [HEAT_CAPACITY, SCATTERING, VELOCITY]
         .map(|place| rows.iter().map(|(_, row)| row[place]).sum::<f64>());
     let others = rows.iter().len().saturating_sub(1);

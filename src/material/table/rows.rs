@@ -8,7 +8,8 @@ use super::columns::{Header, Quantity};
 use super::numbers::{Numbers, content_lines, headerless_cells, parse_number};
 use crate::error::{Error, Result};
 use crate::material::source::Source;
-use crate::text::shorten;
+use crate::material::temperature::ChosenTemperature;
+use crate::text::{exact, shorten};
 
 /// The header is looked for in this many lines.
 const PREAMBLE: usize = 1000;
@@ -40,7 +41,7 @@ pub fn find_header(text: &str) -> Option<Header> {
 }
 
 /// The rows of one temperature, in SI units.
-pub struct Rows {
+pub struct TableRows {
     lines: Vec<usize>,
     /// The used columns of each row in turn.
     values: Vec<f64>,
@@ -49,8 +50,9 @@ pub struct Rows {
     pub digits: Vec<usize>,
 }
 
-impl Rows {
-    /// Reads the columns `used`, and warns of the others. A row of units is taken into `header`.
+impl TableRows {
+    /// Reads the columns `used`, and warns of the others. A row of units is taken into `header`. A column of
+    /// temperatures sets that of `source`.
     pub fn read(
         path: &Path,
         text: &str,
@@ -105,9 +107,10 @@ impl Rows {
                 .warnings
                 .push(format!("rows that sum up others are not modes, and are left out: {listed}"));
         }
-        match temperature_column {
-            Some(_) if !rows.lines.is_empty() => rows.keep_one_temperature(path, temperature, source)?,
-            _ => source.ignore_temperature(temperature),
+        if temperature_column.is_some() && !rows.lines.is_empty() {
+            let quantities =
+                read.iter().filter_map(|column| Some(header.columns[*column].quantity?.0)).collect_vec();
+            rows.keep_one_temperature(path, &quantities, temperature, source)?;
         }
         Ok(rows)
     }
@@ -118,7 +121,13 @@ impl Rows {
     }
 
     /// The temperature is the last value of each row.
-    fn keep_one_temperature(&mut self, path: &Path, wanted: Option<f64>, source: &mut Source) -> Result<()> {
+    fn keep_one_temperature(
+        &mut self,
+        path: &Path,
+        quantities: &[Quantity],
+        wanted: Option<f64>,
+        source: &mut Source,
+    ) -> Result<()> {
         let kelvin = |row: &[f64]| row[row.len() - 1];
         if let Some((line, row)) = self.iter().find(|(_, row)| !(0.0..=1e6).contains(&kelvin(row))) {
             return Err(Error::at_line(
@@ -129,12 +138,89 @@ impl Rows {
         }
         let offered: Vec<f64> =
             self.iter().map(|(_, row)| kelvin(row)).sorted_by(f64::total_cmp).dedup().collect();
-        let chosen = offered[source.choose_temperature(path, &offered, wanted)?];
-        let (lines, rows): (Vec<usize>, Vec<&[f64]>) =
-            self.iter().filter(|(_, row)| kelvin(row) == chosen).unzip();
+        let chosen = source.choose_temperature(path, &offered, wanted)?;
+        let [low, high] = [chosen.below, chosen.above].map(|index| offered[index]);
+        let [below, above] =
+            [low, high].map(|end| self.iter().filter(|(_, row)| kelvin(row) == end).collect_vec());
+        let kept = if chosen.is_held() {
+            above.into_iter().map(|(line, row)| (line, row.to_vec())).collect()
+        } else {
+            let [kelvin, low, high] = [chosen.kelvin, low, high].map(exact);
+            check_pairs(&below, &above, quantities).map_err(|reason| {
+                Error::in_file(
+                    path,
+                    format!("it has {low} and {high} K, but {kelvin} K cannot be interpolated: {reason}"),
+                )
+            })?;
+            if !quantities.iter().any(|quantity| quantity.is_frequency()) {
+                source.warnings.push(format!(
+                    "the table has no frequencies, so its heat capacities are taken as linear in T from {low} to {high} K"
+                ));
+            }
+            below
+                .into_iter()
+                .zip(above)
+                .map(|ends| interpolate(&chosen, ends.into(), quantities))
+                .collect_vec()
+        };
+        let (lines, rows): (Vec<usize>, Vec<Vec<f64>>) = kept.into_iter().unzip();
         (self.lines, self.values) = (lines, rows.concat());
         Ok(())
     }
+}
+
+type NumberedRow<'a> = (usize, &'a [f64]);
+
+/// Whether the rows of two temperatures are the same modes in the same order. Their ω and v may shift a little.
+fn check_pairs(below: &[NumberedRow], above: &[NumberedRow], quantities: &[Quantity]) -> Result<(), String> {
+    const RULE: &str = "each temperature must list the same modes in the same order";
+    if quantities.contains(&Quantity::Conductivity) {
+        return Err(
+            "the steps of a cumulative κ are not modes that can be followed from one to the other".to_owned()
+        );
+    }
+    if below.len() != above.len() {
+        return Err(format!("they have {} and {} rows, and {RULE}", below.len(), above.len()));
+    }
+    let is_harmonic = |quantity: Quantity| {
+        quantity.is_frequency() || matches!(quantity, Quantity::Speed | Quantity::Velocity(_))
+    };
+    for place in quantities.iter().positions(|quantity| is_harmonic(*quantity)) {
+        let largest = above.iter().map(|(_, row)| row[place].abs()).fold(0.0, f64::max);
+        let differ = |((_, a), (_, b)): &(&NumberedRow, &NumberedRow)| {
+            (a[place] - b[place]).abs() > 0.1 * b[place].abs() + 0.01 * largest
+        };
+        if let Some(((first, _), (second, _))) = below.iter().zip(above).find(differ) {
+            return Err(format!("lines {first} and {second} differ in frequency or velocity, and {RULE}"));
+        }
+    }
+    Ok(())
+}
+
+fn interpolate(
+    chosen: &ChosenTemperature,
+    ends: [NumberedRow; 2],
+    quantities: &[Quantity],
+) -> (usize, Vec<f64>) {
+    // A row with a bad value is kept as it is, so that it is refused at its own line.
+    let is_bad = |(value, quantity): (&f64, &Quantity)| {
+        value.is_nan() || *value < 0.0 && !matches!(quantity, Quantity::Velocity(_))
+    };
+    if let Some((line, row)) = ends.iter().find(|(_, row)| row.iter().zip(quantities).any(is_bad)) {
+        return (*line, row.to_vec());
+    }
+    let pair = |place: usize| ends.map(|(_, row)| row[place]);
+    let omega = quantities
+        .iter()
+        .position(|quantity| quantity.is_frequency())
+        .map(|place| chosen.linear(pair(place)));
+    let values = quantities.iter().enumerate().map(|(place, quantity)| match (quantity, omega) {
+        (Quantity::HeatCapacity, Some(omega)) => chosen.heat_capacity(omega, pair(place)),
+        (Quantity::Rate, _) => chosen.rate(pair(place)),
+        (Quantity::Lifetime | Quantity::Path, _) => chosen.lifetime(pair(place)),
+        _ => chosen.linear(pair(place)),
+    });
+    (ends[1].0, values.collect())
 }
 
 fn significant_digits(cell: &str) -> usize {

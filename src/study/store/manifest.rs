@@ -86,6 +86,8 @@ pub fn text(spec: &Spec, run: &Run) -> String {
             "groups": material.groups(),
             "left_out": source.left_out,
             "files": source.files,
+            "interpolated_between": source.interpolated_between,
+            "added_scattering": source.added_scattering,
         })
     };
     let materials = |model: &Model| match &model.stack {

@@ -2,25 +2,10 @@
 
 use std::f64::consts::TAU;
 
+use super::fixtures::{check, describe, heat_capacity};
 use crate::common::{assert_close, real_file};
 use crate::materials::phono3py_file::{GAMMAS, Phono3py};
 use crate::sandbox::Sandbox;
-
-/// κ, and the warnings but that of a coarse mesh.
-#[track_caller]
-fn describe(sandbox: &Sandbox, arguments: &str) -> (f64, String) {
-    let found = sandbox.knudsen(&format!("material {arguments} --json")).json();
-    let warnings = found["warnings"].as_array().unwrap().iter().map(|warning| warning.as_str().unwrap());
-    let warnings = Vec::from_iter(warnings.filter(|warning| !warning.starts_with("the jump length")));
-    (found["kappa_bulk"].as_f64().unwrap(), warnings.join("\n"))
-}
-
-#[track_caller]
-fn check(sandbox: &Sandbox, arguments: &str, kappa: f64, warning: &str) {
-    let (found, warnings) = describe(sandbox, arguments);
-    assert_close(found / kappa, 1.0, 1e-9);
-    assert!(warnings.contains(warning) && warnings.is_empty() == warning.is_empty(), "{warnings}");
-}
 
 fn table(text: &str) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -57,7 +42,7 @@ fn totals_temperatures_weights_and_units_are_used_or_refused() {
         check(&table(text), "m.txt", kappa, warning);
     }
     check(&table(by_temperature), "m.txt --temperature 100", 1200.0, "");
-    table(by_temperature).knudsen("material m.txt --temperature 200").with(2, &["it has 100, 300 K"]);
+    table(by_temperature).knudsen("material m.txt --temperature 400").with(2, &["it has 100, 300 K"]);
     for (text, message) in [
         ("C,v,tau,weight\n2e5,6000,5e-10,8\n".to_owned(), "m.txt:2: column `weight` changes the result"),
         (format!("C,v,tau\n{MODES}1e5,500,1e-11\n1.1e6,8000,5.2e-10\n"), "m.txt:5: this row is the sum"),
@@ -162,14 +147,22 @@ fn a_shengbte_folder_is_read_at_its_true_temperature() {
         sandbox.write(name, text);
     }
     let kappa = |kelvin: f64| {
-        let x = 1.054_571_817_646e-34 * 3e12 / (2.0 * 1.380_649e-23 * kelvin);
-        1.380_649e-23 * (x / x.sinh()).powi(2) * 0.75 / (1e-27 * TAU.powi(3) / 6000.0) * 25e6 * 1e-10 / 3.0
+        heat_capacity(3e12, kelvin) * 0.75 / (1e-27 * TAU.powi(3) / 6000.0) * 25e6 * 1e-10 / 3.0
     };
     check(&sandbox, ".", kappa(8.0), "folder's name, which is rounded");
     sandbox.write("BTE.cvVsT", "7.6 1000\n");
     check(&sandbox, ".", kappa(7.6), "");
     check(&sandbox, ". --temperature 7.6", kappa(7.6), "");
     check(&sandbox, ". --temperature 8", kappa(7.6), "the run was at 7.6 K");
+
+    // The older layout has BTE.w beside the other files.
+    std::fs::rename(sandbox.path("T8K/BTE.w"), sandbox.path("BTE.w")).unwrap();
+    std::fs::remove_dir(sandbox.path("T8K")).unwrap();
+    sandbox.knudsen("material .").with(2, &["older layout", "--temperature", "7.6 K"]);
+    sandbox.knudsen("material . --temperature 300").with(2, &["no temperature 300 K"]);
+    check(&sandbox, ". --temperature 7.6", kappa(7.6), "");
+    std::fs::remove_file(sandbox.path("BTE.cvVsT")).unwrap();
+    check(&sandbox, ". --temperature 300", kappa(300.0), "unless that is 300 K");
 }
 
 #[test]
@@ -184,6 +177,15 @@ fn phono3py_runs_of_every_kind_give_their_kappa() {
             kappa / 2.0,
             "",
         ),
+        (
+            cubic()
+                .with("gamma_elph", &[2, 1, 4, 1], &[[0.0, a, b, c]; 2].concat())
+                .with_kappa("kappa", [kappa / 3.0; 3]),
+            kappa / 3.0,
+            "",
+        ),
+        (cubic().with_kappa("kappa_intra", [1.02 * kappa; 3]), kappa, "the diagonal of the velocity matrix"),
+        (cubic().with_kappa("kappa", [2.0 * kappa; 3]).with_kappa("kappa_intra_RTA", [kappa; 3]), kappa, ""),
         (cubic().with("gamma_other", &[1, 4, 1], &[0.0, a, b, c]), kappa, "`gamma_other` is not known"),
         (cubic().with("gamma", &[1, 4, 1], &[-1e-12, a, b, c]), kappa, ""),
         (cubic().with("frequency", &[4, 1], &[-0.003, 4.0, 6.0, 8.0]), kappa, ""),

@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use knudsen::Material;
 use proptest::prelude::*;
 
+use super::fixtures::heat_capacity;
 use crate::common::{assert_close, coefficients, problem, seeded};
 use crate::sandbox::{Sandbox, encodings};
 use crate::studies::files::mutated;
@@ -100,10 +101,7 @@ fn a_shengbte_folder_has_q_fastest_and_any_handedness() {
     sandbox.write("BTE.qpoints", "1 1 1 0 0 0\n2 2 3 0.5 0 0\n");
     sandbox.write("BTE.v", "0 0 0\n3 4 0\n0 0 0\n0 0 1\n");
     sandbox.write("T300K/BTE.w", "0 0\n10 0.01\n30 1\n40 0.5\n");
-    let capacity = |omega: f64| {
-        let x = 1.054_571_817_646e-34 * omega / (2.0 * 1.380_649e-23 * 300.0);
-        1.380_649e-23 * (x / x.sinh()).powi(2) * 0.75 / (1e-27 * TAU.powi(3) / 6000.0)
-    };
+    let capacity = |omega: f64| heat_capacity(omega, 300.0) * 0.75 / (1e-27 * TAU.powi(3) / 6000.0);
     let expected = (capacity(1e13) * 25e6 * 1e-10 + capacity(4e13) * 1e6 * 2e-12) / 3.0;
     for cell in ["10 0 0 # nm-1,b1\n0 20 0\n0 0 30\n", "0 20 0\n10 0 0\n0 0 30\n"] {
         sandbox.write("BTE.ReciprocalLatticeVectors", cell);
@@ -142,7 +140,7 @@ fn phono3py_units_and_faults() {
     let expected = 8e-5 * 1.602_176_634e-19 * 0.75 / 40e-30 * 25e6 * (1e-12 / (4.0 * PI * 0.02)) / 3.0;
     assert_close(found["kappa_bulk"].as_f64().unwrap() / expected, 1.0, 1e-12);
     assert_eq!(found["groups"], 1);
-    sandbox.knudsen("material k.h5 --temperature 200").with(2, &["it has 100, 300 K"]);
+    sandbox.knudsen("material k.h5 --temperature 400").with(2, &["it has 100, 300 K"]);
     let whole = std::fs::read(sandbox.path("k.h5")).unwrap();
     for length in [10, 100, whole.len() / 2, whole.len() - 1] {
         sandbox.write("cut.h5", &whole[..length]);

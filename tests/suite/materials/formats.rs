@@ -1,11 +1,10 @@
-//! Phoebe, ALAMODE, and tables of cumulative κ.
-
-use std::f64::consts::TAU;
+//! Phoebe, and tables of cumulative κ.
 
 use knudsen::Material;
 use proptest::prelude::*;
 use serde_json::json;
 
+use super::fixtures::check;
 use crate::common::{assert_close, real_file, seeded};
 use crate::sandbox::{Sandbox, encodings};
 use crate::studies::files::mutated;
@@ -29,6 +28,7 @@ fn phoebe() -> serde_json::Value {
         "energies": [[[0.0], [20.0], [20.0]]], "energyUnit": "meV",
         "relaxationTimes": [[[null], [10.0], [10.0]]], "relaxationTimeUnit": "ps",
         "velocities": [[[[0, 0, 0]], [[3000, 0, 4000]], [[-3000, 0, -4000]]]], "velocityUnit": "m/s",
+        "wavevectorCoordinates": [[0, 0, 0], [0.3333333333333333, 0, 0], [0.6666666666666667, 0, 0]], "coordsType": "lattice",
     })
 }
 
@@ -48,51 +48,34 @@ fn phoebe_takes_its_volume_from_the_heat_capacity() {
     sandbox.knudsen("material .").with(2, &["`relaxationTimeUnit` is `Ry`"]);
 }
 
-/// One atom, on a mesh of Γ and one pair of opposite points.
-fn alamode() -> String {
-    let mut text =
-        "## General information\n#SYSTEM\n1 1\n200.0\n#END SYSTEM\n#KPOINT\n3 1 1\n2\n#END KPOINT\n\
-                    #TEMPERATURE\n200 300 100\n#END TEMPERATURE\n##Phonon Frequency\n\
-                    1 1 0\n1 2 0\n1 3 0\n2 1 100\n2 2 100\n2 3 100\n##END Phonon Frequency\n"
-            .to_owned();
-    for band in 1..=3 {
-        text += &format!("#GAMMA_EACH\n1 {band}\n1\n0 0 0\n0\n0\n#END GAMMA_EACH\n");
-        text += &format!("#GAMMA_EACH\n2 {band}\n2\n3000 0 4000\n-3000 0 -4000\n0.1\n0.5\n#END GAMMA_EACH\n");
-    }
-    text
-}
-
 #[test]
-fn alamode_has_half_linewidths_in_wavenumbers_and_a_volume_in_bohr() {
-    let sandbox = Sandbox::new();
-    sandbox.write("a.result", alamode());
-    let per_cm = TAU * 2.997_924_58e10;
-    let x = 1.054_571_817_646e-34 * 100.0 * per_cm / (2.0 * 1.380_649e-23 * 300.0);
-    let capacity = 2.0 * 1.380_649e-23 * (x / x.sinh()).powi(2) / (200.0 * 5.291_772_109_03e-11_f64.powi(3));
-    for (found, square) in kappas(&sandbox, "a.result").into_iter().zip([25e6 / 3.0, 9e6, 16e6]) {
-        assert_close(found / (capacity * square / (2.0 * 0.5 * per_cm)), 1.0, 1e-10);
-    }
-    let whole = alamode();
-    for (length, message) in
-        [(whole.rfind("#GAMMA").unwrap(), "5 of its 6 modes"), (whole.len() - 18, "cut short")]
+fn phoebe_says_what_its_files_hold_and_lack() {
+    let (sandbox, name) = (Sandbox::new(), "rta_ph_relaxation_times.json");
+    let heat = |unit: &str| {
+        json!({"temperatures": [300.0], "specificHeat": [1e6], "specificHeatUnit": unit}).to_string()
+    };
+    sandbox.write(name, phoebe().to_string());
+    sandbox.write("specific_heat.json", heat("J / K / m^3"));
+    check(&sandbox, ".", 25e12 / 3.0 / 1e11, "`added_scattering: -speed/1e-6`");
+    check(&sandbox, ". --added-scattering -speed/1e-6", 25e12 / 3.0 / 9.5e10, "");
+    for other in ["path_ph", "ph_relaxons", "rta_phel"].map(|start| format!("{start}_relaxation_times.json"))
     {
-        sandbox.write("a.result", &whole[..length]);
-        sandbox.knudsen("material a.result").with(2, &[message]);
+        sandbox.write(&other, phoebe().to_string());
+        sandbox.knudsen(&format!("material {other}")).with(2, &[&other, &format!("give {name}")]);
     }
+    sandbox.write("specific_heat.json", heat("J / K / m^2"));
+    sandbox.knudsen("material . --normal x").with(2, &["two dimensions"]);
+    // The velocities of these irreducible points cancel by chance.
+    sandbox.write(name, phoebe().to_string().replace("0.6666666666666667", "0.5"));
+    sandbox.knudsen("material .").with(2, &["irreducible points", "useSymmetries = false"]);
 }
 
 #[test]
-fn real_runs_give_their_own_conductivity() {
+fn a_real_phoebe_run_gives_its_own_conductivity() {
     if let Some(path) = real_file("phoebe/Si") {
         for (normal, kappa) in [(X, 59.7014), (Y, 59.7271), (Z, 59.6710)] {
             assert_close(Material::read_along(&path, None, normal).unwrap().kappa_bulk(), kappa, 1e-4);
         }
-    }
-    if let Some(path) = real_file("alamode/NaCl.result") {
-        assert_close(Material::read(&path, Some(300.0)).unwrap().kappa_bulk(), 3.98673, 1e-5);
-        let diagonal =
-            [X, Y, Z].map(|axis| Material::read_along(&path, Some(300.0), axis).unwrap().kappa_bulk());
-        assert_close(diagonal.iter().sum::<f64>() / 3.0, 3.98673, 1e-5);
     }
 }
 
@@ -156,7 +139,7 @@ proptest! {
 
     #[test]
     fn any_damaged_file_is_read_or_refused(
-        text in prop_oneof![mutated(CUMULATIVE), mutated(alamode().leak()), mutated(phoebe().to_string().leak())]
+        text in prop_oneof![mutated(CUMULATIVE), mutated(phoebe().to_string().leak())]
     ) {
         let sandbox = Sandbox::new();
         sandbox.write("specific_heat.json", r#"{"temperatures": [300], "specificHeat": [1e6], "specificHeatUnit": "J/K/m^3"}"#);

@@ -134,6 +134,12 @@ fn shengbte_needs_its_whole_mesh() {
         let kappa = Material::read_along(sandbox.path(""), None, normal).unwrap().kappa_bulk();
         assert_close(kappa / mean, square / (25.0 / 3.0), 1e-12);
     }
+    // In real runs the members of a degenerate band's star differ in speed.
+    sandbox.write("BTE.v_full", "0 0 0\n3 0 4\n-3 0 -4\n0 1 2\n0 -1 -2\n");
+    let kappa = Material::read_along(sandbox.path(""), None, [0.0, 0.0, 1.0]).unwrap().kappa_bulk();
+    assert_close(kappa / mean, 10.0 / (25.0 / 3.0), 1e-12);
+    sandbox.write("BTE.v", "0 0 0\n3 0 5\n");
+    sandbox.knudsen("material . --normal z").with(2, &["BTE.v_full:2", "one run"]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
+use super::fixtures::write_hdf5;
 use crate::sandbox::Sandbox;
 
 /// Datasets by name, each with its shape.
@@ -73,11 +74,8 @@ impl Phono3py {
     /// A new sandbox, with the file as `k.h5`.
     pub fn write(&self) -> Sandbox {
         let sandbox = Sandbox::new();
-        let file = rust_hdf5::H5File::create(sandbox.path("k.h5")).unwrap();
-        for (name, (shape, values)) in &self.0 {
-            file.new_dataset::<f64>().shape(&shape[..]).create(name).unwrap().write_raw(values).unwrap();
-        }
-        file.close().unwrap();
+        let datasets = self.0.iter().map(|(name, (shape, values))| (*name, shape.clone(), values.clone()));
+        write_hdf5(&sandbox.path("k.h5"), &Vec::from_iter(datasets), &[]);
         sandbox
     }
 }
