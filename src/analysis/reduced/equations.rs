@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 /// One of the coupled equations.
 #[derive(Clone, Copy, Debug)]
-pub struct Parameters {
+pub struct FluidEquation {
     pub kappa: f64,
     pub length: f64,
     pub share: f64,
@@ -12,7 +12,7 @@ pub struct Parameters {
 
 /// A solution u_j = shape_j · exp(−x/depth) without a source. It carries no heat.
 #[derive(Clone, Debug)]
-struct Layer {
+struct WallLayer {
     depth: f64,
     shape: Vec<f64>,
     /// Σ p_j shape_j.
@@ -21,13 +21,13 @@ struct Layer {
 
 #[derive(Clone, Debug)]
 pub struct Equations {
-    fluids: Vec<Parameters>,
+    fluids: Vec<FluidEquation>,
     kappa: f64,
-    layers: Vec<Layer>,
+    layers: Vec<WallLayer>,
 }
 
 impl Equations {
-    pub fn new(mut fluids: Vec<Parameters>) -> Self {
+    pub fn new(mut fluids: Vec<FluidEquation>) -> Self {
         fluids.sort_by(|a, b| a.length.total_cmp(&b.length));
         // A layer's depth lies strictly between two lengths.
         for index in 1..fluids.len() {
@@ -38,22 +38,22 @@ impl Equations {
     }
 
     /// By rising length.
-    pub fn fluids(&self) -> &[Parameters] {
+    pub fn fluids(&self) -> &[FluidEquation] {
         &self.fluids
     }
 
     /// Both problems of a film. `None` if their matrices are singular.
-    pub fn film(&self, thickness: f64) -> Option<Film<'_>> {
+    pub fn film(&self, thickness: f64) -> Option<ReducedFilm<'_>> {
         let (count, half) = (self.fluids.len(), 0.5 * thickness);
         let tanh: Vec<f64> = self.layers.iter().map(|layer| (half / layer.depth).tanh()).collect();
         // A row is u_j − ℓ_j u_j′ at x = 0. Column 0 is the straight line or the constant, and the others are layers.
-        let solve = |is_odd: bool, given: &dyn Fn(&Parameters) -> f64| {
+        let solve = |is_odd: bool, given: &dyn Fn(&FluidEquation) -> f64| {
             let matrix = DMatrix::from_fn(count, count, |row, column| {
                 let length = self.fluids[row].length;
                 let Some(index) = column.checked_sub(1) else {
                     return if is_odd { half + length } else { 1.0 };
                 };
-                let Layer { depth, shape, .. } = &self.layers[index];
+                let WallLayer { depth, shape, .. } = &self.layers[index];
                 shape[row]
                     * if is_odd { tanh[index] + length / depth } else { 1.0 + length / depth * tanh[index] }
             });
@@ -62,11 +62,11 @@ impl Equations {
         let odd = solve(true, &|_| 0.5)?;
         let even = solve(false, &|fluid| fluid.length * half / self.kappa - self.excess(fluid))?;
         let excess: f64 = self.fluids.iter().map(|fluid| fluid.share * self.excess(fluid)).sum();
-        Some(Film { equations: self, thickness, level: even[0] + excess, odd, even, tanh })
+        Some(ReducedFilm { equations: self, thickness, level: even[0] + excess, odd, even, tanh })
     }
 
     /// u_j − ū far from the walls, for a source of 1.
-    fn excess(&self, fluid: &Parameters) -> f64 {
+    fn excess(&self, fluid: &FluidEquation) -> f64 {
         (fluid.share / fluid.kappa - 1.0 / self.kappa) * fluid.length * fluid.length
     }
 }
@@ -74,8 +74,8 @@ impl Equations {
 /// The root of Σ κ_j/(depth² − ℓ_j²) between the lengths `above` − 1 and `above`.
 ///
 /// It is held as an offset from the nearer of the two, which keeps its digits where a κ_j is tiny.
-fn layer(fluids: &[Parameters], above: usize) -> Layer {
-    let gap = |from: f64, fluid: &Parameters| (from - fluid.length) * (from + fluid.length);
+fn layer(fluids: &[FluidEquation], above: usize) -> WallLayer {
+    let gap = |from: f64, fluid: &FluidEquation| (from - fluid.length) * (from + fluid.length);
     let secular = |from: f64, offset: f64| {
         fluids.iter().map(|fluid| fluid.kappa / (gap(from, fluid) + offset)).sum::<f64>()
     };
@@ -92,11 +92,11 @@ fn layer(fluids: &[Parameters], above: usize) -> Layer {
     let offset = sign * f64::from_bits(far);
     let shape: Vec<f64> = fluids.iter().map(|fluid| offset / (gap(from, fluid) + offset)).collect();
     let energy = fluids.iter().zip(&shape).map(|(fluid, part)| fluid.share * part).sum();
-    Layer { depth: (from * from + offset).sqrt(), shape, energy }
+    WallLayer { depth: (from * from + offset).sqrt(), shape, energy }
 }
 
 /// A film between walls at 1 and 0, and the same film with a source of 1 between walls at 0.
-pub struct Film<'a> {
+pub struct ReducedFilm<'a> {
     equations: &'a Equations,
     thickness: f64,
     /// The amplitudes between walls at 1 and 0: the gradient, then the layers.
@@ -109,7 +109,7 @@ pub struct Film<'a> {
     tanh: Vec<f64>,
 }
 
-impl Film<'_> {
+impl ReducedFilm<'_> {
     pub fn conductivity(&self) -> f64 {
         self.equations.kappa * self.odd[0] * self.thickness
     }

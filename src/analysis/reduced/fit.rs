@@ -5,7 +5,7 @@ use nalgebra::storage::Owned;
 use nalgebra::{DMatrix, DVector, Dyn};
 use rayon::prelude::*;
 
-use super::equations::{Equations, Parameters};
+use super::equations::{Equations, FluidEquation};
 use super::kinetic::{KineticFilm, resting_excess};
 use crate::material::{Material, PhononMode};
 
@@ -50,12 +50,13 @@ impl<'a> Fitter<'a> {
 
     /// The least-squares fit of one fluid, which is a Robin condition.
     pub fn first(&self) -> Equations {
-        let start = Parameters { kappa: self.kappa_bulk, length: self.typical_length, share: 1.0 };
+        let start = FluidEquation { kappa: self.kappa_bulk, length: self.typical_length, share: 1.0 };
         self.minimise(&Equations::new(vec![start]), 1, 10 * LONG_SEARCH)
     }
 
-    /// No change of a least-squares fit brings its largest error below the root mean square of its errors.
-    pub fn is_hopeless(&self, least_squares: &Equations, accuracy: f64) -> bool {
+    /// Whether this many fluids must miss `accuracy`. The largest error is at least the root mean square of the errors,
+    /// which the least-squares fit has already made as small as it can be.
+    pub fn cannot_reach(&self, least_squares: &Equations, accuracy: f64) -> bool {
         self.errors(least_squares)
             .is_none_or(|errors| errors.norm() > accuracy * (errors.len() as f64).sqrt())
     }
@@ -66,7 +67,8 @@ impl<'a> Fitter<'a> {
         if self.has_shares && self.resting_excess > 0.0 {
             // A fluid of the least length stands for those modes: it adds (p ℓ)²/κ.
             let (length, share) = (1.2 * self.lengths[0], 0.02);
-            let resting = Parameters { kappa: (share * length).powi(2) / self.resting_excess, length, share };
+            let resting =
+                FluidEquation { kappa: (share * length).powi(2) / self.resting_excess, length, share };
             starts.push(Equations::new([&[resting], fewer.fluids()].concat()));
         }
         let tried: Vec<Equations> =
@@ -107,7 +109,7 @@ impl<'a> Fitter<'a> {
     /// Minimises Σ |error|^(2·power).
     fn minimise(&self, start: &Equations, power: i32, patience: usize) -> Equations {
         let scale = self.largest_error(start).max(1e-14);
-        let search = Search { fitter: self, unknowns: self.unknowns(start), power, scale };
+        let search = FluidSearch { fitter: self, unknowns: self.unknowns(start), power, scale };
         // The unknowns are logarithms, and so alike in scale.
         let method = LevenbergMarquardt::new().with_scale_diag(false).with_stepbound(0.02).with_ftol(1e-4);
         let (search, _) = method.with_patience(patience).minimize(search);
@@ -130,7 +132,7 @@ impl<'a> Fitter<'a> {
         let (kappas, shares) = ratios.split_at(count - 1);
         let (kappas, shares) =
             (parts_of_one(kappas), parts_of_one(if self.has_shares { shares } else { kappas }));
-        let fluid = |index: usize| Parameters {
+        let fluid = |index: usize| FluidEquation {
             kappa: self.kappa_bulk * kappas[index],
             length: (self.lengths[0] * lengths[index].exp()).clamp(self.lengths[0], self.lengths[1]),
             share: shares[index],
@@ -148,8 +150,8 @@ fn parts_of_one(logarithms: &[f64]) -> Vec<f64> {
 }
 
 /// Each fluid split in two, and a minor fluid added at either end.
-fn starts(fluids: &[Parameters]) -> Vec<Equations> {
-    let scaled = |fluid: &Parameters, kappa: f64, length: f64, share: f64| Parameters {
+fn starts(fluids: &[FluidEquation]) -> Vec<Equations> {
+    let scaled = |fluid: &FluidEquation, kappa: f64, length: f64, share: f64| FluidEquation {
         kappa: kappa * fluid.kappa,
         length: length * fluid.length,
         share: share * fluid.share,
@@ -162,7 +164,7 @@ fn starts(fluids: &[Parameters]) -> Vec<Equations> {
     split.chain(ends.map(|end| [fluids, &[end]].concat())).map(Equations::new).collect()
 }
 
-struct Search<'a> {
+struct FluidSearch<'a> {
     fitter: &'a Fitter<'a>,
     unknowns: DVector<f64>,
     power: i32,
@@ -170,13 +172,13 @@ struct Search<'a> {
     scale: f64,
 }
 
-impl Search<'_> {
+impl FluidSearch<'_> {
     fn errors(&self, unknowns: &DVector<f64>) -> Option<DVector<f64>> {
         Some(self.fitter.errors(&self.fitter.equations(unknowns))? / self.scale)
     }
 }
 
-impl LeastSquaresProblem<f64, Dyn, Dyn> for Search<'_> {
+impl LeastSquaresProblem<f64, Dyn, Dyn> for FluidSearch<'_> {
     type ResidualStorage = Owned<f64, Dyn>;
     type JacobianStorage = Owned<f64, Dyn, Dyn>;
     type ParameterStorage = Owned<f64, Dyn>;

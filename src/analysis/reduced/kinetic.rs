@@ -1,6 +1,6 @@
 //! The kinetic results that the fluids are fitted to, and the others that they are checked against.
 
-use super::equations::Film;
+use super::equations::ReducedFilm;
 use crate::analysis::film::{FilmSweep, heat_flux};
 use crate::error::Result;
 use crate::formula::Formula;
@@ -18,10 +18,18 @@ const NOTABLE_EXCESS: f64 = 2e-3;
 /// In units of the thickness.
 pub const WALL_ZONE: f64 = 1e-3;
 
+/// A mode whose path across the film is below this share of the mean free path counts as not crossing it. Codes leave
+/// such speeds as round-off where symmetry gives 0, and no fluid is short enough to follow them.
+const RESTING_PATH: f64 = 1e-5;
+
 /// What the modes that do not cross the film add to the energy temperature, for a source of 1.
 pub fn resting_excess(material: &Material) -> f64 {
     let sum = |term: fn(&PhononMode) -> f64| material.modes().iter().map(term).sum::<f64>();
-    let resting = material.modes().iter().filter(|mode| mode.normal_speed.unwrap_or(mode.speed) == 0.0);
+    let least_path = RESTING_PATH * material.mean_free_path();
+    let resting = material
+        .modes()
+        .iter()
+        .filter(|mode| mode.normal_speed.unwrap_or(mode.speed) * mode.lifetime < least_path);
     let stored: f64 = resting.map(|mode| mode.heat_capacity * mode.heated * mode.lifetime).sum();
     stored / sum(|mode| mode.heat_capacity * mode.heated) / sum(|mode| mode.heat_capacity)
 }
@@ -106,17 +114,17 @@ pub struct KineticFilm {
     peak: f64,
     /// The heated film is not judged nearer to a wall than this.
     wall_zone: f64,
-    /// Each x with what [`Film::temperatures`] should give there. Empty for a material without heat capacities.
+    /// Each x with what [`ReducedFilm::temperatures`] should give there. Empty for a material without heat capacities.
     temperatures: Vec<(f64, [f64; 2])>,
 }
 
 impl KineticFilm {
-    pub fn kappa_error(&self, film: &Film) -> f64 {
+    pub fn kappa_error(&self, film: &ReducedFilm) -> f64 {
         film.conductivity() / self.kappa - 1.0
     }
 
     /// At each point: the error between walls at 1 and 0, and that of the heated film over its peak.
-    pub fn temperature_errors(&self, film: &Film) -> impl Iterator<Item = [f64; 2]> {
+    pub fn temperature_errors(&self, film: &ReducedFilm) -> impl Iterator<Item = [f64; 2]> {
         self.temperatures.iter().map(|(x, [profile, heated])| {
             let found = film.temperatures(*x);
             [found[0] - profile, if *x < self.wall_zone { 0.0 } else { (found[1] - heated) / self.peak }]
@@ -124,7 +132,7 @@ impl KineticFilm {
     }
 
     /// The largest error of the heated film among the points that are not judged, if there are any.
-    pub fn wall_zone_error(&self, film: &Film) -> Option<f64> {
+    pub fn wall_zone_error(&self, film: &ReducedFilm) -> Option<f64> {
         let near = self.temperatures.iter().filter(|(x, _)| *x < self.wall_zone);
         near.map(|(x, [_, heated])| (film.temperatures(*x)[1] - heated).abs() / self.peak).reduce(f64::max)
     }

@@ -12,7 +12,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::material::Material;
 use crate::solver::limits;
 use crate::text::{exact, rounded};
-use equations::{Equations, Film};
+use equations::{Equations, ReducedFilm};
 use fit::Fitter;
 use kinetic::{KineticFilm, Sampling, WALL_ZONE};
 
@@ -155,7 +155,7 @@ impl ReducedModel {
                 least_squares = fitter.next(&least_squares);
             }
             if !counts.contains(&count)
-                || count < *counts.end() && fitter.is_hopeless(&least_squares, accuracy)
+                || count < *counts.end() && fitter.cannot_reach(&least_squares, accuracy)
             {
                 continue;
             }
@@ -254,7 +254,7 @@ impl ReducedModel {
         Ok(self.film(thickness)?.temperatures(x))
     }
 
-    fn film(&self, thickness: f64) -> Result<Film<'_>> {
+    fn film(&self, thickness: f64) -> Result<ReducedFilm<'_>> {
         let singular = || {
             Error::new(
                 ErrorKind::Solver,
