@@ -39,8 +39,11 @@ impl ChannelEffect {
     /// That of each of `problems`, which differ only in their size. A result of 0 has none.
     pub fn of(problems: &[Problem], quantity: Quantity) -> Result<Vec<Option<Self>>> {
         let (stack, mut walls) = (&problems[0].stack, problems[0].walls.clone());
-        if quantity == Quantity::TemperatureRise {
-            walls = walls.map(|wall| Wall { reflector: wall.reflector, ..Wall::black(0.0) });
+        // A source is tried alone, and so is one φ, as the fluxes of two may cancel.
+        let kept =
+            [NEAR, FAR].into_iter().find(|side| quantity == Quantity::HeatFlux && walls[*side].has_inflow());
+        for side in [NEAR, FAR].into_iter().filter(|side| kept != Some(*side)) {
+            walls[side].inflow = Wall::black(0.0).inflow;
         }
         let repeat = stack.repeat.min(MOST_LAYERS.div_ceil(stack.period.len()).max(2));
         let with = |rule: ChannelRule| -> Result<Vec<f64>> {
@@ -119,9 +122,13 @@ impl Quantity {
         if problem.is_heated() {
             return Some(Self::TemperatureRise);
         }
-        let is_insulating = Reflectance::new(stack, FAR, &walls[FAR].reflector).ok()?.is_insulating();
-        let is_sealed = is_insulating || stack.interfaces.iter().any(|interface| interface.is_closed());
-        (walls[NEAR].has_inflow() && (!is_sealed || *alpha0 > 0.0)).then_some(Self::HeatFlux)
+        let is_insulating = |side: usize| {
+            Reflectance::new(stack, side, &walls[side].reflector).is_ok_and(|wall| wall.is_insulating())
+        };
+        let is_sealed = is_insulating(NEAR)
+            || is_insulating(FAR)
+            || stack.interfaces.iter().any(|interface| interface.is_closed());
+        (walls.iter().any(Wall::has_inflow) && (!is_sealed || *alpha0 > 0.0)).then_some(Self::HeatFlux)
     }
 
     fn measure(self, mut solution: Solution) -> Result<f64> {

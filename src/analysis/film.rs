@@ -106,7 +106,7 @@ fn jump_lengths(film: Problem, tolerance: f64) -> Result<[f64; 2]> {
         .at(path, None)
         .for_half_spaces()
         .coefficients()?;
-    Ok([b.b2() * path, if b.is_insulating() { f64::INFINITY } else { -b.b4() * path }])
+    Ok([b.b2() * path, if b.is_insulating(FAR) { f64::INFINITY } else { -b.b4() * path }])
 }
 
 /// The thicknesses above which Robin has the heat flux, and the energy temperature.

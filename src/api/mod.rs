@@ -20,7 +20,7 @@ use std::ops::RangeInclusive;
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Variable};
 use crate::material::Material;
-use crate::problem::{ETA_VARIABLES, Inflow, PHI_VARIABLES, Reflectance};
+use crate::problem::{ETA_NAMES, ETA_VARIABLES, Inflow, PHI_NAMES, PHI_VARIABLES, Reflectance};
 use crate::text::shorten;
 
 /// A formula of `omega` comes with the `material` whose frequencies it is evaluated at.
@@ -35,14 +35,15 @@ fn parse(name: &str, text: &str, variables: &[&str], material: Option<&Material>
 
 fn set_phi(problem: &mut crate::problem::Problem, side: usize, text: &str) -> Result<()> {
     let beside = problem.stack.material(problem.stack.outer_layer(side));
-    let formula = parse("phi", text, &PHI_VARIABLES, Some(&beside.material))?;
-    problem.walls[side].inflow = Inflow::new(&formula, &beside.groups)?.into();
+    let formula = parse(PHI_NAMES[side], text, &PHI_VARIABLES, Some(&beside.material))?;
+    problem.walls[side].inflow = Inflow::new(&formula, side, &beside.groups)?.into();
     Ok(())
 }
 
 fn set_eta(problem: &mut crate::problem::Problem, side: usize, text: &str) -> Result<()> {
     let beside = problem.stack.material(problem.stack.outer_layer(side));
-    problem.walls[side].reflector.eta = parse("eta", text, &ETA_VARIABLES, Some(&beside.material))?.into();
+    problem.walls[side].reflector.eta =
+        parse(ETA_NAMES[side], text, &ETA_VARIABLES, Some(&beside.material))?.into();
     Reflectance::new(&problem.stack, side, &problem.walls[side].reflector)?;
     Ok(())
 }

@@ -8,8 +8,8 @@ use crate::material::Material;
 use crate::problem::{self, FAR, NEAR, Reflection, SOURCE_VARIABLES, Source};
 use crate::solver::{Medium, Methods, Prepared, Solution, limits};
 
-/// v Kn ∂ₓf = T − (1 + α₀⟨Kn⟩²) f + ⟨Kn⟩² h s(x) on 0 < x < 1, with f = φ entering at x = 0 and a share η
-/// reflected at x = 1.
+/// v Kn ∂ₓf = T − (1 + α₀⟨Kn⟩²) f + ⟨Kn⟩² h s(x) on 0 < x < 1, between two walls. Each emits an f = φ, and
+/// reflects a share η. Unless it says otherwise, φ means that of x = 0 and η that of x = 1.
 ///
 /// The solvers keep their quadrature rules with the [`Material`], so later problems of one material are faster.
 #[derive(Clone)]
@@ -42,7 +42,7 @@ impl Problem {
     }
 
     /// A film of `thickness` metres, for a material in SI units. Its source is in W/m³, and its temperatures
-    /// are in kelvin above the far wall's.
+    /// are in kelvin above the background.
     ///
     /// # Errors
     /// As [`Problem::new`]; also for a built-in material, which has no units.
@@ -93,12 +93,40 @@ impl Problem {
     ///
     /// # Errors
     /// For a diffuse wall on several groups without frequencies. A [`Stack`](crate::Stack) of one layer serves those.
-    pub fn with_reflection(mut self, reflection: Reflection) -> Result<Self> {
+    pub fn with_reflection(self, reflection: Reflection) -> Result<Self> {
+        self.with_reflection_at(FAR, reflection)
+    }
+
+    fn with_reflection_at(mut self, side: usize, reflection: Reflection) -> Result<Self> {
         if reflection == Reflection::Diffuse {
             self.inner.stack.check_diffuse_wall()?;
         }
-        self.inner.walls[FAR].reflector.reflection = reflection;
+        self.inner.walls[side].reflector.reflection = reflection;
         Ok(self)
+    }
+
+    /// Sets what enters at x = 1, which is 0 unless set. Its `v` is |v|.
+    ///
+    /// # Errors
+    /// As [`Problem::with_phi`].
+    pub fn with_phi_right(mut self, formula: &str) -> Result<Self> {
+        set_phi(&mut self.inner, FAR, formula).map(|()| self)
+    }
+
+    /// Sets the share that the wall at x = 0 reflects, which is 0 unless set. It adds to φ.
+    ///
+    /// # Errors
+    /// As [`Problem::with_eta`].
+    pub fn with_eta_left(mut self, formula: &str) -> Result<Self> {
+        set_eta(&mut self.inner, NEAR, formula).map(|()| self)
+    }
+
+    /// Sets how the wall at x = 0 reflects its share.
+    ///
+    /// # Errors
+    /// As [`Problem::with_reflection`].
+    pub fn with_reflection_left(self, reflection: Reflection) -> Result<Self> {
+        self.with_reflection_at(NEAR, reflection)
     }
 
     /// Sets the absorption α₀.

@@ -156,7 +156,7 @@ impl StackSolution {
         Ok(self.0.problem.flux_unit() * self.0.value(ProfileOf::Flux, layer, x)?)
     }
 
-    /// T, the mean of f that is weighted by C/τ, in kelvin above the far wall's.
+    /// T, the mean of f that is weighted by C/τ, in kelvin above the background.
     pub fn temperature(&self, layer: usize, x: f64) -> Result<f64> {
         self.0.value(ProfileOf::Temperature, layer, x)
     }

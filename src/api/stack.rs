@@ -155,6 +155,25 @@ impl Stack {
         Self::of(self.inner)
     }
 
+    /// Sets what enters behind the last layer, which is 0 unless set. Its `v` is |v|.
+    ///
+    /// # Errors
+    /// As [`Stack::with_phi`], for the last material.
+    pub fn with_phi_right(mut self, formula: &str) -> Result<Self> {
+        set_phi(&mut self.inner, FAR, formula)?;
+        Self::of(self.inner)
+    }
+
+    /// Sets the share that the wall before the first layer reflects, and how. What it reflects adds to φ.
+    ///
+    /// # Errors
+    /// As [`Stack::with_eta`].
+    pub fn with_eta_left(mut self, formula: &str, reflection: Reflection) -> Result<Self> {
+        self.inner.walls[NEAR].reflector.reflection = reflection;
+        set_eta(&mut self.inner, NEAR, formula)?;
+        Self::of(self.inner)
+    }
+
     /// The number of layers, with the repeats.
     pub fn layers(&self) -> usize {
         self.inner.stack.len()

@@ -179,6 +179,15 @@ pub struct CoefficientsArgs {
     /// How the wall at x = 1 reflects its share eta
     #[arg(long, value_parser = ["specular", "diffuse"], default_value = "specular")]
     pub reflection: String,
+    /// What enters at x = 1: a formula of omega and of v, which is |v| there
+    #[arg(long, value_name = "F", default_value = "0", allow_hyphen_values = true)]
+    pub phi_right: String,
+    /// The share reflected at x = 0: a formula of omega
+    #[arg(long, value_name = "F", default_value = "0", allow_hyphen_values = true)]
+    pub eta_left: String,
+    /// How the wall at x = 0 reflects its share
+    #[arg(long, value_parser = ["specular", "diffuse"], default_value = "specular")]
+    pub reflection_left: String,
     /// Print the model of this condition in place of Robin's. The JSON always has them all
     #[arg(long, value_parser = ["robin", "robin_3", "robin_4"])]
     pub condition: Option<String>,

@@ -15,7 +15,7 @@ use crate::document::canonical;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formula::{self, Formula, Variable};
 use crate::material::{Material, Normal, model};
-use crate::problem::{Condition, ETA_VARIABLES, Reflection, Transmissivity};
+use crate::problem::{Condition, ETA_VARIABLES, FAR, NEAR, Reflection, Transmissivity};
 use crate::report::material::Description;
 use crate::report::reduced;
 use crate::solver::diffusion::FourierModel;
@@ -62,8 +62,10 @@ fn built_in(name: &str) -> Result<Material> {
 }
 
 pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
-    let arguments::CoefficientsArgs { phi, eta, kn, alpha0, reflection, condition, material, selection } =
-        arguments;
+    let arguments::CoefficientsArgs {
+        phi, eta, kn, alpha0, reflection, condition, material, selection, ..
+    } = arguments;
+    let arguments::CoefficientsArgs { phi_right, eta_left, reflection_left, .. } = arguments;
     let chosen = Condition::ALL.into_iter().find(|known| Some(known.name()) == condition.as_deref());
     let corrected = chosen.filter(|condition| condition.is_corrected());
     let kn = match (kn, corrected) {
@@ -86,7 +88,8 @@ pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
         None => return Err(Error::input("--temperature, --normal and --added-scattering need --material")),
     };
     material.source().warnings.iter().for_each(console::warn);
-    for (flag, text) in [("--phi", phi), ("--eta", eta)] {
+    for (flag, text) in [("--phi", phi), ("--eta", eta), ("--phi-right", phi_right), ("--eta-left", eta_left)]
+    {
         let formula = Formula::parse(text, &["v", "omega"]).ok();
         formula
             .and_then(|formula| material.frequency_unit_warning(flag, &formula))
@@ -94,46 +97,56 @@ pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
             .for_each(console::warn);
     }
     let alpha0 = number("--alpha0", alpha0, limits::ALPHA0)?;
-    let kind = Reflection::ALL.into_iter().find(|kind| kind.name() == reflection).unwrap_or_default();
+    let kind = |name: &str| Reflection::ALL.into_iter().find(|kind| kind.name() == name).unwrap_or_default();
     let problem = Problem::new(&material, kn)?
         .with_phi(phi)?
         .with_eta(eta)?
         .with_alpha0(alpha0)?
-        .with_reflection(kind)?;
+        .with_reflection(kind(reflection))?
+        .with_phi_right(phi_right)?
+        .with_eta_left(eta_left)?
+        .with_reflection_left(kind(reflection_left))?;
     let model = |condition: Condition| HalfSpaceSolver::modal().fourier_model(&problem, condition);
     let b = HalfSpaceSolver::modal().solve(&problem)?;
     if selection.json {
         let [b0, b1, b2, b3, b4] = b.0;
         let mut all = json!({"format_version": 1, "phi": phi, "eta": eta, "kn": kn, "b0": b0, "b1": b1, "b2": b2, "b3": b3, "b4": b4,
-            "alpha0": alpha0, "reflection": reflection, "diffusivity": model(Condition::Robin)?.diffusivity()});
+            "alpha0": alpha0, "reflection": reflection, "diffusivity": model(Condition::Robin)?.diffusivity(),
+            "phi_right": phi_right, "eta_left": eta_left, "reflection_left": reflection_left, "b0_right": b.b0_right()});
         for condition in Condition::ALL.into_iter().filter(|condition| condition.is_corrected()) {
-            let numbers = FourierModel::NAMES.into_iter().zip(model(condition)?.numbers());
+            let model = model(condition)?;
+            let numbers =
+                FourierModel::NAMES.into_iter().zip(model.numbers()).chain([("b0_right", model.b0_right())]);
             all[condition.name()] = numbers.map(|(name, value)| (name.to_owned(), json!(value))).collect();
         }
         return console::print(format!("{all:#}\n"));
     }
-    let lines = |numbers: &[f64]| -> String {
+    let has_right = b.b0_right() != 0.0;
+    let lines = |numbers: &[f64], right: f64| -> String {
         FourierModel::NAMES
             .iter()
             .zip(numbers)
+            .chain(has_right.then_some((&"b0_right", &right)))
             .map(|(name, value)| format!("{name} = {}\n", rounded(*value, 12)))
             .collect()
     };
-    let far = if b.is_insulating() { " (the wall is insulating)" } else { "" };
+    let [near, far] =
+        [NEAR, FAR].map(|side| if b.is_insulating(side) { " (the wall is insulating)" } else { "" });
+    let [right, right_and] = if has_right { ["−b0_right", "−b0_right + "] } else { ["0", ""] };
     console::print(match corrected {
         Some(condition) => format!(
             "{}{} at kn = {} and alpha0 = {}, with a source s:\n  ρ = u + source_offset s\n  \
-             diffusivity u″ − alpha0 u + source_factor s = 0\n  b1 u − b2 u′ = b0 + b5 s + b6 s′ at x = 0\n  \
-             b3 u + b4 u′ = b7 s + b8 s′ at x = 1{far}\n",
-            lines(&model(condition)?.numbers()),
+             diffusivity u″ − alpha0 u + source_factor s = 0\n  b1 u − b2 u′ = b0 + b5 s + b6 s′ at x = 0{near}\n  \
+             b3 u + b4 u′ = {right_and}b7 s + b8 s′ at x = 1{far}\n",
+            model(condition).map(|model| lines(&model.numbers(), model.b0_right()))?,
             condition.name(),
             exact(kn),
             exact(alpha0)
         ),
         None => format!(
-            "{}at kn = {}: b1 ρ − b2 ρ′ = b0 at x = 0, and b3 ρ + b4 ρ′ = 0 at x = 1{far}\n\
+            "{}at kn = {}: b1 ρ − b2 ρ′ = b0 at x = 0{near}, and b3 ρ + b4 ρ′ = {right} at x = 1{far}\n\
              for orders 3 and 4, add --condition robin_3 or --condition robin_4\n",
-            lines(&b.0),
+            lines(&b.0, b.b0_right()),
             exact(kn)
         ),
     })

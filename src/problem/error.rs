@@ -51,6 +51,14 @@ pub enum ProblemError {
     SourceSlopeUnbounded(f64),
     #[error("{0} needs the heat capacity of each mode, which a table of cumulative κ does not give")]
     NoHeatCapacity(&'static str),
+    #[error(
+        "both walls reflect everything and nothing is absorbed, so there is no steady state; let a wall pass some heat, with an eta below 1"
+    )]
+    TwoMirrors,
+    #[error(
+        "the heat that enters at x = {0} has no way out, as that wall reflects everything and an interface passes nothing. There is no steady state"
+    )]
+    InflowShutIn(usize),
     #[error("{0}")]
     Channels(String),
     /// The layer counts from 0 among those that were written out, before `repeat`.

@@ -1,9 +1,9 @@
 //! The incoming data φ(v, ω), cut into pieces on which Gauss rules integrate it to round-off.
 
-use super::PHI_VARIABLES;
 use super::error::{ProblemError, Result};
 use super::groups::Groups;
 use super::pieces::{Accuracy, Function, Piece};
+use super::{PHI_NAMES, PHI_VARIABLES};
 use crate::formula::{Formula, Variable};
 
 #[derive(Clone, Debug)]
@@ -15,7 +15,8 @@ pub struct Inflow {
 }
 
 impl Inflow {
-    pub fn new(formula: &Formula, groups: &Groups) -> Result<Self> {
+    /// For the wall of `side`, beside which the material has these `groups`.
+    pub fn new(formula: &Formula, side: usize, groups: &Groups) -> Result<Self> {
         if groups.has_normal() && formula.uses(Variable::Direction) {
             return Err(ProblemError::NoDirections);
         }
@@ -27,7 +28,8 @@ impl Inflow {
         let halvings = (8192 / omegas.len()).clamp(1, 128).ilog2();
         let mut inflow = Self { formula: formula.clone(), pieces: Vec::new(), largest: 0.0 };
         for omega in omegas {
-            let function = Function { formula, name: "phi", variables: PHI_VARIABLES, parameter: omega };
+            let function =
+                Function { formula, name: PHI_NAMES[side], variables: PHI_VARIABLES, parameter: omega };
             let (pieces, largest) = function.cut(Accuracy::Integrals, halvings)?;
             inflow.largest = inflow.largest.max(largest);
             inflow.pieces.push(pieces);
@@ -105,7 +107,7 @@ mod tests {
 
     fn inflow(text: &str) -> Result<Inflow> {
         let groups = Groups::of(&Material::grey()).unwrap();
-        Inflow::new(&Formula::parse(text, &PHI_VARIABLES).unwrap(), &groups)
+        Inflow::new(&Formula::parse(text, &PHI_VARIABLES).unwrap(), 0, &groups)
     }
 
     #[test]

@@ -38,7 +38,7 @@ pub use interface::{CONDUCTANCES, Interface, InterfaceInput, InterfaceKind};
 pub use pieces::Piece;
 pub use source::Source;
 pub use stack::{LayerInput, MAX_LAYERS, SizedLayer, Stack, StackMaterial};
-pub use wall::{FAR, NEAR, Reflectance, Reflection, Reflector, Transmissivity, Wall};
+pub use wall::{ETA_NAMES, FAR, NEAR, PHI_NAMES, Reflectance, Reflection, Reflector, Transmissivity, Wall};
 
 /// The variables of each kind of formula, in the order in which it takes their values.
 pub const PHI_VARIABLES: [&str; 2] = ["v", "omega"];

@@ -314,10 +314,11 @@ impl Stack {
         self.thicknesses(length)?.into_iter().enumerate().map(size).collect()
     }
 
-    /// The ranges of layers that closed interfaces cut off from x = 0, and from x = 1 unless heat leaves there.
-    pub fn enclosed(&self, far_wall_is_insulating: bool) -> Vec<std::ops::Range<usize>> {
+    /// The ranges of layers that closed interfaces and `insulating` walls shut in.
+    pub fn enclosed(&self, insulating: [bool; 2]) -> Vec<std::ops::Range<usize>> {
         let is_closed = |layer: &usize| self.interface(*layer).is_some_and(Interface::is_closed);
-        let edges = (1..self.len()).filter(is_closed).chain(far_wall_is_insulating.then_some(self.len()));
+        let [near, far] = [insulating[0].then_some(0), insulating[1].then_some(self.len())];
+        let edges = near.into_iter().chain((1..self.len()).filter(is_closed)).chain(far);
         edges.tuple_windows().map(|(from, to)| from..to).collect()
     }
 
@@ -345,16 +346,15 @@ impl Stack {
     }
 
     /// Refuses a stack that has no steady state, such as one with a source whose heat has no way out.
-    pub fn check_outlets(&self, layers: &[SizedLayer], far_wall_is_insulating: bool) -> Result<()> {
+    pub fn check_outlets(&self, layers: &[SizedLayer], insulating: [bool; 2]) -> Result<()> {
         self.check_steady()?;
-        let mut enclosed = self.enclosed(far_wall_is_insulating).into_iter().flatten();
+        let mut enclosed = self.enclosed(insulating).into_iter().flatten();
         match enclosed.find(|layer| layers[layer % layers.len()].source.is_some()) {
             None => Ok(()),
             Some(layer) => Err(ProblemError::InLayer {
                 layer: layer % layers.len(),
-                reason: "its heat has no way out, as an interface that passes nothing lies on its left, and \
-                         another or an insulating wall on its right. There is no steady state"
-                    .to_owned(),
+                reason: "its heat has no way out, as an interface that passes nothing or an insulating wall lies on \
+                         each side of it. There is no steady state".to_owned(),
             }),
         }
     }

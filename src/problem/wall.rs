@@ -12,6 +12,9 @@ use crate::formula::{Formula, Variable};
 pub const NEAR: usize = 0;
 /// The index of the wall at x = 1.
 pub const FAR: usize = 1;
+/// What users call φ and η at each wall.
+pub const PHI_NAMES: [&str; 2] = ["phi", "phi_right"];
+pub const ETA_NAMES: [&str; 2] = ["eta_left", "eta"];
 
 /// What leaves a wall is φ, plus the share η of what arrives.
 #[derive(Clone, Debug)]
@@ -68,9 +71,15 @@ impl Reflectance {
         let material = stack.material(stack.outer_layer(side));
         let (specular, diffuse) = if wall.is_diffuse() {
             stack.check_diffuse_wall()?;
-            (Transmissivity::BLACK, stack.channels.evaluate("eta", &wall.eta, &material.conductances)?)
+            (
+                Transmissivity::BLACK,
+                stack.channels.evaluate(ETA_NAMES[side], &wall.eta, &material.conductances)?,
+            )
         } else {
-            (Transmissivity::new(&wall.eta, &material.groups)?, vec![0.0; stack.channels.len()])
+            (
+                Transmissivity::named(ETA_NAMES[side], &wall.eta, &material.groups)?,
+                vec![0.0; stack.channels.len()],
+            )
         };
         let escaping = diffuse
             .iter()
@@ -134,10 +143,16 @@ impl Transmissivity {
     pub const BLACK: Self = Self::Uniform(1.0);
 
     pub fn new(eta: &Formula, groups: &Groups) -> Result<Self> {
+        Self::named("eta", eta, groups)
+    }
+
+    /// `name` is what messages call η.
+    fn named(name: &'static str, eta: &Formula, groups: &Groups) -> Result<Self> {
+        let at = |omega: f64| share(name, eta, omega).map(|eta| 1.0 - eta);
         if !eta.uses(Variable::Omega) {
-            return Self::at(eta, f64::NAN).map(Self::Uniform);
+            return at(f64::NAN).map(Self::Uniform);
         }
-        let values = groups.moving().iter().map(|g| Self::at(eta, g.omega));
+        let values = groups.moving().iter().map(|g| at(g.omega));
         let values = values.collect::<Result<Vec<f64>>>()?;
         let uniform = values.iter().all(|value| *value == values[0]);
         Ok(if uniform { Self::Uniform(values[0]) } else { Self::ByGroup(values.into()) })

@@ -86,10 +86,8 @@ pub fn condition_or_robin(value: Optional) -> PyResult<Condition> {
     Ok(optional("condition", value, condition)?.unwrap_or(Condition::Robin))
 }
 
-pub fn reflection(value: Optional) -> PyResult<Reflection> {
-    value.map_or(Ok(Reflection::default()), |value| {
-        choice("reflection", value, &Reflection::ALL, Reflection::name)
-    })
+pub fn reflection(name: &str, value: Optional) -> PyResult<Reflection> {
+    value.map_or(Ok(Reflection::default()), |value| choice(name, value, &Reflection::ALL, Reflection::name))
 }
 
 pub fn modal_solver(tolerance: Optional) -> PyResult<KineticSolver> {

@@ -315,7 +315,8 @@ impl Material {
         progress: Optional,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, Array { values, shape }) = (thickness.py(), Array::thicknesses(thickness)?);
-        let (eta, reflection) = (optional("eta", eta, formula)?, arguments::reflection(reflection)?);
+        let (eta, reflection) =
+            (optional("eta", eta, formula)?, arguments::reflection("reflection", reflection)?);
         let (condition, solver) =
             (optional("condition", condition, arguments::condition)?, arguments::modal_solver(tolerance)?);
         let material = self.0.clone();

@@ -13,16 +13,18 @@ use crate::error::Result;
 use crate::material::Material;
 use crate::problem::Reflection;
 
-/// One film, on 0 < x < 1. Phonons enter at x = 0 with the temperature phi, and the wall at x = 1 is at 0.
+/// One film, on 0 < x < 1. Phonons enter at x = 0 with the temperature phi, and at x = 1 with phi_right.
 ///
 /// material: a `Material`; the grey one by default.
 /// kn: the Knudsen number, for a problem without units. Give this or `thickness`.
-/// thickness: in metres. Temperatures are then in kelvin above the far wall's, and the source is in W/m³.
+/// thickness: in metres. Temperatures are then in kelvin above the background, and the source is in W/m³.
 /// phi: a number, or a formula of `omega` and of the direction cosine `v`.
 /// eta: the share of phonons that the wall at x = 1 reflects; a number or a formula of `omega`.
 /// reflection: how it reflects them, "specular" or "diffuse".
 /// alpha0: the absorption.
 /// source: the heat source; a number or a formula of `x`, and of the thickness `L`.
+/// phi_right: what enters at x = 1, as `phi`; its `v` is |v|.
+/// eta_left, reflection_left: of the wall at x = 0. What it reflects adds to phi.
 #[pyclass(frozen, module = "knudsen")]
 pub struct Problem {
     problem: api::Problem,
@@ -44,17 +46,18 @@ impl Problem {
 }
 
 /// One of the named tuples of `knudsen/_records.py`.
-fn record<'py>(py: Python<'py>, class: &str, numbers: &[f64]) -> PyResult<Bound<'py, PyAny>> {
-    py.import("knudsen._records")?.getattr(class)?.call1(PyTuple::new(py, numbers)?)
+fn record<'py>(py: Python<'py>, class: &str, numbers: &[f64], b0_right: f64) -> PyResult<Bound<'py, PyAny>> {
+    let record = py.import("knudsen._records")?.getattr(class)?.call1(PyTuple::new(py, numbers)?)?;
+    record.setattr("b0_right", b0_right).map(|()| record)
 }
 
 #[pymethods]
 impl Problem {
     #[new]
     #[pyo3(
-        signature = (material=None, *, kn=None, thickness=None, phi=None, eta=None, reflection=None, alpha0=None, source=None),
+        signature = (material=None, *, kn=None, thickness=None, phi=None, eta=None, reflection=None, alpha0=None, source=None, phi_right=None, eta_left=None, reflection_left=None),
         text_signature = "(material=None, *, kn=None, thickness=None, phi=1, eta=0, reflection='specular', alpha0=0, \
-                          source=0)"
+                          source=0, phi_right=0, eta_left=0, reflection_left='specular')"
     )]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -67,6 +70,9 @@ impl Problem {
         reflection: Optional,
         alpha0: Optional,
         source: Optional,
+        phi_right: Optional,
+        eta_left: Optional,
+        reflection_left: Optional,
     ) -> PyResult<Self> {
         let given = [
             ("material", material),
@@ -77,6 +83,9 @@ impl Problem {
             ("reflection", reflection),
             ("alpha0", alpha0),
             ("source", source),
+            ("phi_right", phi_right),
+            ("eta_left", eta_left),
+            ("reflection_left", reflection_left),
         ];
         // One grey material serves all problems, so that they share its quadrature rules.
         static GREY: std::sync::LazyLock<Material> = std::sync::LazyLock::new(Material::grey);
@@ -89,12 +98,22 @@ impl Problem {
         let start = if kn.is_some() { api::Problem::new } else { api::Problem::film };
         let (phi, eta) = (optional("phi", phi, formula)?, optional("eta", eta, formula)?);
         let (alpha0, source) = (optional("alpha0", alpha0, number)?, optional("source", source, formula)?);
-        let reflection = arguments::reflection(reflection)?;
-        material::check_unit(py, &material, "phi", phi.as_deref())?;
-        material::check_unit(py, &material, "eta", eta.as_deref())?;
-        let is_quick = material::is_small(&material) && reflection == Reflection::Specular;
+        let (phi_right, eta_left) =
+            (optional("phi_right", phi_right, formula)?, optional("eta_left", eta_left, formula)?);
+        let reflection = arguments::reflection("reflection", reflection)?;
+        let reflection_left = arguments::reflection("reflection_left", reflection_left)?;
+
+        for (name, text) in [("phi", &phi), ("eta", &eta), ("phi_right", &phi_right), ("eta_left", &eta_left)]
+        {
+            material::check_unit(py, &material, name, text.as_deref())?;
+        }
+        let is_quick =
+            material::is_small(&material) && [reflection, reflection_left] == [Reflection::Specular; 2];
         let problem = work::compute(py, is_quick, move || {
-            let problem = start(&material, size)?.with_reflection(reflection)?;
+            let problem =
+                start(&material, size)?.with_reflection(reflection)?.with_reflection_left(reflection_left)?;
+            let problem = phi_right.as_deref().into_iter().try_fold(problem, api::Problem::with_phi_right)?;
+            let problem = eta_left.as_deref().into_iter().try_fold(problem, api::Problem::with_eta_left)?;
             let problem = phi.as_deref().into_iter().try_fold(problem, api::Problem::with_phi)?;
             let problem = eta.as_deref().into_iter().try_fold(problem, api::Problem::with_eta)?;
             let problem = alpha0.into_iter().try_fold(problem, api::Problem::with_alpha0)?;
@@ -147,11 +166,8 @@ impl Problem {
                 HalfSpaceSolver::spectral(count("spectral[0]", &order)?, number("spectral[1]", &damping)?)?
             }
         };
-        record(
-            py,
-            "Coefficients",
-            &self.compute(py, spectral.is_none(), move |problem| solver.solve(problem))?.0,
-        )
+        let b = self.compute(py, spectral.is_none(), move |problem| solver.solve(problem))?;
+        record(py, "Coefficients", &b.0, b.b0_right())
     }
 
     /// Fourier's temperature at x, which is a number or an array.
@@ -170,7 +186,7 @@ impl Problem {
         let condition = condition_or_robin(condition)?;
         let model = self
             .compute(py, true, move |problem| HalfSpaceSolver::modal().fourier_model(problem, condition))?;
-        record(py, "FourierModel", &model.numbers())
+        record(py, "FourierModel", &model.numbers(), model.b0_right())
     }
 
     fn __getnewargs_ex__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {

@@ -95,7 +95,7 @@ impl Solution {
     }
 }
 
-/// The solution of the kinetic equation in a stack. Temperatures are in kelvin above the far wall's.
+/// The solution of the kinetic equation in a stack. Temperatures are in kelvin above the background.
 ///
 /// Layers count from 0. In each, x runs from 0 to 1; it is a number or an array, whose shape each result has.
 #[pyclass(frozen, module = "knudsen")]

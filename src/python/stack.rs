@@ -94,8 +94,9 @@ impl Layer {
 /// repeat: how many times over.
 /// channels: an interface mixes the modes within a channel. Give the number of even bins of frequency, or
 ///     "rows" to make the n-th mode of each material channel n.
-/// phi: the temperature of the phonons that enter the first layer, in kelvin above the far wall's.
-/// eta, reflection: of the wall behind the last layer, as for `Problem`.
+/// phi: the temperature of the phonons that enter the first layer, in kelvin above the background.
+/// eta, reflection, phi_right: of the wall behind the last layer, as for `Problem`.
+/// eta_left, reflection_left: of the wall before the first.
 #[pyclass(frozen, module = "knudsen")]
 pub struct Stack {
     stack: api::Stack,
@@ -124,9 +125,11 @@ impl Stack {
 impl Stack {
     #[new]
     #[pyo3(
-        signature = (layers, *, repeat=None, channels=None, phi=None, eta=None, reflection=None),
-        text_signature = "(layers, *, repeat=1, channels=40, phi=1, eta=0, reflection='specular')"
+        signature = (layers, *, repeat=None, channels=None, phi=None, eta=None, reflection=None, phi_right=None, eta_left=None, reflection_left=None),
+        text_signature = "(layers, *, repeat=1, channels=40, phi=1, eta=0, reflection='specular', \
+                          phi_right=0, eta_left=0, reflection_left='specular')"
     )]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         layers: &Bound<PyAny>,
         repeat: Optional,
@@ -134,6 +137,9 @@ impl Stack {
         phi: Optional,
         eta: Optional,
         reflection: Optional,
+        phi_right: Optional,
+        eta_left: Optional,
+        reflection_left: Optional,
     ) -> PyResult<Self> {
         let py = layers.py();
         let list = py.get_type::<pyo3::types::PyList>().call1((layers,));
@@ -145,6 +151,9 @@ impl Stack {
             ("phi", phi),
             ("eta", eta),
             ("reflection", reflection),
+            ("phi_right", phi_right),
+            ("eta_left", eta_left),
+            ("reflection_left", reflection_left),
         ];
         let layers: Vec<Py<Layer>> =
             list.extract().map_err(|_| wrong("layers", &list, "a list of knudsen.Layer"))?;
@@ -158,14 +167,27 @@ impl Stack {
         let channels =
             optional("channels", channels, read_channels)?.unwrap_or(Channels::Count(DEFAULT_CHANNELS));
         let (phi, eta) = (optional("phi", phi, formula)?, optional("eta", eta, formula)?);
-        let reflection = arguments::reflection(reflection)?;
-        material::check_unit(py, &first.get().material, "phi", phi.as_deref())?;
-        material::check_unit(py, &last.get().material, "eta", eta.as_deref())?;
+        let (phi_right, eta_left) =
+            (optional("phi_right", phi_right, formula)?, optional("eta_left", eta_left, formula)?);
+        let reflection = arguments::reflection("reflection", reflection)?;
+        let reflection_left = arguments::reflection("reflection_left", reflection_left)?;
+
+        for (layer, name, text) in [
+            (first, "phi", &phi),
+            (first, "eta_left", &eta_left),
+            (last, "phi_right", &phi_right),
+            (last, "eta", &eta),
+        ] {
+            material::check_unit(py, &layer.get().material, name, text.as_deref())?;
+        }
         let layers = Vec::from_iter(layers.iter().map(|layer| layer.get().layer.clone()));
         let (warnings, stack) = work::compute(py, false, move || {
             let stack = api::Stack::new(&layers, repeat, channels)?;
             let stack = phi.as_deref().into_iter().try_fold(stack, api::Stack::with_phi)?;
             let stack = eta.iter().try_fold(stack, |stack, eta| stack.with_eta(eta, reflection))?;
+            let stack = phi_right.as_deref().into_iter().try_fold(stack, api::Stack::with_phi_right)?;
+            let stack =
+                eta_left.iter().try_fold(stack, |stack, eta| stack.with_eta_left(eta, reflection_left))?;
             Ok((stack.warnings(), stack))
         })?;
         warn(py, warnings)?;

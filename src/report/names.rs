@@ -16,6 +16,8 @@ use crate::study::tables::films::Film;
 use crate::study::tables::findings::Findings;
 use crate::text::{exact, shorten, truncate};
 
+pub const NO_CONDUCTIVITY: &str =
+    "Heat flux times thickness is a conductivity only between black walls at 1 and 0, without absorption.";
 const LONGEST_FORMULA: usize = 18;
 const LONGEST_NAME: usize = 60;
 
@@ -141,9 +143,10 @@ impl Names {
 
     /// `silicon (T = 300 K)`: the model, and the axes that are not at their defaults.
     pub fn brief(&self, label: &Label) -> String {
-        // Beside a source, the default φ = 1 adds a kelvin that a reader would put down to the source.
+        // Beside a source or a φ on the right, the default φ = 1 adds a kelvin that a reader would overlook.
+        let has_other_heat = label.is_heated() || !label.is_zero(Axis::PhiRight);
         let is_default =
-            |axis: Axis| label.id(axis) == axis.default_id() && !(axis == Axis::Phi && label.is_heated());
+            |axis: Axis| label.id(axis) == axis.default_id() && !(axis == Axis::Phi && has_other_heat);
         let others = self.axes.iter().filter(|axis| **axis != Axis::Model && !is_default(**axis));
         // A sentence has no note that would define a short name.
         let value = |axis: Axis| truncate(&value_with_unit(label, axis, None).plain, LONGEST_NAME);

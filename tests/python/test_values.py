@@ -1,5 +1,7 @@
 """What comes through the binding, against published values and exact identities."""
 
+import pickle
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -179,3 +181,14 @@ def test_a_reduced_model_warns_of_what_it_cannot_promise(one_mode):
         model.film_conductivity([1e-6, 1e-9])
     with pytest.warns(knudsen.KnudsenWarning, match="not reached"):
         assert max(one_mode.reduce(1e-8, 1e-7, accuracy=1e-14).errors) > 1e-14
+
+
+def test_the_two_walls_are_mirror_images() -> None:
+    one = knudsen.Problem(kn=0.1, phi="v", eta=0.5, phi_right=2, eta_left=0.25)
+    other = knudsen.Problem(kn=0.1, phi=2, eta=0.25, phi_right="v", eta_left=0.5)
+    assert one.solve().temperature(0.2) == pytest.approx(other.solve().temperature(0.8), abs=1e-9)
+    b = pickle.loads(pickle.dumps(one.coefficients()))
+    assert len(b) == 5 and b.b0_right == pytest.approx(4) and "b0_right=" in repr(b)
+    layer = knudsen.Layer(knudsen.Material(heat_capacity=1e6, group_velocity=1e3, relaxation_time=1e-11), 1e-8)
+    warm = knudsen.Stack([layer], phi=0.5, eta_left=0.5, reflection_left="diffuse", phi_right=1)
+    assert warm.solve().temperature(0, 0.3) == pytest.approx(1, abs=1e-9)

@@ -156,6 +156,9 @@ class Problem:
         reflection: _Reflection = "specular",
         alpha0: _Number = 0,
         source: _Formula = 0,
+        phi_right: _Formula = 0,
+        eta_left: _Formula = 0,
+        reflection_left: _Reflection = "specular",
     ) -> Problem: ...
     @property
     def kn(self) -> float: ...
@@ -221,6 +224,9 @@ class Stack:
         phi: _Formula = 1,
         eta: _Formula = 0,
         reflection: _Reflection = "specular",
+        phi_right: _Formula = 0,
+        eta_left: _Formula = 0,
+        reflection_left: _Reflection = "specular",
     ) -> Stack: ...
     @property
     def frequencies(self) -> _Array | None: ...

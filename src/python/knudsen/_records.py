@@ -3,12 +3,17 @@
 from typing import NamedTuple
 
 
-class Coefficients(NamedTuple):
-    """The Robin conditions b1 ρ − b2 ρ′ = b0 at x = 0, and b3 ρ + b4 ρ′ = 0 at x = 1.
+class _WithInflowRight:
+    """Holds `b0_right` beside a tuple, whose length programs rely on when they unpack it."""
 
-    x is the depth over the thickness, so b2 and b4 are in units of the thickness.
-    """
+    b0_right: float = 0.0
 
+    def __repr__(self) -> str:
+        text = super().__repr__()
+        return f"{text[:-1]}, b0_right={self.b0_right!r})" if self.b0_right else text
+
+
+class _Coefficients(NamedTuple):
     b0: float
     b1: float
     b2: float
@@ -16,18 +21,14 @@ class Coefficients(NamedTuple):
     b4: float
 
 
-class FourierModel(NamedTuple):
-    """All that a Fourier code needs, without units. With s the source and ρ the temperature:
+class Coefficients(_WithInflowRight, _Coefficients):
+    """The Robin conditions b1 ρ − b2 ρ′ = b0 at x = 0, and b3 ρ + b4 ρ′ = −b0_right at x = 1.
 
-    ρ = u + source_offset s
-    diffusivity u″ − alpha0 u + source_factor s = 0
-    b1 u − b2 u′ = b0 + b5 s + b6 s′    at x = 0
-    b3 u + b4 u′ =      b7 s + b8 s′    at x = 1
-
-    For a film with a thickness L and a source Q in W/m³, s = diffusivity₀ L² Q / kappa_bulk, where
-    diffusivity₀ is that of "robin".
+    It is the tuple of b0 to b4. x is the depth over the thickness, so b2 and b4 are in units of the thickness.
     """
 
+
+class _FourierModel(NamedTuple):
     b0: float
     b1: float
     b2: float
@@ -40,6 +41,19 @@ class FourierModel(NamedTuple):
     diffusivity: float
     source_factor: float
     source_offset: float
+
+
+class FourierModel(_WithInflowRight, _FourierModel):
+    """All that a Fourier code needs, without units. With s the source and ρ the temperature:
+
+    ρ = u + source_offset s
+    diffusivity u″ − alpha0 u + source_factor s = 0
+    b1 u − b2 u′ =  b0       + b5 s + b6 s′    at x = 0
+    b3 u + b4 u′ = −b0_right + b7 s + b8 s′    at x = 1
+
+    It is the tuple of all but `b0_right`. For a film with a thickness L and a source Q in W/m³,
+    s = diffusivity₀ L² Q / kappa_bulk, where diffusivity₀ is that of "robin".
+    """
 
 
 class Fluid(NamedTuple):

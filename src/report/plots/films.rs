@@ -8,7 +8,7 @@ use crate::analysis::film::cumulative_conductivity;
 use crate::material::UnitSystem;
 use crate::problem::Condition;
 use crate::report::figure::{Axis, Chart, Line, Panel, Scene, Style};
-use crate::report::names::{self, Names};
+use crate::report::names::{self, NO_CONDUCTIVITY, Names};
 use crate::study::run::illustrations::FilmLimits;
 use crate::study::spec::axes;
 use crate::study::tables::films::Film;
@@ -17,7 +17,6 @@ use crate::study::tables::series::Series;
 use crate::text::spread;
 
 const KAPPA_UNIT: &str = "W m⁻¹ K⁻¹";
-const NO_CONDUCTIVITY: &str = "Cross-plane curves show heat flux times thickness, which is the film's conductivity only for φ = 1, η = 0 and α₀ = 0.";
 const MOST_STEPS: usize = 400;
 
 pub fn over_temperatures(findings: &Findings, names: &Names) -> Vec<Figure> {
@@ -49,7 +48,7 @@ fn temperatures(number: usize, model: &Temperatures, names: &Names) -> Option<Fi
     };
     let heading = names.figure_heading(&label, Some(axes::Axis::Temperature));
     let units = names::units(label.model);
-    let quantity = &match label.has_unit_inflow() {
+    let quantity = &match label.has_black_walls() {
         true => units.heading("cross-plane *κ*", KAPPA_UNIT),
         false => units.heading("heat flux × *L*", "W m⁻¹"),
     };
@@ -85,7 +84,7 @@ pub fn conductivity(subject: &Subject, limits: &[FilmLimits]) -> Option<Figure> 
     let curve = |kappa: fn(&Film) -> Option<f64>| {
         films.iter().filter_map(move |film| Some([film.thickness, kappa(film)?]))
     };
-    let across = if label.has_unit_inflow() { "cross-plane" } else { "heat flux × *L*" };
+    let across = if label.has_black_walls() { "cross-plane" } else { "heat flux × *L*" };
     let mut lines = vec![
         line(&format!("{across}, kinetic"), MARKED_KINETIC, curve(|film| film.kappa_kinetic)),
         line(&format!("{across}, Robin"), style(Condition::Robin), curve(|film| film.kappa_robin)),

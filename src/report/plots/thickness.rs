@@ -58,7 +58,7 @@ pub fn conductance(subject: &Subject, films: &[Film]) -> Figure {
         }
         false => (
             subject.units.heading("heat flux", "MW m⁻²"),
-            "The heat flux at x = 0, which is the stack's conductance only for φ = 1 and η = 0.",
+            "The heat flux at x = 0, which is the stack's conductance only between black walls at 1 and 0.",
         ),
     };
     let chart = Chart {

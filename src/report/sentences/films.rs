@@ -40,7 +40,7 @@ pub fn finding(series: &Series, names: &Names) -> Option<String> {
     }
     if !label.has_black_walls() {
         let fluxes = at_both_ends(series, " MW/m²", |film| Some(scale * film.heat_flux))?;
-        return Some(format!("The heat flux into {name} is {fluxes}."));
+        return Some(format!("The heat flux into {name} at x = 0 is {fluxes}."));
     }
     Some(match label.model.stack {
         Some(_) => {
@@ -145,7 +145,7 @@ pub fn definitions(findings: &Findings) -> Vec<String> {
     if !findings.spec.has_thickness() {
         return Vec::new();
     }
-    let temperatures = "Temperatures are rises above the background, and the wall at x = 0 is φ above it. The \
+    let temperatures = "Temperatures are rises above the background, and a black wall is its φ above it. The \
         energy temperature weights the phonons by their heat capacity C: it is what a thermometer reads, and peaks \
         and jumps are given in it. T weights them by C/τ: it is what scattering relaxes them to. A black wall \
         absorbs every phonon that reaches it. The model is linear: it holds for rises that are small beside the \

@@ -164,7 +164,8 @@ fn hindrances(findings: &Findings) -> Vec<String> {
              its order. For that, every layer must grow with L."
         )
     });
-    let has_inflow = |block: &Block| block.inflows.iter().flatten().any(|inflow| inflow.largest() > 0.0);
+    let has_inflow =
+        |block: &Block| block.inflows.iter().flatten().flatten().any(|inflow| inflow.largest() > 0.0);
     let is_mixed =
         spec.blocks.iter().any(|block| block.has_thickness() && block.is_heated() && has_inflow(block));
     let mixed = is_mixed.then(|| {

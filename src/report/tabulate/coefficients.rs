@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::columns;
+use crate::problem::{FAR, NEAR};
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::report::sentences;
@@ -19,6 +20,8 @@ const EQUATION: [(&str, &str); 3] = [
     ("source factor F", "\\mbox{source factor }F"),
     ("source offset G", "\\mbox{source offset }G"),
 ];
+
+const INFLOW_RIGHT: (&str, &str) = ("b₀ʳ", "b_0^r");
 
 fn solver_note(method: &str) -> Phrase {
     format!("The half-space solver is {method}.").as_str().into()
@@ -44,6 +47,7 @@ fn symbols_note() -> Phrase {
 pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
     // The half-space problems do not depend on the source, or on the axes of a case.
     let axes = |axis: Axis| axis.stage() != Stage::Case && axis != Axis::Source;
+    let has_inflow_right = findings.shown.iter().any(|series| !series.label.is_zero(Axis::PhiRight));
     let row = |series: &Series| {
         let solvers = series.label.block.settings.solvers;
         // No more decimals than the method gets right.
@@ -61,10 +65,18 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
                 Phrase::significant(value, decimals.min(6))
             }
         };
-        let far = if b.is_insulating() { "insulating".into() } else { number(b.b4() / kn) };
+        let [b2, b4] = [(NEAR, b.b2()), (FAR, b.b4())].map(|(side, length)| {
+            if b.is_insulating(side) { "insulating".into() } else { number(length / kn) }
+        });
+        // At an insulating wall it is a slope, which grows like 1/Kn.
+        let inflow = |side: usize, value: f64| match b.is_insulating(side) && value != 0.0 {
+            true => number(value * kn) + "/Kn".into(),
+            false => number(value),
+        };
+        let right = has_inflow_right.then(|| inflow(FAR, b.b0_right()));
         let [b1, b3] = [b.b1(), b.b3()].map(|value| Phrase::number(value, decimals));
         let cells = names.cells(&series.label, axes).into_iter();
-        Some(cells.chain([number(b.b0()), b1, number(b.b2() / kn), b3, far]).collect_vec())
+        Some(cells.chain([inflow(NEAR, b.b0()), b1, b2, b3, b4]).chain(right).collect_vec())
     };
     let headings = [
         ("b₀", "b_0"),
@@ -78,13 +90,22 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
     let rows = shown.iter().copied().filter_map(row);
     let conditions = Phrase::math("b₁ρ − b₂ρ′ = b₀", "b_1\\rho-b_2\\rho'=b_0")
         + " at x = 0, and ".into()
-        + Phrase::math("b₃ρ + b₄ρ′ = 0", "b_3\\rho+b_4\\rho'=0")
+        + match has_inflow_right {
+            true => Phrase::math("b₃ρ + b₄ρ′ = −b₀ʳ", "b_3\\rho+b_4\\rho'=-b_0^r"),
+            false => Phrase::math("b₃ρ + b₄ρ′ = 0", "b_3\\rho+b_4\\rho'=0"),
+        }
         + " at x = 1.".into();
     (!shown.is_empty()).then(|| Table {
         kind: TableKind::Coefficients,
         name: "coefficients".to_owned(),
         heading: "Robin coefficients".into(),
-        columns: columns(names.symbols(axes), headings.map(|(plain, latex)| Phrase::math(plain, latex))),
+        columns: columns(
+            names.symbols(axes),
+            headings
+                .into_iter()
+                .chain(has_inflow_right.then_some(INFLOW_RIGHT))
+                .map(|(plain, latex)| Phrase::math(plain, latex)),
+        ),
         rows: rows.unique_by(|row| row.iter().map(|cell| cell.plain.clone()).collect_vec()).collect(),
         short_names: names.short_names(shown.iter().map(|series| &series.label)),
         notes: vec![conditions, solver_note(&sentences::half_space_solver(&blocks))],
@@ -99,14 +120,24 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
     let models = series.fits.iter().filter(|(condition, _)| condition.is_corrected());
     let models = models
         .filter_map(|&(condition, _)| {
-            Some((condition, record.get(series.key(Field::FourierModel, condition))?))
+            let right = record.number(series.key(Field::FourierInflowRight, condition));
+            Some((
+                condition,
+                record
+                    .get(series.key(Field::FourierModel, condition))?
+                    .iter()
+                    .copied()
+                    .chain(right)
+                    .collect_vec(),
+            ))
         })
         .collect_vec();
     let digits = (-series.label.block.settings.solvers.kinetic.tolerance().log10()).clamp(2.0, 8.0) as usize;
     let b = ('₀'..='₈')
         .zip(0..)
         .map(|(lowered, digit)| Phrase::math(&format!("b{lowered}"), &format!("b_{digit}")));
-    let symbols = b.chain(EQUATION.map(|(plain, latex)| Phrase::math(plain, latex)));
+    let right = (!series.label.is_zero(Axis::PhiRight)).then_some(INFLOW_RIGHT);
+    let symbols = b.chain(EQUATION.into_iter().chain(right).map(|(plain, latex)| Phrase::math(plain, latex)));
     let cells = |(place, symbol): (usize, Phrase)| {
         [symbol]
             .into_iter()
@@ -120,7 +151,10 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
         + ". At x = 0, ".into()
         + Phrase::math("b₁u − b₂u′ = b₀ + b₅s + b₆s′", "b_1u-b_2u'=b_0+b_5s+b_6s'")
         + "; at x = 1, ".into()
-        + Phrase::math("b₃u + b₄u′ = b₇s + b₈s′", "b_3u+b_4u'=b_7s+b_8s'")
+        + match right {
+            Some(_) => Phrase::math("b₃u + b₄u′ = −b₀ʳ + b₇s + b₈s′", "b_3u+b_4u'=-b_0^r+b_7s+b_8s'"),
+            None => Phrase::math("b₃u + b₄u′ = b₇s + b₈s′", "b_3u+b_4u'=b_7s+b_8s'"),
+        }
         + ". All is without units, and depends on Kn: the data table coefficients has every job.".into();
     (!models.is_empty()).then(|| Table {
         kind: TableKind::Coefficients,

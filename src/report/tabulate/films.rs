@@ -46,27 +46,23 @@ fn heating(films: &[Film], units: UnitSystem) -> (Vec<Column>, Phrase) {
 
 /// The same without a source.
 fn conduction(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<Column>, Phrase) {
-    // Behind an insulating wall both are 0.
+    // Behind an insulating wall, and between walls at one temperature, both are 0 or round-off.
     let deviation = |film: &Film| {
-        Some(100.0 * (film.kappa_robin? / film.kappa_kinetic? - 1.0)).filter(|share| share.is_finite())
+        Some(100.0 * (film.kappa_robin? / film.kappa_kinetic? - 1.0))
+            .filter(|share| share.is_finite() && !film.has_no_flux)
     };
-    let (flux, meaning) = match (series.label.has_black_walls(), series.label.has_unit_inflow(), units) {
-        (true, _, UnitSystem::Si) => ("conductance", "The conductance is in MW/(m² K), and κ in W/(m K)."),
-        (true, _, UnitSystem::Dimensionless) => ("conductance", "The model has no units."),
-        (false, false, _) => ("heat flux", " As φ is not 1, heat flux times thickness is no conductivity."),
-        (false, true, _) => (
-            "heat flux",
-            " With these walls, the cross-plane κ is heat flux times thickness, and no conductivity.",
-        ),
-    };
-    let opening = match (series.label.has_black_walls(), units) {
-        (true, _) => "",
+    let is_black = series.label.has_black_walls();
+    let (flux, product) =
+        if is_black { ("conductance", "cross-plane κ") } else { ("heat flux", "flux × thickness") };
+    let opening = match (is_black, units) {
+        (true, UnitSystem::Si) => "The conductance is in MW/(m² K), and κ in W/(m K).",
+        (true, UnitSystem::Dimensionless) => "The model has no units.",
         (false, UnitSystem::Si) => {
             "The heat flux at x = 0 is in MW/m², flux × thickness in W/m, and κ in W/(m K)."
         }
         (false, UnitSystem::Dimensionless) => "The heat flux is that at x = 0. The model has no units.",
     };
-    let product = if series.label.has_unit_inflow() { "cross-plane κ" } else { "flux × thickness" };
+    let meaning = if is_black { String::new() } else { format!(" {}", names::NO_CONDUCTIVITY) };
     let columns = vec![
         (flux.to_owned(), numbers(films, |film| Some(units.to_megawatts() * film.heat_flux))),
         (product.to_owned(), numbers(films, |film| film.kappa_kinetic)),
@@ -82,7 +78,7 @@ fn conduction(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<Column
     let bulk = [&films[0], &films[films.len() - 1]].map(|film| Phrase::number(film.kappa_bulk, 5));
     let bulk =
         bulk.into_iter().dedup().reduce(|first, last| first + " to ".into() + last).unwrap_or_default();
-    (columns, Phrase::from(opening) + meaning.into() + robin.into() + bulk + ".".into())
+    (columns, Phrase::from(opening) + meaning.as_str().into() + robin.into() + bulk + ".".into())
 }
 
 /// The results of the shown series at `index`, if it has thicknesses.

@@ -11,7 +11,7 @@ use super::kinetic::Incoming;
 use super::level::RefinementLevel;
 use super::trials::{self, Estimate, Projected, TrialResults};
 use super::wall::{Forcing, Means, ProjectedWall};
-use crate::problem::{Inflow, Transmissivity};
+use crate::problem::{Inflow, NEAR, Transmissivity};
 use crate::solver::error::{Result, SolverError};
 use crate::solver::quadrature::{Condensed, Layout, Rule};
 
@@ -24,6 +24,8 @@ const LOOKAHEAD: usize = 2;
 const NOISE: f64 = 2e-13;
 /// All uniform walls that reflect share their trials, on a black wall and on this good mirror.
 const TRIAL_MIRROR: Transmissivity = Transmissivity::Uniform(0.05);
+
+type WallPair<'a> = [&'a Transmissivity; 2];
 
 /// The level that a forcing gets, and its error there.
 #[derive(Clone)]
@@ -48,8 +50,8 @@ pub struct AdaptiveQuadrature {
     domain: AccuracyDomain,
     layout: Layout,
     levels: [OnceLock<Result<Level>>; LEVELS],
-    /// For a black wall, and for any other uniform one.
-    for_uniform_walls: [OnceLock<Result<Vec<Choice>>>; 2],
+    /// For black walls, for a uniform mirror at x = 1, and for uniform walls with a mirror at x = 0.
+    for_uniform_walls: [OnceLock<Result<Vec<Choice>>>; 3],
 }
 
 impl AdaptiveQuadrature {
@@ -59,7 +61,10 @@ impl AdaptiveQuadrature {
         domain: AccuracyDomain,
     ) -> Self {
         Self {
-            forcings: [Forcing::Inflow(Inflow::constant(1.0).into())].into_iter().chain(forcings).collect(),
+            forcings: [Forcing::Inflow(Inflow::constant(1.0).into(), NEAR)]
+                .into_iter()
+                .chain(forcings)
+                .collect(),
             layout: Layout::new(&condensed, domain.resolution),
             condensed,
             domain,
@@ -80,7 +85,7 @@ impl AdaptiveQuadrature {
 
     fn projected<'a>(&'a self, level: &'a Level, forcing: usize) -> Projected<'a> {
         let mean = |energy: bool| match &self.forcings[forcing] {
-            Forcing::Inflow(inflow) if !energy || self.domain.weighting == Weighting::Energy => {
+            Forcing::Inflow(inflow, _) if !energy || self.domain.weighting == Weighting::Energy => {
                 let project = || level.black.inflow(inflow, energy).plain;
                 Some(level.means[forcing][usize::from(energy)].get_or_init(project).as_slice())
             }
@@ -89,18 +94,25 @@ impl AdaptiveQuadrature {
         Projected { forcing: &self.forcings[forcing], means: [false, true].map(mean) }
     }
 
-    /// The rules for a far wall.
-    pub fn choose(self: &Arc<Self>, wall: &Transmissivity) -> Result<RuleChoices> {
-        let choices = match *wall {
-            Transmissivity::BLACK => self.for_uniform_walls[0].get_or_init(|| self.refine(&[wall])).clone(),
-            Transmissivity::Uniform(_) => self.for_uniform_walls[1]
-                .get_or_init(|| self.refine(&[&Transmissivity::BLACK, &TRIAL_MIRROR]))
-                .clone(),
-            Transmissivity::ByGroup(_) => self.refine(&[wall]),
+    /// The rules for a slab between these walls.
+    pub fn choose(self: &Arc<Self>, walls: [&Transmissivity; 2]) -> Result<RuleChoices> {
+        const BLACK: &Transmissivity = &Transmissivity::BLACK;
+        let shared = |kind: usize, trials: &[WallPair]| {
+            self.for_uniform_walls[kind].get_or_init(|| self.refine(trials)).clone()
+        };
+        let choices = match walls {
+            [BLACK, BLACK] => shared(0, &[walls]),
+            [BLACK, Transmissivity::Uniform(_)] => shared(1, &[[BLACK; 2], [BLACK, &TRIAL_MIRROR]]),
+            [Transmissivity::Uniform(_), Transmissivity::Uniform(_)] => {
+                shared(2, &[[BLACK; 2], [&TRIAL_MIRROR; 2]])
+            }
+            // The mirror image stands for what may enter by channel at the black wall.
+            [near, BLACK] => self.refine(&[walls, [BLACK, near]]),
+            _ => self.refine(&[walls]),
         }?;
         Ok(RuleChoices {
             quadrature: self.clone(),
-            transmissivity: wall.clone(),
+            transmissivities: walls.map(Transmissivity::clone),
             walls: Default::default(),
             rules: choices.iter().map(|_| OnceLock::new()).collect(),
             choices,
@@ -113,27 +125,22 @@ impl AdaptiveQuadrature {
         (estimate.solution * margin(4.0)).max(estimate.coefficients * margin(300.0))
     }
 
-    fn run_trials(
-        &self,
-        height: usize,
-        walls: &[&Transmissivity],
-        forcings: &[usize],
-    ) -> Result<Vec<TrialResults>> {
+    fn run_trials(&self, height: usize, walls: &[WallPair], forcings: &[usize]) -> Result<Vec<TrialResults>> {
         let level = self.level(height)?;
         let projected: Vec<Projected> =
             forcings.iter().map(|forcing| self.projected(level, *forcing)).collect();
-        let walls: Vec<Arc<ProjectedWall>> = walls.iter().map(|wall| level.wall(wall)).collect();
+        let walls = Vec::from_iter(walls.iter().map(|pair| pair.map(|wall| level.wall(wall))));
         trials::run(&walls, &projected, &self.domain)
     }
 
     /// For each forcing, the lowest level that serves it, or else the best that was seen.
-    fn refine(&self, walls: &[&Transmissivity]) -> Result<Vec<Choice>> {
+    fn refine(&self, walls: &[WallPair]) -> Result<Vec<Choice>> {
         let tolerance = self.domain.tolerance;
         // By forcing and level.
         let mut results: HashMap<(usize, usize), TrialResults> = HashMap::new();
         let mut best: Vec<Option<Choice>> = vec![None; self.forcings.len()];
         // The trials of φ = 1 serve every constant.
-        let is_constant = |forcing: usize| matches!(&self.forcings[forcing], Forcing::Inflow(inflow) if inflow.is_constant());
+        let is_constant = |forcing: usize| matches!(&self.forcings[forcing], Forcing::Inflow(inflow, _) if inflow.is_constant());
         let mut open: Vec<usize> =
             (0..self.forcings.len()).filter(|forcing| *forcing == 0 || !is_constant(*forcing)).collect();
         for (judged, top) in (LOOKAHEAD..LEVELS).enumerate() {
@@ -190,27 +197,28 @@ pub struct ChosenRule {
     pub walls: [Arc<ProjectedWall>; 2],
     pub estimate: Arc<Estimate>,
     pub source_estimate: Option<Arc<Estimate>>,
+    forcing: Forcing,
     means: [Option<Means>; 2],
 }
 
 impl ChosenRule {
-    /// The means of φ at the nodes.
-    pub fn inflow(&self) -> Option<&[f64]> {
-        self.means[0].as_ref().map(|means| means.plain.as_slice())
+    /// The means of φ at the nodes, if it enters at `side`.
+    pub fn inflow(&self, side: usize) -> Option<&[f64]> {
+        self.incoming()[0][side].map(|means| means.plain.as_slice())
     }
 
-    /// What enters at x = 0, plain and then weighted by energy.
+    /// What enters, plain and then weighted by energy.
     pub fn incoming(&self) -> [Incoming<'_>; 2] {
-        self.means.each_ref().map(|means| Incoming { near: means.as_ref(), far: None })
+        self.means.each_ref().map(|means| self.forcing.incoming(means.as_ref()))
     }
 }
 
-/// The rule of each forcing, for one far wall.
+/// The rule of each forcing, for one pair of walls.
 pub struct RuleChoices {
     quadrature: Arc<AdaptiveQuadrature>,
-    transmissivity: Transmissivity,
+    transmissivities: [Transmissivity; 2],
     choices: Vec<Choice>,
-    walls: [OnceLock<Arc<ProjectedWall>>; LEVELS],
+    walls: [OnceLock<[Arc<ProjectedWall>; 2]>; LEVELS],
     rules: Vec<OnceLock<Result<ChosenRule>>>,
 }
 
@@ -235,14 +243,17 @@ impl RuleChoices {
             return Err(SolverError::ToleranceNotMet { tolerance, reached, nodes: level.rules.rule.len() });
         }
         let worst = others.iter().max_by(|a, b| a.estimate.solution.total_cmp(&b.estimate.solution));
-        let wall = self.walls[height].get_or_init(|| level.wall(&self.transmissivity)).clone();
+        let walls = self.walls[height]
+            .get_or_init(|| self.transmissivities.each_ref().map(|wall| level.wall(wall)))
+            .clone();
         let projected = self.quadrature.projected(level, index);
         Ok(ChosenRule {
             level: height,
             estimate: worst.unwrap_or(&self.choices[index]).estimate.clone(),
             source_estimate: source.map(|choice| choice.estimate.clone()),
-            means: projected.at(&wall),
-            walls: [level.black.clone(), wall],
+            forcing: projected.forcing.clone(),
+            means: projected.at(&walls),
+            walls,
         })
     }
 }

@@ -71,6 +71,11 @@ impl Prepared {
         &self.shared.stack
     }
 
+    /// What each wall does not reflect like a mirror.
+    pub(super) fn mirrors(&self) -> [&Transmissivity; 2] {
+        self.reflectances.each_ref().map(|wall| &wall.specular)
+    }
+
     /// Whether an interface or a diffuse wall mixes the phonons of a channel.
     pub(super) fn has_channels(&self) -> bool {
         self.stack().len() > 1 || self.reflectances.iter().any(Reflectance::is_diffuse)

@@ -10,7 +10,7 @@ use super::layers::LayerRule;
 use super::medium::Medium;
 use super::methods::Methods;
 use super::wall::Forcing;
-use crate::problem::{Group, Inflow, Source, Stack};
+use crate::problem::{FAR, Group, Inflow, NEAR, Source, Stack};
 use crate::solver::cache::Cache;
 use crate::solver::error::Result;
 
@@ -89,7 +89,12 @@ impl SharedWork {
         self.quadratures.get(request.key(), || {
             let material = &self.stack.materials[request.material];
             let inflows = match request.entering {
-                Entering::EachInflow => self.inflows.concat(),
+                Entering::EachInflow => [NEAR, FAR]
+                    .into_iter()
+                    .flat_map(|side| {
+                        self.inflows[side].iter().map(move |inflow| Forcing::Inflow(inflow.clone(), side))
+                    })
+                    .collect(),
                 Entering::Channels(varying) => {
                     let of_wall = |side: usize| {
                         varying[side].map_or_else(
@@ -98,14 +103,19 @@ impl SharedWork {
                         )
                     };
                     let irregular = material.groups.moving().iter().map(|group| self.irregular_value(group));
-                    vec![of_wall(0), of_wall(1), Inflow::by_group(irregular).into()]
+                    let inflows = [
+                        (of_wall(NEAR), NEAR),
+                        (of_wall(FAR), FAR),
+                        (Inflow::by_group(irregular).into(), NEAR),
+                    ];
+                    Vec::from(inflows.map(|(inflow, side)| Forcing::Inflow(inflow, side)))
                 }
             };
             let source = request.source.map(|source| Forcing::Source(source.normalised()));
             let accuracy = (self.tolerance(), self.margin);
             Ok(Arc::new(AdaptiveQuadrature::new(
                 Medium::of(&material.material)?.condensed()?,
-                inflows.into_iter().map(Forcing::Inflow).chain(source),
+                inflows.into_iter().chain(source),
                 AccuracyDomain::new(
                     &material.groups,
                     request.band,

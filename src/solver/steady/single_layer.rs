@@ -1,6 +1,6 @@
 //! The fast path for one layer with no diffuse wall.
 //!
-//! Nothing mixes its groups, so it needs no channels. Its solution is the sum of one for φ and one for the
+//! Nothing mixes its groups, so it needs no channels. Its solution is the sum of one for each φ and one for the
 //! source, and problems of one size share their factorisations.
 
 use std::sync::Arc;
@@ -64,8 +64,13 @@ pub(super) struct SingleLayer {
 }
 
 impl SingleLayer {
-    /// The rule that serves φ and the source.
-    fn rule(&mut self, input: &Input, weighting: Weighting) -> Result<(&ChosenRule, &mut Factorised)> {
+    /// The rule that serves the source and a wall's φ. A far wall that emits nothing has the near wall's.
+    fn rule(
+        &mut self,
+        input: &Input,
+        weighting: Weighting,
+        side: usize,
+    ) -> Result<(&ChosenRule, &mut Factorised)> {
         let Input { prepared, problem, phis, is_half_space } = input;
         let source = problem.source(0).filter(|_| !is_half_space);
         let key = (weighting, source.map(Source::shape_id));
@@ -78,13 +83,7 @@ impl SingleLayer {
             };
             let request =
                 RuleRequest { material: 0, band, weighting, entering: Entering::EachInflow, source };
-            let choose = || {
-                prepared
-                    .shared
-                    .quadrature(request)?
-                    .choose(&prepared.reflectances[FAR].specular)
-                    .map(Arc::new)
-            };
+            let choose = || prepared.shared.quadrature(request)?.choose(prepared.mirrors()).map(Arc::new);
             self.sets.push(RuleSet {
                 key,
                 choices: prepared.single_rules.get(request.key(), choose)?,
@@ -92,22 +91,29 @@ impl SingleLayer {
             });
         }
         let RuleSet { choices, levels, .. } = &mut self.sets[index];
-        let rule = choices.serve(phis[NEAR])?;
+        let is_far = side == FAR && problem.walls[FAR].has_inflow();
+        let rule = choices.serve(if is_far {
+            prepared.shared.inflows[NEAR].len() + phis[FAR]
+        } else {
+            phis[NEAR]
+        })?;
         levels.resize_with(levels.len().max(rule.level + 1), Factorised::default);
         Ok((rule, &mut levels[rule.level]))
     }
 
-    /// The solution for φ unless that is 0, and the one for the source.
-    fn solve(&mut self, input: &Input, weighting: Weighting) -> Result<(&ChosenRule, Vec<Term>)> {
-        let (rule, known) = self.rule(input, weighting)?;
+    /// The solution for each φ that is not 0, and the one for the source.
+    fn solve(&mut self, input: &Input, weighting: Weighting) -> Result<Vec<Term>> {
+        input.check_outlets()?;
         let term = |modal, has_inflow| Term { modal, has_inflow, by_channel: Default::default() };
         let mut terms = Vec::new();
-        if input.problem.walls[NEAR].has_inflow() {
+        for side in [NEAR, FAR].into_iter().filter(|side| input.problem.walls[*side].has_inflow()) {
+            let (rule, known) = self.rule(input, weighting, side)?;
             let modal = ModalSolution::new(known.slab(rule, input)?, rule.incoming()[0], None)?;
-            terms.push(term(modal.into(), [true, false]));
+            terms.push(term(modal.into(), [side == NEAR, side == FAR]));
         }
+        let (rule, known) = self.rule(input, weighting, NEAR)?;
         terms.extend(known.heated(rule, input)?.map(|heated| term(heated.modal.clone(), [false; 2])));
-        Ok((rule, terms))
+        Ok(terms)
     }
 }
 
@@ -117,12 +123,12 @@ impl ModalSolver for SingleLayer {
     }
 
     fn wall_coefficients(&mut self, input: &Input, side: usize) -> Result<WallCoefficients> {
-        let (rule, _) = self.rule(input, Weighting::Coupling)?;
-        Ok(rule.walls[side].limit()?.coefficients(rule.inflow().filter(|_| side == NEAR)))
+        let (rule, _) = self.rule(input, Weighting::Coupling, side)?;
+        Ok(rule.walls[side].limit()?.coefficients(rule.inflow(side)))
     }
 
     fn wall_moments(&mut self, input: &Input, side: usize) -> Result<(WallMoments, f64)> {
-        let (rule, known) = self.rule(input, Weighting::Coupling)?;
+        let (rule, known) = self.rule(input, Weighting::Coupling, side)?;
         // Two black walls have one half-space.
         let (wall, place) =
             (&rule.walls[side], if rule.walls.iter().all(|wall| wall.is_black()) { NEAR } else { side });
@@ -134,22 +140,22 @@ impl ModalSolver for SingleLayer {
                 empty.insert(wall.moments(&modes)?)
             }
         };
-        Ok((*moments, functional.coefficients(rule.inflow().filter(|_| side == NEAR)).inflow))
+        Ok((*moments, functional.coefficients(rule.inflow(side)).inflow))
     }
 
     fn terms(&mut self, input: &Input, _: usize) -> Result<&[Term]> {
-        let terms = self
-            .terms
-            .take()
-            .map_or_else(|| self.solve(input, Weighting::Coupling).map(|(_, terms)| terms), Ok)?;
+        let terms = self.terms.take().map_or_else(|| self.solve(input, Weighting::Coupling), Ok)?;
         Ok(self.terms.insert(terms))
     }
 
     /// It has rules of its own, as other groups may decide it.
     fn energy_temperature(&mut self, input: &Input, _: usize) -> Result<Profile> {
-        let (rule, terms) = self.solve(input, Weighting::Energy)?;
+        let terms = self.solve(input, Weighting::Energy)?;
         let field = |term: &Term| {
-            let [plain, weighted] = if term.has_inflow[NEAR] { rule.incoming() } else { Default::default() };
+            let [plain, weighted] = match term.has_inflow.iter().position(|enters| *enters) {
+                Some(side) => self.rule(input, Weighting::Energy, side)?.0.incoming(),
+                None => Default::default(),
+            };
             term.modal.energy_temperature(plain, weighted)
         };
         terms.iter().map(field).collect::<Result<_>>().map(Profile::Modal)
@@ -165,13 +171,27 @@ impl ModalSolver for SingleLayer {
     }
 
     fn scale_and_error(&mut self, input: &Input, margin: f64) -> Result<[f64; 2]> {
-        let (rule, known) = self.rule(input, Weighting::Coupling)?;
-        let (wall, depth) = (&input.problem.walls[NEAR], margin * Regime::of(&input.problem, 0).thickness());
-        let inflow = if wall.has_inflow() || !input.problem.is_heated() { wall.inflow.scale() } else { 0.0 };
-        let error = inflow * rule.estimate.beyond(depth);
-        let Some(estimate) = &rule.source_estimate else { return Ok([inflow, error]) };
-        let size = known.heated(rule, input)?.map_or(0.0, |heated| heated.size);
-        Ok([inflow.max(size), error + size * estimate.beyond(depth)])
+        let (problem, mut scale, mut error) = (&input.problem, 0.0_f64, 0.0);
+        let depth = margin * Regime::of(problem, 0).thickness();
+        input.check_outlets()?;
+        for side in [NEAR, FAR].into_iter().filter(|side| problem.walls[*side].has_inflow()) {
+            let mut size = problem.walls[side].inflow.scale();
+            // Behind a mirror, heat piles up above φ.
+            if !problem.walls[side].reflector.is_black() {
+                let terms = self.terms(input, 0)?.iter().filter(|term| term.has_inflow[side]);
+                size = terms.map(|term| term.modal.size()).fold(size, f64::max);
+            }
+            error += size * self.rule(input, Weighting::Coupling, side)?.0.estimate.beyond(depth);
+            scale = scale.max(size);
+        }
+        let (rule, known) = self.rule(input, Weighting::Coupling, NEAR)?;
+        Ok(match known.heated(rule, input)?.zip(rule.source_estimate.as_ref()) {
+            Some((heated, estimate)) => {
+                [scale.max(heated.size), error + heated.size * estimate.beyond(depth)]
+            }
+            None if scale == 0.0 => [1.0, rule.estimate.beyond(depth)],
+            None => [scale, error],
+        })
     }
 
     fn spectrum(&mut self, _: &Input, _: usize) -> Result<Vec<f64>> {

@@ -9,7 +9,7 @@ use super::layers::JoinedLayers;
 use super::methods::KineticMethod;
 use super::prepared::Prepared;
 use super::single_layer::SingleLayer;
-use crate::problem::{FAR, Group, NEAR, Problem, Transmissivity};
+use crate::problem::{FAR, Group, NEAR, Problem, Reflectance, Transmissivity};
 use crate::solver::error::{Result, SolverError};
 use crate::solver::linalg::add_scaled;
 
@@ -35,11 +35,9 @@ impl Input {
 
     /// Refuses a problem that has no steady state.
     pub fn check_outlets(&self) -> Result<()> {
-        let Problem { stack, layers, alpha0, .. } = &self.problem;
-        if *alpha0 == 0.0 {
-            stack.check_outlets(layers, self.prepared.reflectances[FAR].is_insulating())?;
-        }
-        Ok(())
+        Ok(self
+            .problem
+            .check_outlets(self.prepared.reflectances.each_ref().map(Reflectance::is_insulating))?)
     }
 }
 
@@ -222,12 +220,11 @@ impl Solution {
     pub fn upwind(&mut self) -> Result<Option<upwind::UpwindSolution>> {
         let Input { prepared, problem, .. } = &self.input;
         let KineticMethod::Upwind { nx, nv } = prepared.shared.methods.kinetic else { return Ok(None) };
+        self.input.check_outlets()?;
         let upwind = match &mut self.upwind {
             Some(upwind) => upwind,
-            empty => {
-                empty.insert(upwind::Upwind::new(problem, &prepared.reflectances[FAR].specular, nx, nv)?)
-            }
+            empty => empty.insert(upwind::Upwind::new(problem, prepared.mirrors(), nx, nv)?),
         };
-        upwind.solve(&problem.walls[NEAR].inflow, problem.source(0)).map(Some)
+        upwind.solve(&problem.walls, problem.source(0)).map(Some)
     }
 }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::domain::{AccuracyDomain, DEPTH_STEP, Weighting};
-use super::kinetic::{Field, Incoming, ModalSolution, Slab};
+use super::kinetic::{Field, ModalSolution, Slab};
 use super::wall::{Forcing, Means, ProjectedWall};
+use crate::problem::NEAR;
 use crate::solver::error::Result;
 
 /// T itself is rounded at about this level, relative to its scale.
@@ -28,38 +29,41 @@ pub struct Projected<'a> {
 }
 
 impl Projected<'_> {
-    pub fn at(&self, wall: &ProjectedWall) -> [Option<Means>; 2] {
-        let Forcing::Inflow(inflow) = self.forcing else { return [None, None] };
+    pub fn at(&self, walls: &[Arc<ProjectedWall>; 2]) -> [Option<Means>; 2] {
+        let Forcing::Inflow(inflow, side) = self.forcing else { return [None, None] };
         [false, true].map(|energy| {
-            self.means[usize::from(energy)].map(|plain| wall.inflow_from(inflow, energy, plain.to_vec()))
+            self.means[usize::from(energy)]
+                .map(|plain| walls[1 - side].inflow_from(inflow, energy, plain.to_vec()))
         })
     }
 }
 
-/// The results of each forcing, of which the first is φ = 1. The first wall meets every trial slab, and
-/// any other the thinnest.
+/// The results of each forcing, of which the first is φ = 1. The first pair of walls meets every trial
+/// slab, and any other the thinnest.
 pub fn run(
-    walls: &[Arc<ProjectedWall>],
+    pairs: &[[Arc<ProjectedWall>; 2]],
     forcings: &[Projected],
     domain: &AccuracyDomain,
 ) -> Result<Vec<TrialResults>> {
-    let level = &walls[0].level;
+    let level = &pairs[0][NEAR].level;
     let mut results: Vec<TrialResults> = forcings.iter().map(|_| TrialResults::default()).collect();
     let source = forcings.iter().find_map(|projected| projected.forcing.source());
-    for (index, wall) in walls.iter().enumerate() {
-        let means: Vec<[Option<Means>; 2]> = forcings.iter().map(|projected| projected.at(wall)).collect();
+    for (index, walls) in pairs.iter().enumerate() {
+        let means: Vec<[Option<Means>; 2]> = forcings.iter().map(|projected| projected.at(walls)).collect();
         for (thickness, absorption) in
             domain.slabs().into_iter().take(if index == 0 { usize::MAX } else { 1 })
         {
-            let slab = Slab::new(wall.clone(), level.eigenmodes(absorption)?, thickness, absorption)?;
+            let slab = Slab::new(walls, level.eigenmodes(absorption)?, thickness, absorption)?;
             let points = domain.points(thickness, source);
             let functions: Vec<Vec<f64>> =
                 points.iter().map(|[x, rest]| slab.basis.values(*x, *rest)).collect();
-            let mut unit_flux = None;
+            // Between mirrors φ = 1 may drive no flux at all, so Fourier's flux between black walls is the unit.
+            let black_flux =
+                (1.0 + absorption) / thickness * level.rule.moment(2) / (thickness + level.rule.mean_flight);
+            let mut unit_flux = (!walls[NEAR].is_black()).then_some(black_flux);
             for ((Projected { forcing, .. }, means), results) in forcings.iter().zip(&means).zip(&mut results)
             {
-                let [plain, weighted] =
-                    means.each_ref().map(|means| Incoming { near: means.as_ref(), far: None });
+                let [plain, weighted] = means.each_ref().map(|means| forcing.incoming(means.as_ref()));
                 let solution = ModalSolution::new(&slab, plain, forcing.source())?;
                 let mut record = |field: Field| {
                     let values = points
@@ -67,11 +71,11 @@ pub fn run(
                         .zip(&functions)
                         .map(|([x, _], functions)| field.value_from(functions, *x));
                     let values: Vec<f64> = values.collect();
+                    let largest = values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
                     let scale = match forcing {
-                        Forcing::Inflow(inflow) => inflow.scale(),
-                        Forcing::Source(_) => {
-                            values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()))
-                        }
+                        Forcing::Inflow(inflow, side) if walls[*side].is_black() => inflow.scale(),
+                        Forcing::Inflow(inflow, _) => inflow.scale().max(largest),
+                        Forcing::Source(_) => largest,
                     };
                     let depths = points.iter().map(|[x, rest]| x.min(*rest) * thickness);
                     results.temperatures.extend(depths.zip(values.iter().map(|value| value / scale)));
@@ -83,19 +87,23 @@ pub fn run(
                     record(solution.energy_temperature(plain, weighted)?);
                 }
                 let unit = *unit_flux.get_or_insert(solution.flux);
-                let heat = forcing.source().map_or(0.0, |_| solution.flux.abs());
+                let is_bounded = matches!(forcing, Forcing::Inflow(_, NEAR)) && walls[NEAR].is_black();
+                let heat = if is_bounded { 0.0 } else { solution.flux.abs() };
                 results.fluxes.extend([solution.flux / (unit * scale + heat), unit.ln()]);
             }
         }
     }
     let mut lengths = vec![level.jump_length(), level.rule.moment(2)];
-    for wall in walls.iter().filter(|wall| !wall.transmissivity.is_insulating()) {
+    for wall in pairs.iter().flatten().filter(|wall| !wall.transmissivity.is_insulating()) {
         lengths.push(wall.limit()?.coefficients(None).length);
     }
     for (results, projected) in results.iter_mut().zip(forcings) {
         results.coefficients = lengths.iter().map(|length| length.ln()).collect();
-        if let (Forcing::Inflow(inflow), Some(means)) = (projected.forcing, projected.means[0]) {
-            results.coefficients.push(level.limit.of(means) / inflow.scale());
+        if let (Forcing::Inflow(inflow, side), Some(means)) = (projected.forcing, projected.means[0]) {
+            let (wall, ones) = (&pairs[0][*side], vec![1.0; means.len()]);
+            // Behind a mirror, φ = 1 amounts to a temperature above 1.
+            let unit = if wall.is_black() { 1.0 } else { wall.limit()?.of(&ones) };
+            results.coefficients.push(wall.limit()?.of(means) / unit / inflow.scale());
         }
     }
     Ok(results)

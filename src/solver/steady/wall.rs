@@ -1,4 +1,4 @@
-//! The specular far wall, and the data that drive a slab, as means at the nodes of a rule.
+//! A specular wall, and the data that drive a slab, as means at the nodes of a rule.
 //!
 //! Groups that share a node differ only in what they were given at a wall or by a source, so a few
 //! means of products say all that the solution needs of them.
@@ -7,32 +7,41 @@ use std::sync::{Arc, OnceLock};
 
 use super::eigenmodes::Eigenmodes;
 use super::half_space::{Functional, NodeReflection, WallMoments};
+use super::kinetic::Incoming;
 use super::level::RefinementLevel;
-use crate::problem::{Group, Inflow, Source, Transmissivity};
+use crate::problem::{FAR, Group, Inflow, NEAR, Source, Transmissivity};
 use crate::solver::error::Result;
 use crate::solver::quadrature::GroupValues;
 
 /// What drives a slab. A problem's solution is the sum of those for its inflow and for its source.
 #[derive(Clone, Debug)]
 pub enum Forcing {
-    Inflow(Arc<Inflow>),
+    /// With the side at which it enters.
+    Inflow(Arc<Inflow>, usize),
     Source(Source),
 }
 
 impl Forcing {
+    /// The `means` of an inflow, at the wall where it enters.
+    pub fn incoming<'a>(&self, means: Option<&'a Means>) -> Incoming<'a> {
+        [NEAR, FAR].map(|wall| means.filter(|_| matches!(self, Self::Inflow(_, side) if *side == wall)))
+    }
+
     pub fn source(&self) -> Option<&Source> {
         match self {
-            Self::Inflow(_) => None,
+            Self::Inflow(..) => None,
             Self::Source(source) => Some(source),
         }
     }
 }
 
-/// The means of some data d, and of λd.
+/// The means of some data d, and of λd. For data that enter at a wall, λ is that of the opposite wall.
 #[derive(Clone, Debug)]
 pub struct Means {
     pub plain: Vec<f64>,
     pub transmitted: Vec<f64>,
+    /// The φ that they are means of, if they are.
+    pub inflow: Option<Arc<Inflow>>,
 }
 
 impl Means {
@@ -92,6 +101,7 @@ impl ProjectedWall {
     /// The means of the groups' `energy`, their `heating`, both or neither.
     pub fn factors(&self, energy: bool, heating: bool) -> &Means {
         self.factors[usize::from(energy)][usize::from(heating)].get_or_init(|| Means {
+            inflow: None,
             plain: self.level.rule.mean(self.level.rule.condensed.factors(energy, heating)),
             transmitted: self.level.rule.mean(&transmitted(
                 &self.level,
@@ -103,7 +113,7 @@ impl ProjectedWall {
     }
 
     /// The means of φ, times the groups' `energy` if that is asked for.
-    pub fn inflow(&self, inflow: &Inflow, energy: bool) -> Means {
+    pub fn inflow(&self, inflow: &Arc<Inflow>, energy: bool) -> Means {
         let rule = &self.level.rule;
         let weight = |group: &Group| if energy { group.energy } else { 1.0 };
         self.inflow_from(
@@ -114,7 +124,7 @@ impl ProjectedWall {
     }
 
     /// The same, where the `plain` means are known from another wall.
-    pub fn inflow_from(&self, inflow: &Inflow, energy: bool, plain: Vec<f64>) -> Means {
+    pub fn inflow_from(&self, inflow: &Arc<Inflow>, energy: bool, plain: Vec<f64>) -> Means {
         let transmitted = match &self.transmissivity {
             Transmissivity::Uniform(share) => plain.iter().map(|mean| share * mean).collect(),
             by_group => self.level.rule.mean_inflow(
@@ -123,14 +133,17 @@ impl ProjectedWall {
                 &transmitted(&self.level, by_group, energy, false),
             ),
         };
-        Means { plain, transmitted }
+        Means { plain, transmitted, inflow: Some(inflow.clone()) }
+    }
+
+    pub fn is_uniform(&self) -> bool {
+        matches!(self.transmissivity, Transmissivity::Uniform(_))
     }
 
     /// mean(λd) − λ̄d̄ at each node; `None` where it is 0 at all.
     pub fn covariance<'a>(&'a self, data: &'a Means) -> Option<impl Iterator<Item = f64> + 'a> {
         let nodes = data.transmitted.iter().zip(&data.plain).zip(&self.mean);
-        matches!(self.transmissivity, Transmissivity::ByGroup(_))
-            .then(|| nodes.map(|((product, data), wall)| product - wall * data))
+        (!self.is_uniform()).then(|| nodes.map(|((product, data), wall)| product - wall * data))
     }
 }
 

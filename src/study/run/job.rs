@@ -8,6 +8,7 @@ use super::problems::Problems;
 use crate::analysis::ErrorNorms;
 use crate::error::Result;
 use crate::problem::Condition;
+use crate::solver::half_space::Coefficients;
 use crate::solver::{DiffusionMethod, Fourier, Nodes, Prepared, SharedWork, Solution, SolverError};
 use crate::study::spec::grid::{Block, Size};
 use crate::study::spec::settings::Settings;
@@ -44,7 +45,7 @@ impl<'a> Jobs<'a> {
             settings,
             shared: SharedWork::new(
                 problems.stack.clone(),
-                problems.inflows(block),
+                block.inflows.each_ref().map(|inflows| inflows.iter().flatten().cloned().collect()),
                 settings.solvers,
                 margin,
             )
@@ -62,7 +63,7 @@ impl<'a> Jobs<'a> {
     }
 
     pub fn prepare(&self, case: usize) -> PreparedWalls {
-        Prepared::new(self.shared.clone(), self.problems.reflections(self.block.label(0, case)))
+        Prepared::new(self.shared.clone(), self.block.label(0, case).reflectors())
     }
 
     /// Fills a row for each of `sides`, and returns the places of those that failed.
@@ -140,9 +141,11 @@ impl<'a> Jobs<'a> {
             None => self.kinetic(solution, unit, record, [temperature, exact])?,
         };
         record.set(Field::Coefficients, &b.0);
+        record.set(Field::InflowRight, &[b.b0_right()]);
         if record.wants(Field::HalfSpaceError) {
+            let all = |b: Coefficients| b.0.into_iter().chain([b.b0_right()]);
             let differences =
-                b.0.into_iter().zip(solution.modal_coefficients()?.0).map(|(b, exact)| (b - exact).abs());
+                all(b).zip(all(solution.modal_coefficients()?)).map(|(b, exact)| (b - exact).abs());
             record.set(Field::HalfSpaceError, &[differences.fold(0.0, f64::max)]);
         }
 
@@ -152,6 +155,7 @@ impl<'a> Jobs<'a> {
             record.set_norms((Field::Error, position), self.distance(temperature, rho, scale).scaled(unit));
             record.set((Field::Rho, position), rho);
             record.set((Field::FourierModel, position), &fourier.model.numbers());
+            record.set((Field::FourierInflowRight, position), &[fourier.model.b0_right()]);
             if record.wants((Field::LimitError, position)) {
                 let fourier = solution.exact_fourier(condition)?;
                 self.write_rho(solution, &fourier, exact);

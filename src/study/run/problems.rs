@@ -3,10 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::formula::Variable;
-use crate::problem::{Inflow, Problem, ProblemError, Reflector, SizedLayer, Source, Stack, Wall};
+use crate::problem::{FAR, NEAR, Problem, ProblemError, SizedLayer, Source, Stack, Wall};
 use crate::study::spec::axes::Axis;
 use crate::study::spec::grid::{Block, Label, Size};
-use crate::study::spec::value::Value;
 
 type Result<T> = std::result::Result<T, ProblemError>;
 
@@ -18,8 +17,6 @@ pub struct Problems {
     pub stack: Arc<Stack>,
     /// Those that do not use `L` serve every size.
     sources: Vec<OnceLock<Result<Option<Source>>>>,
-    /// A black wall at 0.
-    sink: Wall,
 }
 
 impl Problems {
@@ -27,30 +24,16 @@ impl Problems {
         Ok(Self {
             stack: block.model.layered()?,
             sources: block.axis(Axis::Source).values.iter().map(|_| OnceLock::new()).collect(),
-            sink: Wall::black(0.0),
         })
-    }
-
-    /// Every φ of the block's jobs that can be integrated, at each wall.
-    pub fn inflows(&self, block: &Block) -> [Vec<Arc<Inflow>>; 2] {
-        [block.inflows.iter().flatten().cloned().collect(), vec![self.sink.inflow.clone()]]
-    }
-
-    /// φ at the two walls of a job.
-    pub fn inflows_of(&self, label: Label) -> Result<[Arc<Inflow>; 2]> {
-        Ok([label.inflow().clone()?, self.sink.inflow.clone()])
-    }
-
-    /// How the two walls of a job reflect.
-    pub fn reflections(&self, label: Label) -> [Reflector; 2] {
-        let Value::Formula(eta) = label.value(Axis::Eta) else { unreachable!("this axis holds formulas") };
-        [self.sink.reflector.clone(), Reflector { eta: eta.clone(), reflection: label.reflection() }]
     }
 
     /// The problem of a job. Jobs of one size that pass the same `known` share their layers and sources.
     pub fn of_job(&self, label: Label, size: Size, known: &mut KnownLayers) -> Result<Problem> {
-        let ([near, far], [phi, phi_right]) = (self.reflections(label), self.inflows_of(label)?);
-        let walls = [Wall { inflow: phi, reflector: near }, Wall { inflow: phi_right, reflector: far }];
+        let [near, far] = label.reflectors();
+        let walls = [
+            Wall { inflow: label.inflow(NEAR).clone()?, reflector: near },
+            Wall { inflow: label.inflow(FAR).clone()?, reflector: far },
+        ];
         known.resize(self.sources.len(), None);
         let layers =
             known[label.position(Axis::Source)].get_or_insert_with(|| self.layers(label, size)).clone()?;

@@ -8,7 +8,7 @@ use ndarray::Array2;
 
 use super::problems::Problems;
 use crate::error::Result;
-use crate::problem::{Condition, Group};
+use crate::problem::{Condition, FAR, Group, NEAR};
 use crate::solver::{Fourier, Methods, Prepared, SharedWork, Solution};
 use crate::study::spec::grid::{Label, Size};
 
@@ -50,9 +50,9 @@ pub struct Sample {
 impl<'a> Sampler<'a> {
     pub fn new(label: Label<'a>) -> Result<Self> {
         let problems = Problems::new(label.block)?;
-        let inflows = problems.inflows_of(label)?.map(|inflow| vec![inflow]);
+        let inflows = [label.inflow(NEAR).clone()?, label.inflow(FAR).clone()?].map(|inflow| vec![inflow]);
         let shared = SharedWork::new(problems.stack.clone(), inflows, Methods::modal(TOLERANCE), 0.002);
-        Ok(Self { label, prepared: Prepared::new(shared.into(), problems.reflections(label))?, problems })
+        Ok(Self { label, prepared: Prepared::new(shared.into(), label.reflectors())?, problems })
     }
 
     pub fn sample(&self, size: Size) -> Result<Sample> {

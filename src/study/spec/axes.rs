@@ -10,7 +10,7 @@ use super::value::Value;
 use crate::document::{Node, canonical};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::problem::{ETA_VARIABLES, PHI_VARIABLES, Reflection, SOURCE_VARIABLES};
+use crate::problem::{ETA_VARIABLES, FAR, NEAR, PHI_VARIABLES, Reflection, SOURCE_VARIABLES};
 use crate::solver::limits;
 use crate::text::suggestion;
 
@@ -48,7 +48,7 @@ pub enum Stage {
     Material,
     /// The right-hand side of a factorised system.
     RightSide,
-    /// The half-space problem of the far wall, and all that `Case` does.
+    /// The half-space problems of the walls, and all that `Case` does.
     Wall,
     /// The eigenmodes and the factorisation.
     Case,
@@ -115,6 +115,17 @@ axes! {
         symbol: Some(("source", "\\mathrm{source}")),
         unit: "",
     }
+    PhiRight {
+        key: "phi_right",
+        column: "phi_right",
+        about: "What enters at x = 1: a formula of `omega` and of `v`, which is |v| here. The default is 0.",
+        kind: Kind::Formula(&PHI_VARIABLES),
+        default: Some("0"),
+        stage: Stage::RightSide,
+        always_shown: false,
+        symbol: Some(("right φ", "\\mbox{right }\\varphi")),
+        unit: "",
+    }
     Eta {
         key: "eta",
         column: "eta",
@@ -130,7 +141,29 @@ axes! {
         key: "reflection",
         column: "reflection",
         about: "How the wall at x = 1 reflects its share eta: `specular`, the default, or `diffuse`.",
-        kind: Kind::Name(|node, _| node.choice(&Reflection::ALL.map(|kind| (kind.name(), kind.name()))).map(str::to_owned)),
+        kind: Kind::Name(reflection_name),
+        default: Some("specular"),
+        stage: Stage::Wall,
+        always_shown: false,
+        symbol: None,
+        unit: "",
+    }
+    EtaLeft {
+        key: "eta_left",
+        column: "eta_left",
+        about: "The share reflected at x = 0: a formula of `omega` within [0, 1]. The default is 0.",
+        kind: Kind::Formula(&ETA_VARIABLES),
+        default: Some("0"),
+        stage: Stage::Wall,
+        always_shown: false,
+        symbol: Some(("left η", "\\mbox{left }\\eta")),
+        unit: "",
+    }
+    ReflectionLeft {
+        key: "reflection_left",
+        column: "reflection_left",
+        about: "How the wall at x = 0 reflects its share eta_left: `specular`, the default, or `diffuse`.",
+        kind: Kind::Name(reflection_name),
         default: Some("specular"),
         stage: Stage::Wall,
         always_shown: false,
@@ -163,6 +196,16 @@ static DEFAULTS: LazyLock<[(u64, Value); Axis::COUNT]> = LazyLock::new(|| {
 });
 
 impl Axis {
+    /// The axes of the wall at x = 0, and of that at x = 1.
+    pub const PHI: [Self; 2] = [Self::Phi, Self::PhiRight];
+    pub const ETA: [Self; 2] = [Self::EtaLeft, Self::Eta];
+    pub const REFLECTION: [Self; 2] = [Self::ReflectionLeft, Self::Reflection];
+
+    /// The wall beside which a formula of this axis is evaluated.
+    pub fn side(self) -> usize {
+        if [Self::PhiRight, Self::Eta].contains(&self) { FAR } else { NEAR }
+    }
+
     pub fn definition(self) -> &'static Definition {
         &DEFINITIONS[self as usize]
     }
@@ -182,6 +225,10 @@ impl Axis {
     pub fn default_id(self) -> u64 {
         DEFAULTS[self as usize].0
     }
+}
+
+fn reflection_name(node: &Node, _: &[&str]) -> Result<String> {
+    node.choice(&Reflection::ALL.map(|kind| (kind.name(), kind.name()))).map(str::to_owned)
 }
 
 /// The model of this name, or else the only one that differs from it in spelling alone.

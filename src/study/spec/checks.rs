@@ -11,7 +11,7 @@ use super::value::Value;
 use crate::document::Node;
 use crate::error::Result;
 use crate::formula::{Formula, Variable};
-use crate::problem::{FAR, Inflow, ProblemError, Reflectance, Reflection, Reflector, Source, Stack};
+use crate::problem::{FAR, Inflow, NEAR, ProblemError, Reflectance, Reflection, Reflector, Source, Stack};
 use crate::solver::half_space::spectral;
 use crate::solver::kinetic::upwind;
 
@@ -21,8 +21,8 @@ use crate::text::{exact, shorten, spread};
 /// A formula of `L` is checked at this many thicknesses before the run, and at the others in their jobs.
 const CHECKED_SIZES: usize = 32;
 
-/// Each φ on the groups of a model, by the model's place and the identifier of φ.
-pub type Inflows = HashMap<(usize, u64), CheckedInflow>;
+/// Each φ on the groups of a model, by the model's place, the wall and the identifier of φ.
+pub type Inflows = HashMap<(usize, usize, u64), CheckedInflow>;
 
 pub fn solvers(model: &Model, solvers: Methods, node: &Node) -> Result<()> {
     if model.stack.is_some() {
@@ -55,8 +55,8 @@ pub struct Checker<'a> {
     pub model: &'a Model,
     pub sizes: &'a [Size],
     pub settings: &'a Settings,
-    /// The values of the grid's `reflection`.
-    pub reflections: Vec<Reflection>,
+    /// The ways in which each wall of the grid reflects.
+    pub reflections: [Vec<Reflection>; 2],
 }
 
 impl Checker<'_> {
@@ -74,7 +74,7 @@ impl Checker<'_> {
             return Err(refuse(&"it must be 0: a stack has no absorption"));
         }
         let Some(formula) = value.formula() else { return Ok(()) };
-        let material = model.material_at(axis);
+        let ((material, groups), side) = (model.material_at(axis), axis.side());
         if formula.uses(Variable::Omega) && !material.has_frequencies() {
             let source = material
                 .source()
@@ -84,13 +84,13 @@ impl Checker<'_> {
             return Err(refuse(&format!("`omega` cannot be used: {source} has no frequencies")));
         }
         match axis {
-            Axis::Phi if !inflows.contains_key(&(self.place, *id)) => {
-                match Inflow::new(formula, &model.groups) {
+            Axis::Phi | Axis::PhiRight if !inflows.contains_key(&(self.place, side, *id)) => {
+                match Inflow::new(formula, side, groups) {
                     Err(error) if error.is_bad_input() => return Err(refuse(&error)),
-                    inflow => drop(inflows.insert((self.place, *id), inflow.map(Arc::new))),
+                    inflow => drop(inflows.insert((self.place, side, *id), inflow.map(Arc::new))),
                 }
             }
-            Axis::Eta => self.eta(formula).map_err(|reason| refuse(&reason))?,
+            Axis::Eta | Axis::EtaLeft => self.eta(formula, side).map_err(|reason| refuse(&reason))?,
             Axis::Source if formula.constant_value() != Some(0.0) => {
                 self.source(formula).map_err(|reason| refuse(&reason))?
             }
@@ -105,15 +105,15 @@ impl Checker<'_> {
             .map(|index| self.sizes[index].thickness)
     }
 
-    fn eta(&self, eta: &Formula) -> Result<(), Box<dyn std::error::Error>> {
+    fn eta(&self, eta: &Formula, side: usize) -> Result<(), Box<dyn std::error::Error>> {
         let stack = self.model.layered()?;
-        for &reflection in &self.reflections {
+        for &reflection in &self.reflections[side] {
             let wall = Reflector { eta: eta.clone().into(), reflection };
             if wall.is_diffuse() {
                 self.settings.solvers.check_channels()?;
             }
-            if Reflectance::new(&stack, FAR, &wall)?.is_insulating() && !stack.is_film {
-                stack.check_outlets(&stack.sized(self.sizes[0].thickness)?, true)?;
+            if Reflectance::new(&stack, side, &wall)?.is_insulating() && !stack.is_film {
+                stack.check_outlets(&stack.sized(self.sizes[0].thickness)?, [side == NEAR, side == FAR])?;
             }
         }
         Ok(())
@@ -140,7 +140,7 @@ impl Checker<'_> {
     /// A stack's sources at the grid's thicknesses, and their way out.
     pub fn layers(&self, node: &Node) -> Result<()> {
         let Some(stack) = &self.model.stack else { return Ok(()) };
-        let check = |thickness| stack.check_outlets(&stack.sized(thickness)?, false);
+        let check = |thickness| stack.check_outlets(&stack.sized(thickness)?, [false; 2]);
         let refuse = |error| node.error(format!("in the model `{}`, {error}", self.model.title));
         self.some_thicknesses(true).try_for_each(check).map_err(refuse)
     }

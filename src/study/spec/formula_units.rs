@@ -86,7 +86,7 @@ fn of_axes(blocks: &[Block]) -> Vec<String> {
             Some(format!(
                 "{}: {}",
                 model.title,
-                model.material_at(axis).frequency_unit_warning(axis.key(), formula)?
+                model.material_at(axis).0.frequency_unit_warning(axis.key(), formula)?
             ))
         })
         .take(MOST_WARNINGS)

@@ -13,7 +13,7 @@ use super::value::Value;
 use crate::analysis::InPlane;
 use crate::formula::{Formula, ParameterSet, Parameters};
 use crate::material::Material;
-use crate::problem::{Condition, Groups, Inflow, ProblemError, Reflection, Stack};
+use crate::problem::{Condition, Groups, Inflow, ProblemError, Reflection, Reflector, Stack};
 use crate::solver::KineticMethod;
 
 /// A named material or stack, at one temperature and one value of each parameter that it uses.
@@ -46,13 +46,10 @@ impl Model {
         self.materials().iter().all(|(_, material)| material.has_heat_capacity())
     }
 
-    /// The material at whose frequencies a formula of this axis is evaluated.
-    pub fn material_at(&self, axis: Axis) -> &Material {
-        match &self.stack {
-            Some(stack) if axis == Axis::Eta => &stack.material(stack.len() - 1).material,
-            Some(stack) => &stack.material(0).material,
-            None => &self.material,
-        }
+    /// The material at whose frequencies a formula of this axis is evaluated, and its groups.
+    pub fn material_at(&self, axis: Axis) -> (&Material, &Groups) {
+        let beside = self.stack.as_ref().map(|stack| stack.material(stack.outer_layer(axis.side())));
+        beside.map_or((&self.material, &self.groups), |beside| (&beside.material, &beside.groups))
     }
 
     /// Its different materials, each with the name that messages use.
@@ -136,8 +133,8 @@ pub struct Block {
     pub sizes: Arc<[Size]>,
     /// What each job does in place of the steady one.
     pub experiments: Option<Arc<ExperimentJob>>,
-    /// One for each value of `Axis::Phi`. Experiments have none.
-    pub inflows: Vec<CheckedInflow>,
+    /// At each wall, one for each value of its φ. Experiments have none.
+    pub inflows: [Vec<CheckedInflow>; 2],
     /// Those that are the same in all of its jobs.
     parameters: Parameters,
     axes: [Values; Axis::COUNT],
@@ -172,8 +169,8 @@ impl Block {
     /// More right sides would share more work, but would make the least unit of work too large.
     const MOST_SIDES: usize = 64;
 
-    /// Appends the blocks of a sweep. `inflow` gives the φ of an identifier.
-    pub fn append(blocks: &mut Vec<Self>, sweep: &Sweep, inflow: impl Fn(u64) -> CheckedInflow) {
+    /// Appends the blocks of a sweep. `inflow` gives the φ of a wall and an identifier.
+    pub fn append(blocks: &mut Vec<Self>, sweep: &Sweep, inflow: impl Fn(usize, u64) -> CheckedInflow) {
         let Sweep { model, settings, parameters, axes, sizes, experiments } = sweep;
         let (mut lengths, mut room) = (axes.each_ref().map(|axis| axis.values.len()), Self::MOST_SIDES);
         for axis in Axis::ALL.into_iter().rev().filter(|axis| axis.stage() == Stage::RightSide) {
@@ -202,12 +199,10 @@ impl Block {
                 parameters: parameters.clone(),
                 sizes: sizes.clone(),
                 experiments: experiments.clone(),
-                inflows: axes[Axis::Phi as usize]
-                    .ids
-                    .iter()
-                    .filter(|_| experiments.is_none())
-                    .map(|id| inflow(*id))
-                    .collect(),
+                inflows: Axis::PHI.map(|axis| {
+                    let ids = axes[axis as usize].ids.iter().filter(|_| experiments.is_none());
+                    ids.map(|id| inflow(axis.side(), *id)).collect()
+                }),
                 size_ids: size_ids.clone(),
                 sorted_size_ids: sorted_size_ids.clone(),
                 strides: Axis::ALL.map(stride),
@@ -268,6 +263,10 @@ impl Block {
 
     pub fn is_heated(&self) -> bool {
         (0..self.sides()).any(|side| self.label(side, 0).is_heated())
+    }
+
+    pub fn has_inflow_right(&self) -> bool {
+        (0..self.sides()).any(|side| !self.label(side, 0).is_zero(Axis::PhiRight))
     }
 
     pub fn has_thickness(&self) -> bool {
@@ -368,8 +367,13 @@ impl<'a> Label<'a> {
         self.value(Axis::Alpha0).number().expect("this axis holds numbers")
     }
 
-    pub fn inflow(&self) -> &'a CheckedInflow {
-        &self.block.inflows[self.position(Axis::Phi)]
+    /// For an axis of formulas.
+    pub fn is_zero(&self, axis: Axis) -> bool {
+        self.formula(axis).constant_value() == Some(0.0)
+    }
+
+    pub fn inflow(&self, side: usize) -> &'a CheckedInflow {
+        &self.block.inflows[side][self.position(Axis::PHI[side])]
     }
 
     /// The order that the theory gives a condition. An interface's R is of second order.
@@ -381,30 +385,34 @@ impl<'a> Label<'a> {
         }
     }
 
-    pub fn reflection(&self) -> Reflection {
-        let name = self.value(Axis::Reflection).text();
-        Reflection::ALL.into_iter().find(|kind| Some(kind.name()) == name).unwrap_or_default()
+    /// How each wall reflects.
+    pub fn reflectors(&self) -> [Reflector; 2] {
+        std::array::from_fn(|side| {
+            let Value::Formula(eta) = self.value(Axis::ETA[side]) else {
+                unreachable!("this axis holds formulas")
+            };
+            let name = self.value(Axis::REFLECTION[side]).text();
+            let reflection = Reflection::ALL.into_iter().find(|kind| Some(kind.name()) == name);
+            Reflector { eta: eta.clone(), reflection: reflection.expect("this axis holds their names") }
+        })
     }
 
-    /// A wall that reflects nothing is the same with either `reflection`.
     pub fn has_diffuse_wall(&self) -> bool {
-        self.reflection() == Reflection::Diffuse && self.formula(Axis::Eta).constant_value() != Some(0.0)
+        self.reflectors().iter().any(Reflector::is_diffuse)
     }
 
     pub fn is_heated(&self) -> bool {
-        self.formula(Axis::Source).constant_value() != Some(0.0)
-            || self.model.stack.as_ref().is_some_and(|stack| stack.is_heated())
+        !self.is_zero(Axis::Source) || self.model.stack.as_ref().is_some_and(|stack| stack.is_heated())
     }
 
-    /// With any other φ, heat flux times thickness is not even in the units of a conductivity.
-    pub fn has_unit_inflow(&self) -> bool {
-        self.formula(Axis::Phi).constant_value() == Some(1.0)
-    }
-
-    /// φ = 1, η = 0, α₀ = 0 and no source: only then is heat flux times thickness a conductivity.
+    /// Black walls at 1 and 0, with no absorption and no source. Only then is heat flux times thickness a conductivity.
     pub fn has_black_walls(&self) -> bool {
-        let is_black = self.formula(Axis::Eta).constant_value() == Some(0.0);
-        self.alpha0() == 0.0 && !self.is_heated() && self.has_unit_inflow() && is_black
+        let is_one_kelvin =
+            self.formula(Axis::Phi).constant_value() == Some(1.0) && self.is_zero(Axis::PhiRight);
+        is_one_kelvin
+            && self.reflectors().iter().all(Reflector::is_black)
+            && self.alpha0() == 0.0
+            && !self.is_heated()
     }
 }
 

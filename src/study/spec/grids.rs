@@ -195,7 +195,7 @@ impl<'a> Reader<'a> {
         let mut blocks = Vec::new();
         for sweep in &all {
             let place = places[&Arc::as_ptr(&sweep.model)];
-            Block::append(&mut blocks, sweep, |id| self.inflows[&(place, id)].clone());
+            Block::append(&mut blocks, sweep, |side, id| self.inflows[&(place, side, id)].clone());
         }
         blocks
     }
@@ -384,10 +384,11 @@ impl<'a> Reader<'a> {
                 continue;
             }
             checks::solvers(&model, settings.solvers, model_node)?;
-            let is_named = |kind: &Reflection| {
-                ids[Axis::Reflection as usize].contains(&Value::Name(kind.name().into()).id())
-            };
-            let reflections = Reflection::ALL.into_iter().filter(is_named).collect();
+            let reflections = Axis::REFLECTION.map(|axis| {
+                let is_named =
+                    |kind: &Reflection| ids[axis as usize].contains(&Value::Name(kind.name().into()).id());
+                Reflection::ALL.into_iter().filter(is_named).collect()
+            });
             let checker = Checker { place, model: &model, sizes: &sizes, settings: &settings, reflections };
             checker.layers(model_node)?;
             for axis in Axis::ALL.into_iter().filter(|axis| axis.stage() != Stage::Material) {
@@ -435,7 +436,7 @@ impl<'a> Reader<'a> {
 
     /// Joins `product` to the others at the parameters of `grid`, and checks the limits of a study.
     fn add_product(&mut self, product: Product, settings: &Arc<Settings>, grid: &Node) -> Result<()> {
-        let phis = product.axes[Axis::Phi as usize].len();
+        let phis = product.axes[Axis::Phi as usize].len().max(product.axes[Axis::PhiRight as usize].len());
         let combination = self.combinations.entry(grid.scope().parameters().clone());
         let products = &mut combination
             .or_insert(Combination {

@@ -66,6 +66,10 @@ fields! {
     };
     /// The numbers of a `FourierModel`.
     FourierModel: "fourier_model", Summary, CorrectedCondition, |_, _| FourierModel::SIZE;
+    /// b₀ʳ. It is 0 where this field is absent.
+    InflowRight: "b0_right", Summary, Job, |block, _| usize::from(block.has_inflow_right());
+    /// The same of a `FourierModel`.
+    FourierInflowRight: "fourier_b0_right", Summary, CorrectedCondition, |block, _| usize::from(block.has_inflow_right());
     /// How many kinks the sources have.
     Kinks: "kinks", Summary, Job, |block, _| usize::from(block.is_heated());
     /// The highest energy temperature.
@@ -230,7 +234,10 @@ impl<'a> Record<'a> {
     }
 
     pub fn coefficients(self) -> Option<Coefficients> {
-        self.get(Field::Coefficients)?.try_into().ok().map(Coefficients)
+        self.get(Field::Coefficients)?
+            .try_into()
+            .ok()
+            .map(|b| Coefficients(b, self.number(Field::InflowRight).unwrap_or(0.0)))
     }
 }
 

@@ -101,6 +101,12 @@ impl Columns {
         self
     }
 
+    /// Puts the axes that only some studies have here, so that a column which is newer than they are moves none.
+    pub fn after_axes(mut self) -> Self {
+        self.leading.append(&mut self.trailing);
+        self
+    }
+
     pub fn text<'a>(self, name: &str, cells: impl Iterator<Item = &'a str>) -> Self {
         self.with(texts(name, cells.map(|text| (text, 1))))
     }

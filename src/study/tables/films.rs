@@ -2,7 +2,9 @@
 
 use super::series::{Row, Series};
 use crate::analysis::film;
+use crate::problem::NEAR;
 use crate::solver::diffusion::robin_descent;
+use crate::study::spec::axes::Axis;
 use crate::study::store::record::Field;
 
 /// A film or a stack. The heat flux and the cross-plane κ's grow with φ, which is in kelvin.
@@ -12,13 +14,15 @@ pub struct Film {
     pub total_thickness: f64,
     /// At x = 0, and positive towards x = 1.
     pub heat_flux: f64,
+    /// Whether the fluxes that the two walls drive cancel, down to the error of the solver.
+    pub has_no_flux: bool,
     /// For a stack, that of its layers in series.
     pub kappa_bulk: f64,
     /// Heat flux times total thickness. With a source that is no conductivity, so there is none.
     pub kappa_kinetic: Option<f64>,
     pub kappa_robin: Option<f64>,
-    /// At x = 0.
-    pub jump_length: f64,
+    /// At x = 0. An insulating wall has none.
+    pub jump_length: Option<f64>,
     /// The other κ's are cross-plane. This one does not depend on φ, η, α₀ or a source, and a stack has none.
     pub kappa_in_plane: Option<f64>,
     /// The highest energy temperature.
@@ -50,16 +54,22 @@ impl Film {
                 ([thickness, bulk], thickness, bulk * descent)
             }
         };
+        // No more than this crosses: the ballistic flux, or that of the bulk.
+        let most = record.number(Field::Scale).unwrap_or(1.0)
+            * (kappa_bulk / total_thickness).min(model.groups.flux_unit());
+        let tolerance = series.label.block.settings.solvers.kinetic.tolerance();
+        let has_no_flux = !series.label.is_zero(Axis::PhiRight) && heat_flux.abs() <= tolerance * most;
         let is_unheated = !series.label.is_heated();
         Some(Self {
             thickness,
             total_thickness,
             heat_flux,
+            has_no_flux,
             kappa_bulk,
             kappa_in_plane: series.label.block.in_plane.as_ref().map(|in_plane| in_plane.at(thickness)),
             kappa_kinetic: is_unheated.then_some(heat_flux * total_thickness),
             kappa_robin: is_unheated.then_some(kappa_robin),
-            jump_length: b.b2() * first_layer,
+            jump_length: (!b.is_insulating(NEAR)).then(|| b.b2() * first_layer),
             peak_temperature: record.number(Field::PeakTemperature),
         })
     }

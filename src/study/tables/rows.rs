@@ -115,13 +115,21 @@ fn coefficients(tables: &Tables, stretches: &[Stretch]) -> Columns {
     }
     columns = columns.optional("flux", column(Field::Flux.into(), 0));
     let conditions = tables.spec.settings.conditions.iter().enumerate();
-    for (position, condition) in conditions.filter(|(_, condition)| condition.is_corrected()) {
+    let corrected = conditions.filter(|(_, condition)| condition.is_corrected());
+    for (position, condition) in corrected.clone() {
         for (index, name) in FourierModel::NAMES.into_iter().enumerate() {
             let cells = column((Field::FourierModel, position).into(), index);
             columns = columns.optional(&format!("{}_{name}", condition.name()), cells);
         }
     }
-    columns
+    let or_zero = |key: Key| column(key, 0).map(|cell| cell.unwrap_or(0.0));
+    columns = columns.after_axes().number("b0_right", or_zero(Field::InflowRight.into()));
+    corrected.fold(columns, |columns, (position, condition)| {
+        columns.number(
+            &format!("{}_b0_right", condition.name()),
+            or_zero((Field::FourierInflowRight, position).into()),
+        )
+    })
 }
 
 /// A series is listed with its first stretch.
@@ -146,7 +154,7 @@ fn films(tables: &Tables, stretches: &[Stretch]) -> Columns {
         .number("kappa_bulk", column(|film| film.kappa_bulk))
         .optional("kappa_kinetic", optional(|film| film.kappa_kinetic))
         .optional("kappa_robin", optional(|film| film.kappa_robin))
-        .number("jump_length", column(|film| film.jump_length))
+        .optional("jump_length", optional(|film| film.jump_length))
         .optional("kappa_in_plane", optional(|film| film.kappa_in_plane))
         .optional("peak_temperature", optional(|film| film.peak_temperature))
         .number("total_thickness", column(|film| film.total_thickness))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::analysis::{ErrorNorms, Fit, Norm, Point, Theory, order};
-use crate::problem::Condition;
+use crate::problem::{Condition, NEAR};
 use crate::study::spec::grid::{Label, Size};
 use crate::study::store::record::{Field, Key, Record, Records};
 use crate::text::spread;
@@ -41,7 +41,7 @@ impl<'a> Series<'a> {
         let settings = &label.block.settings;
         let (norm, nodes) = (settings.error.norm, label.model.layers() * settings.error.nodes().len());
         // Format 1 stored no scale, as it was always that of φ.
-        let scale_of_phi = label.inflow().as_ref().map_or(1.0, |inflow| inflow.scale());
+        let scale_of_phi = label.inflow(NEAR).as_ref().map_or(1.0, |inflow| inflow.scale());
         let row = |(job, size): (usize, &Size)| {
             let scale = records.get(job).ok().and_then(|record| record.number(Field::Scale));
             let floor = ErrorNorms::floor(scale.unwrap_or(scale_of_phi), nodes).measured(norm, nodes);

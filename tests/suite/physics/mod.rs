@@ -10,3 +10,4 @@ pub mod regimes;
 pub mod samples;
 pub mod sources;
 pub mod stacks;
+pub mod walls;

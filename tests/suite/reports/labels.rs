@@ -44,11 +44,13 @@ fn a_source_beside_an_inflow_is_not_given_the_credit_or_the_blame() {
 }
 
 #[test]
-fn flux_times_thickness_is_called_a_conductivity_only_for_one_kelvin() {
-    let sandbox = run(format!("{MODELS}grid: {{model: a, thickness: [1 um, 2 um], phi: 10}}"));
-    let text = sandbox.read("results/s/tables.md");
-    assert!(text.contains("| flux × thickness |") && !text.contains("| cross-plane κ |"), "{text}");
-    assert!(!sandbox.read("results/s/figures/conductivity-1.svg").contains("cross-plane, kinetic"));
+fn flux_times_thickness_is_called_a_conductivity_only_between_black_walls_at_1_and_0() {
+    for walls in ["phi: 10", "eta: 0.5", "eta_left: 0.5", "phi_right: 0.5"] {
+        let sandbox = run(format!("{MODELS}grid: {{model: a, thickness: [1 um, 2 um], {walls}}}"));
+        let text = sandbox.read("results/s/tables.md");
+        assert!(text.contains("| flux × thickness |") && !text.contains("| cross-plane κ |"), "{text}");
+        assert!(!sandbox.read("results/s/figures/conductivity-1.svg").contains("cross-plane, kinetic"));
+    }
 }
 
 #[test]

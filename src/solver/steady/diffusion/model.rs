@@ -2,7 +2,7 @@
 
 use super::equation::Equation;
 use super::problem::{BoundaryValueProblem, RobinData};
-use crate::problem::{FAR, Groups, NEAR, Source};
+use crate::problem::{Groups, Source};
 use crate::solver::steady::half_space::{Coefficients, WallMoments};
 use crate::solver::steady::mesh::Nodes;
 use crate::solver::steady::methods::DiffusionMethod;
@@ -14,13 +14,14 @@ use crate::solver::steady::regime::Regime;
 /// ρ = u + source_offset · s
 /// diffusivity · u″ − α₀u + source_factor · s = 0
 /// b₁u − b₂u′ = b₀ + b₅s + b₆s′    at x = 0
-/// b₃u + b₄u′ =      b₇s + b₈s′    at x = 1
+/// b₃u + b₄u′ = −b₀ʳ + b₇s + b₈s′  at x = 1
 /// ```
 ///
 /// Up to second order, ρ is u, `source_factor` is 1, and b₅ to b₈ are 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FourierModel {
     b: [f64; 9],
+    b0_right: f64,
     diffusivity: f64,
     source_factor: f64,
     source_offset: f64,
@@ -64,7 +65,7 @@ impl FourierModel {
     pub(crate) fn plain(diffusivity: f64, coefficients: &Coefficients) -> Self {
         let mut b = [0.0; 9];
         b[..5].copy_from_slice(&coefficients.0);
-        Self { b, diffusivity, source_factor: 1.0, source_offset: 0.0 }
+        Self { b, b0_right: coefficients.b0_right(), diffusivity, source_factor: 1.0, source_offset: 0.0 }
     }
 
     /// For `robin_3` and `robin_4`. Each wall comes with its functional of φ.
@@ -78,14 +79,16 @@ impl FourierModel {
         let spread = groups.fourth_moment() / diffusivity;
         let excess = (spread - groups.heated_diffusivity()) / diffusivity;
         let source_offset = regime.kn * regime.kn * excess;
-        let [near, far] =
-            walls.map(|(moments, _)| wall_terms(&moments, order, groups, regime, source_offset));
-        let [_, b2, b5, b6] = near.map(|term| term / near[0]);
-        let [b3, b4, b7, b8] =
-            far.map(|term| term / if walls[FAR].0.powers[0] == 0.0 { far[1] } else { far[0] });
+        let [[b0, b1, b2, b5, b6], [b0_right, b3, b4, b7, b8]] = walls.map(|(moments, inflow)| {
+            let [value, slope, source, source_slope] =
+                wall_terms(&moments, order, groups, regime, source_offset);
+            [inflow, value, slope, source, source_slope]
+                .map(|term| term / if moments.powers[0] == 0.0 { slope } else { value })
+        });
         Self {
             // Adding 0 turns −0 into 0.
-            b: [walls[NEAR].1 / near[0], 1.0, b2, -b3, -b4, -b5, b6, b7, b8].map(|b| b + 0.0),
+            b: [b0, b1, b2, -b3, -b4, -b5, b6, b7, b8].map(|b| b + 0.0),
+            b0_right: b0_right + 0.0,
             // The expansion means nothing once β is large, but the equation must stay solvable.
             diffusivity: (diffusivity + beta * (spread - 2.0 * diffusivity)).max(0.5 * diffusivity),
             source_factor: 1.0 - beta * excess,
@@ -96,6 +99,11 @@ impl FourierModel {
     /// b₀ to b₈.
     pub fn b(&self) -> [f64; 9] {
         self.b
+    }
+
+    /// b₀ʳ, which is 0 without an inflow at x = 1.
+    pub fn b0_right(&self) -> f64 {
+        self.b0_right
     }
 
     /// The factor of u″.
@@ -121,17 +129,22 @@ impl FourierModel {
 
     pub(crate) fn with_source(&self, source: Option<&Source>) -> BoundaryValueProblem {
         let (b, [near, far]) = (self.b, source.map(Source::at_walls).unwrap_or_default());
+        let unit = if b[1] > 0.0 { b[1] } else { b[2] };
         BoundaryValueProblem {
             diffusivity: self.diffusivity,
             source_factor: self.source_factor,
             source_offset: self.source_offset,
             walls: [
                 RobinData {
-                    value: 1.0,
-                    slope: b[2] / b[1],
-                    given: (b[0] + b[5] * near[0] + b[6] * near[1]) / b[1],
+                    value: b[1] / unit,
+                    slope: b[2] / unit,
+                    given: (b[0] + b[5] * near[0] + b[6] * near[1]) / unit,
                 },
-                RobinData { value: -b[3], slope: -b[4], given: -b[7] * far[0] - b[8] * far[1] },
+                RobinData {
+                    value: -b[3],
+                    slope: -b[4],
+                    given: self.b0_right - b[7] * far[0] - b[8] * far[1],
+                },
             ],
         }
     }

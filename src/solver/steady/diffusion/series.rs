@@ -36,8 +36,20 @@ pub fn in_series(layers: &[Conductor], [near, far]: [RobinData; 2]) -> (Vec<[f64
         };
     }
     let (PlaneCondition { weight, drop, load }, wall) = (conditions[0], near.slope / layers[0].conductance);
-    let first_flux = (drop * near.given - near.value * load) / (near.value * weight + wall * drop);
-    let (mut flux, mut value) = (first_flux, (near.given - wall * first_flux) / near.value);
+    let first_flux = match near.value {
+        0.0 => near.given / wall,
+        _ => (drop * near.given - near.value * load) / (near.value * weight + wall * drop),
+    };
+    // Behind a good mirror, the wall's own condition would give the temperature as a small difference.
+    let mut value = if wall * drop > 1e3 * near.value * weight {
+        (weight * first_flux + load) / drop
+    } else if near.value != 0.0 {
+        (near.given - wall * first_flux) / near.value
+    } else {
+        // No heat can enter or leave, and the temperature there is taken as 0.
+        0.0
+    };
+    let mut flux = first_flux;
     let cross = |(layer, condition): (&Conductor, &PlaneCondition)| {
         let entering = match layer.resistance.is_finite() {
             true => value - layer.resistance * flux,

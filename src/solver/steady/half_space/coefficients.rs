@@ -13,38 +13,42 @@ pub struct WallCoefficients {
     pub inflow: f64,
 }
 
-/// The coefficients of b₁ρ − b₂ρ′ = b₀ at x = 0 and b₃ρ + b₄ρ′ = 0 at x = 1.
+/// The coefficients of b₁ρ − b₂ρ′ = b₀ at x = 0 and b₃ρ + b₄ρ′ = −b₀ʳ at x = 1. Without an inflow there, b₀ʳ is 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Coefficients(pub(crate) [f64; 5]);
+pub struct Coefficients(pub(crate) [f64; 5], pub(crate) f64);
 
 impl Coefficients {
-    pub(crate) fn new([near, far]: [WallCoefficients; 2], problem: &Problem) -> Self {
-        let kn = |side: usize| problem.layer(problem.stack.outer_layer(side)).kn;
-        let (b3, b4) = if far.value == 0.0 { (0.0, -1.0) } else { (-far.value, -far.length * kn(FAR)) };
-        Self([near.inflow, near.value, near.length * kn(NEAR), b3, b4])
+    pub(crate) fn new(walls: [WallCoefficients; 2], problem: &Problem) -> Self {
+        let [near, far] = [NEAR, FAR].map(|side| {
+            let WallCoefficients { value, length, inflow } = walls[side];
+            let length = length * problem.layer(problem.stack.outer_layer(side)).kn;
+            if value == 0.0 { [0.0, 1.0, inflow / length] } else { [value, length, inflow] }
+        });
+        // Adding 0 turns −0 into 0.
+        Self([near[2], near[0], near[1], -far[0] + 0.0, -far[1]], far[2] + 0.0)
     }
 
     /// With Dirichlet's condition at one wall, unless that is insulating.
     pub(crate) fn without_jump(mut self, side: usize) -> Self {
-        if side == NEAR {
+        if side == NEAR && !self.is_insulating(NEAR) {
             self.0[2] = 0.0;
-        } else if !self.is_insulating() {
+        } else if side == FAR && !self.is_insulating(FAR) {
             (self.0[3], self.0[4]) = (-1.0, 0.0);
         }
         self
     }
 
-    /// The temperature that φ amounts to.
+    /// The temperature that φ amounts to. At an insulating wall, it is the −ρ′ that carries the heat of φ away.
     pub fn b0(&self) -> f64 {
         self.0[0]
     }
 
-    /// 1, up to the error of the solver.
+    /// 1, up to the error of the solver; 0 for an insulating wall.
     pub fn b1(&self) -> f64 {
         self.0[1]
     }
 
-    /// The jump length at x = 0, in units of the thickness.
+    /// The jump length at x = 0, in units of the thickness; 1 for an insulating wall.
     pub fn b2(&self) -> f64 {
         self.0[2]
     }
@@ -59,7 +63,12 @@ impl Coefficients {
         self.0[4]
     }
 
-    pub(crate) fn is_insulating(&self) -> bool {
-        self.b3() == 0.0
+    /// b₀ʳ: the temperature that the inflow at x = 1 amounts to. At an insulating wall, it is ρ′ there.
+    pub fn b0_right(&self) -> f64 {
+        self.1
+    }
+
+    pub(crate) fn is_insulating(&self, side: usize) -> bool {
+        [self.b1(), self.b3()][side] == 0.0
     }
 }

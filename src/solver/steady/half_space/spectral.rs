@@ -150,16 +150,23 @@ impl Spectral {
 
     /// A wall's coefficients for each φ.
     pub fn wall(&self, wall: &Transmissivity, inflows: &[Arc<Inflow>]) -> Result<Vec<WallCoefficients>> {
-        if wall.is_insulating() {
-            return Ok(vec![WallCoefficients { value: 0.0, length: 1.0, inflow: 0.0 }; inflows.len()]);
-        }
-        let weights = self.flux_weights(wall)?;
+        // An insulating wall's condition is that of the flux itself.
+        let flux = |index: usize| {
+            let Group { weight, ratio, .. } = self.groups[index / self.order];
+            if index.is_multiple_of(self.order) { weight * ratio } else { 0.0 }
+        };
+        let weights = if wall.is_insulating() {
+            (0..self.fluxes.len()).map(flux).collect()
+        } else {
+            self.flux_weights(wall)?
+        };
         let unit = self.flux_of_power(&weights, 0, |group| wall.of(group));
         let slope =
             self.flux_of_power(&weights, 1, |group| (2.0 - wall.of(group)) * self.groups[group].ratio);
+        let (value, unit) = if wall.is_insulating() { (0.0, slope) } else { (1.0, unit) };
         // The data for `value` are those of the recovery itself, so here it is 1 by construction.
         let of_inflow = |inflow: &Arc<Inflow>| WallCoefficients {
-            value: 1.0,
+            value,
             length: slope / unit,
             inflow: self.flux_of_inflow(&weights, inflow) / unit,
         };

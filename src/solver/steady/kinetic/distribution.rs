@@ -4,6 +4,7 @@
 
 use super::basis::Basis;
 use super::heating::Heating;
+use super::round_trips::round_trips;
 use super::solution::ModalSolution;
 use crate::solver::steady::exponential::rise;
 
@@ -82,15 +83,14 @@ impl Basis {
             });
             start * (-rate * path).exp() + gathered.sum::<f64>()
         };
-        if ray.sigma > 0.0 {
-            return follow(0, ray.entering[0], depth, rest);
+        let ([mut near, far], [eta_near, eta_far], across) = (ray.entering, ray.reflectivity, self.thickness);
+        let leaving_far =
+            |near: f64| if eta_far > 0.0 { eta_far * follow(0, near, across, 0.0) + far } else { far };
+        if eta_near > 0.0 {
+            let once = near + eta_near * follow(1, leaving_far(0.0), across, 0.0);
+            near = once * round_trips([1.0 - eta_near, 1.0 - eta_far], rate * across);
         }
-        let reflected = if ray.reflectivity[1] > 0.0 {
-            ray.reflectivity[1] * follow(0, ray.entering[0], self.thickness, 0.0)
-        } else {
-            0.0
-        };
-        follow(1, reflected + ray.entering[1], rest, depth)
+        if ray.sigma > 0.0 { follow(0, near, depth, rest) } else { follow(1, leaving_far(near), rest, depth) }
     }
 
     /// ∫ rate·e^(−rate·(path − z))·g(z) dz over the path, for the mode of the wall that the ray left

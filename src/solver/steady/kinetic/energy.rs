@@ -5,51 +5,77 @@
 
 use super::profile::Field;
 use super::solution::{Incoming, ModalSolution};
+use crate::problem::{FAR, NEAR};
 use crate::solver::error::Result;
 use crate::solver::linalg::dot;
-use crate::solver::steady::wall::Means;
 
 impl ModalSolution {
     /// `plain` is what the solution was made from, and `weighted` holds the means of e times the same data.
     pub fn energy_temperature(&self, plain: Incoming, weighted: Incoming) -> Result<Field> {
-        let (slab, wall) = (&self.slab, &self.slab.wall);
-        let (rule, resting, energy) = (slab.rule(), wall.level.groups().resting(), wall.factors(true, false));
+        let (slab, wall) = (&self.slab, &self.slab.walls[NEAR]);
+        let (rule, resting, energy) = (slab.rule(), slab.groups().resting(), wall.factors(true, false));
         let capacities: Vec<f64> = rule.masses.iter().zip(&energy.plain).map(|(mass, e)| mass * e).collect();
         let weights: Vec<f64> =
             (0..rule.len()).map(|mode| dot(&capacities, slab.modes().shape(mode)) + resting.energy).collect();
         let mut field = self
             .field(|mode| weights[mode], |heating| resting.energy * heating.direct + resting.heated_energy);
 
-        let faces = (!wall.is_black()).then(|| self.faces()).transpose()?;
-        for (j, uncollided) in slab.uncollided().into_iter().enumerate() {
-            let (node, e) = (rule.nodes[j], energy.plain[j]);
-            // What enters at each wall beyond ē times the mean, and what reaches the far wall uncollided.
-            let (mut entering, mut arriving, mut reflected) = ([0.0; 2], 0.0, 0.0);
-            let mut add = |data: &Means, weighted: &Means, share: f64| {
-                arriving += data.plain[j] * share;
-                reflected += weighted.reflected(j) * share;
-                weighted.plain[j] - e * data.plain[j]
-            };
-            if let Some((data, weighted)) = plain.near.zip(weighted.near) {
-                entering[0] += add(data, weighted, uncollided);
-            }
-            if let Some(heating) = &self.heating {
-                let carried = heating.carried(node);
-                let covariance = add(wall.factors(false, true), wall.factors(true, true), carried.leaving[1]);
-                field.rest.add(rule.masses[j] * covariance, &carried.even);
-                entering = [0, 1].map(|side| entering[side] - covariance * carried.entering[side]);
-            }
-            entering[1] += weighted.far.map_or(0.0, |weighted| weighted[j]);
-            entering[1] += match &faces {
-                Some(faces) => {
-                    energy.reflected(j) * (faces.forward[1][[j, 0]] - arriving) + reflected
-                        - e * faces.backward[1][[j, 0]]
-                }
-                None => -e * plain.far.map_or(0.0, |data| data[j]),
-            };
-            let [near, far] = entering.map(|excess| 0.5 * rule.masses[j] * excess);
-            field.rest.add_wall_tails(slab.basis.thickness / node, near, far);
+        let carried =
+            self.heating.as_ref().map(|heating| rule.nodes.iter().map(|node| heating.carried(*node)));
+        let carried = Vec::from_iter(carried.into_iter().flatten());
+        let leaving = Vec::from_iter(carried.iter().map(|carried| carried.leaving));
+        let mut excess = self.energy_excess([plain, weighted], &leaving)?;
+        for (j, carried) in carried.iter().enumerate() {
+            let covariance =
+                wall.factors(true, true).plain[j] - energy.plain[j] * wall.factors(false, true).plain[j];
+            field.rest.add(rule.masses[j] * covariance, &carried.even);
+            [NEAR, FAR].into_iter().for_each(|side| excess[side][j] -= covariance * carried.entering[side]);
+        }
+        for (j, (node, mass)) in rule.nodes.iter().zip(&rule.masses).enumerate() {
+            field.rest.add_wall_tails(
+                slab.basis.thickness / node,
+                0.5 * mass * excess[NEAR][j],
+                0.5 * mass * excess[FAR][j],
+            );
         }
         Ok(field)
+    }
+
+    /// For each wall and node, the mean of e·f that enters beyond ē times the mean f.
+    /// `carried` is what a group with h = 1 brings straight from the source to each wall, if there is one.
+    fn energy_excess(&self, [plain, weighted]: [Incoming; 2], carried: &[[f64; 2]]) -> Result<[Vec<f64>; 2]> {
+        let slab = &self.slab;
+        let faces = slab.walls.iter().any(|wall| !wall.is_black()).then(|| self.faces()).transpose()?;
+        let (energy, uncollided) = (&slab.walls[NEAR].factors(true, false).plain, slab.uncollided());
+        if let Some(trips) = &slab.round_trips {
+            return Ok([NEAR, FAR].map(|side| {
+                // The plain mean of the excess is 0 but for round-off, which the weighted one shares.
+                let [plain, weighted] = [false, true].map(|energy| {
+                    trips.excess((side, energy, &trips.factors(side, energy)), plain, carried, faces.as_ref())
+                });
+                (0..energy.len()).map(|j| weighted[j] - energy[j] * plain[j]).collect()
+            }));
+        }
+        let at = |side: usize, j: usize| {
+            let wall = &slab.walls[side];
+            let [given, given_weighted] =
+                [plain, weighted].map(|data| data[side].map_or(0.0, |data| data.plain[j]));
+            let Some(faces) = faces.as_ref().filter(|_| !wall.is_black()) else {
+                return given_weighted - energy[j] * given;
+            };
+            // What arrives straight from the other wall or from the source differs between the groups.
+            let from_wall = plain[1 - side].zip(weighted[1 - side]).map(|data| (data, uncollided[j]));
+            let from_source = carried
+                .get(j)
+                .map(|both| ((wall.factors(false, true), wall.factors(true, true)), both[side]));
+            let (mut collided, mut reflected) = (faces.arriving[side][[j, 0]], 0.0);
+            for ((data, weighted), share) in from_wall.into_iter().chain(from_source) {
+                collided -= data.plain[j] * share;
+                reflected += weighted.reflected(j) * share;
+            }
+            given_weighted + wall.factors(true, false).reflected(j) * collided + reflected
+                - energy[j] * faces.entering[side][[j, 0]]
+        };
+        Ok([NEAR, FAR].map(|side| (0..energy.len()).map(|j| at(side, j)).collect()))
     }
 }

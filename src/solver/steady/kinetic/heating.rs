@@ -25,9 +25,9 @@ pub(super) struct Heating {
 impl Heating {
     pub fn new(slab: &Slab, source: &Source) -> Self {
         let (rule, basis) = (slab.rule(), &slab.basis);
-        let resting = slab.wall.level.groups().resting().heating;
+        let resting = slab.groups().resting().heating;
         let heated: Vec<f64> =
-            rule.masses.iter().zip(&slab.wall.factors(false, true).plain).map(|(m, h)| m * h).collect();
+            rule.masses.iter().zip(&slab.walls[0].factors(false, true).plain).map(|(m, h)| m * h).collect();
         let mut weighted = vec![0.0; rule.len()];
         let strength = |mode: usize| {
             let shape = basis.modes.shape(mode);

@@ -5,8 +5,10 @@ mod distribution;
 mod energy;
 mod heating;
 mod profile;
+mod round_trips;
 mod slab;
 mod solution;
+mod system;
 mod tabulated;
 pub mod upwind;
 

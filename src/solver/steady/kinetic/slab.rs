@@ -1,15 +1,16 @@
-//! The wall conditions of one slab, factorised once for all that may drive it.
+//! One slab on one rule, ready for all that may drive it.
 
 use std::sync::{Arc, OnceLock};
 
-use multiversion::multiversion;
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis, ShapeBuilder, s};
 
 use super::basis::Basis;
+use super::round_trips::RoundTrips;
+use super::system::System;
 use super::tabulated::TabulatedBasis;
-use crate::problem::FAR;
+use crate::problem::{FAR, Groups, NEAR};
 use crate::solver::error::Result;
-use crate::solver::linalg::{self, Lu, column_mut, dot, product, square};
+use crate::solver::linalg::{self, dot, product};
 use crate::solver::quadrature::Rule;
 use crate::solver::steady::adaptive::ChosenRule;
 use crate::solver::steady::eigenmodes::Eigenmodes;
@@ -21,28 +22,19 @@ use crate::solver::steady::wall::ProjectedWall;
 /// A function's value and its derivative in depth, at the near wall and then at the far wall.
 pub(super) type WallValues = [[f64; 2]; 2];
 
-enum System {
-    /// Between black walls, the parts that are even and odd about the middle are solved apart.
-    /// `across` is what the modes of one wall bring to the other's condition.
-    Symmetric {
-        even: Lu,
-        odd: Lu,
-        across: Array2<f64>,
-    },
-    General(Lu),
-}
-
 /// The mean f at the near and at the far wall, with a row for each node and a column for each solution.
 pub struct Faces {
-    /// Moving towards x = 1.
-    pub forward: [Array2<f64>; 2],
-    pub backward: [Array2<f64>; 2],
+    /// Moving into the slab.
+    pub entering: [Array2<f64>; 2],
+    /// Moving towards the wall.
+    pub arriving: [Array2<f64>; 2],
 }
 
 pub struct Slab {
-    pub wall: Arc<ProjectedWall>,
+    pub walls: [Arc<ProjectedWall>; 2],
+    pub(super) round_trips: Option<RoundTrips>,
     pub basis: Basis,
-    system: System,
+    pub(super) system: System,
     /// Σ mσ²W: the flux of each mode for a unit of its descent.
     pub(super) conductivities: Vec<f64>,
     /// The functions at the walls, in the order of the amplitudes.
@@ -55,68 +47,43 @@ pub struct Slab {
     table: OnceLock<TabulatedBasis>,
 }
 
-/// Writes what a mode brings to the condition at x = 0: W(g − σg′).
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn near_rows(rows: &mut [f64], shape: &[f64], nodes: &[f64], [value, slope]: [f64; 2]) {
-    for ((row, shape), node) in rows.iter_mut().zip(shape).zip(nodes) {
-        *row = shape * (value - node * slope);
-    }
-}
+/// What a wall lets out at each node, for a unit of f and for f = σ.
+struct EscapeWeights([Vec<f64>; 2]);
 
-/// The same at x = 1: W(λg + (2 − λ)σg′).
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn far_rows(rows: &mut [f64], shape: &[f64], nodes: &[f64], shares: &[f64], [value, slope]: [f64; 2]) {
-    for (((row, shape), node), share) in rows.iter_mut().zip(shape).zip(nodes).zip(shares) {
-        *row = shape * (share * value + (2.0 - share) * node * slope);
+impl EscapeWeights {
+    fn new(wall: &ProjectedWall) -> Self {
+        let rule = &wall.level.rule;
+        let by_value: Vec<f64> =
+            rule.flux_weights().iter().zip(&wall.mean).map(|(flux, share)| flux * share).collect();
+        let by_slope = by_value.iter().zip(&rule.nodes).map(|(escape, node)| escape * node).collect();
+        Self([by_value, by_slope])
     }
-}
 
-impl System {
-    fn new(wall: &ProjectedWall, basis: &Basis, at_walls: &[WallValues]) -> Result<Self> {
-        let (nodes, size) = (&wall.level.rule.nodes, basis.modes.len());
-        if wall.is_black() {
-            let [mut even, mut odd, mut across] = [(); 3].map(|()| square(size));
-            for mode in 0..size {
-                let (shape, [own, other]) =
-                    (basis.modes.shape(mode), basis.slots(mode).map(|slot| at_walls[slot][0]));
-                near_rows(column_mut(&mut even, mode), shape, nodes, [own[0] + other[0], own[1] + other[1]]);
-                near_rows(column_mut(&mut odd, mode), shape, nodes, [own[0] - other[0], own[1] - other[1]]);
-                near_rows(column_mut(&mut across, mode), shape, nodes, other);
-            }
-            return Ok(Self::Symmetric { even: Lu::new(even)?, odd: Lu::new(odd)?, across });
-        }
-        let mut matrix = square(2 * size);
-        for (mode, slot) in (0..size).flat_map(|mode| basis.slots(mode).map(|slot| (mode, slot))) {
-            let (near, far) = column_mut(&mut matrix, slot).split_at_mut(size);
-            near_rows(near, basis.modes.shape(mode), nodes, at_walls[slot][0]);
-            far_rows(far, basis.modes.shape(mode), nodes, &wall.mean, at_walls[slot][1]);
-        }
-        Lu::new(matrix).map(Self::General)
+    /// What it lets out of a mode, for a unit of its value and of its slope.
+    fn of(&self, shape: &[f64]) -> [f64; 2] {
+        self.0.each_ref().map(|weights| dot(weights, shape))
     }
 }
 
 impl Slab {
     pub fn of(rule: &ChosenRule, regime: Regime) -> Result<Arc<Self>> {
-        let (wall, absorption) = (&rule.walls[FAR], regime.absorption());
-        Self::new(wall.clone(), wall.level.eigenmodes(absorption)?, regime.thickness(), absorption)
+        let absorption = regime.absorption();
+        Self::new(&rule.walls, rule.walls[NEAR].level.eigenmodes(absorption)?, regime.thickness(), absorption)
     }
 
     /// For the thickness Θ and the absorption β, whose eigenmodes are `modes`.
     pub fn new(
-        wall: Arc<ProjectedWall>,
+        walls: &[Arc<ProjectedWall>; 2],
         modes: Arc<Eigenmodes>,
         thickness: f64,
         absorption: f64,
     ) -> Result<Arc<Self>> {
-        let rule = &wall.level.rule;
+        let rule = &walls[NEAR].level.rule;
         let (basis, size) = (Basis::new(rule, modes, thickness, absorption), rule.len());
-        let escape: Vec<f64> =
-            rule.flux_weights().iter().zip(&wall.mean).map(|(flux, share)| flux * share).collect();
-        let escape_slope: Vec<f64> =
-            escape.iter().zip(&rule.nodes).map(|(escape, node)| escape * node).collect();
+        let escapes = [NEAR, FAR].map(|side| EscapeWeights::new(&walls[side]));
         let (mut at_walls, mut conductivities) =
             (vec![WallValues::default(); 2 * size], Vec::with_capacity(size));
-        let [mut carried, mut escaped, mut absorbed] = [(); 3].map(|()| vec![0.0; 2 * size]);
+        let [mut carried, mut escaped, mut absorbed, mut lost] = [(); 4].map(|()| vec![0.0; 2 * size]);
         for mode in 0..size {
             let shape = basis.modes.shape(mode);
             // The secular equation gives the sum for a boundary-layer mode, whose terms would cancel.
@@ -125,18 +92,21 @@ impl Slab {
                 false => (0..size).map(|j| rule.masses[j] * rule.nodes[j].powi(2) * shape[j]).sum(),
             });
             let integral = if absorption > 0.0 { basis.integral(mode) } else { 0.0 };
-            let (by_value, by_slope) = (dot(&escape, shape), dot(&escape_slope, shape));
+            let ([by_value, by_slope], at_near) = (escapes[FAR].of(shape), escapes[NEAR].of(shape));
             for (slot, [near, far]) in basis.slots(mode).into_iter().zip(basis.at_walls(mode)) {
                 at_walls[slot] = [near, far];
                 carried[slot] = -conductivities[mode] * near[1];
                 escaped[slot] = by_value * far[0] - by_slope * far[1];
                 absorbed[slot] = absorption * integral;
+                lost[slot] = at_near[0] * near[0] + at_near[1] * near[1] + escaped[slot] + absorbed[slot];
             }
         }
-        let system = System::new(&wall, &basis, &at_walls)?;
+        let round_trips = RoundTrips::new(walls, thickness);
+        let system = System::new(walls, round_trips.as_ref(), &basis, &at_walls, &lost)?;
         let table = OnceLock::new();
         Ok(Arc::new(Self {
-            wall,
+            walls: walls.clone(),
+            round_trips,
             basis,
             system,
             conductivities,
@@ -149,7 +119,11 @@ impl Slab {
     }
 
     pub fn rule(&self) -> &Rule {
-        &self.wall.level.rule
+        &self.walls[NEAR].level.rule
+    }
+
+    pub fn groups(&self) -> &Groups {
+        self.walls[NEAR].level.groups()
     }
 
     pub fn modes(&self) -> &Arc<Eigenmodes> {
@@ -167,57 +141,22 @@ impl Slab {
         self.rule().nodes.iter().map(|node| share(self.basis.thickness / node)).collect()
     }
 
-    /// Overwrites the data of the near wall's condition and the far wall's with the amplitudes.
-    pub(super) fn solve(&self, values: &mut [f64]) -> Result<()> {
-        let (even, odd, across) = match &self.system {
-            System::General(system) => return system.solve(values),
-            System::Symmetric { even, odd, across } => (even, odd, across),
-        };
-        // The far amplitudes come from the far wall's data, so that they keep their digits when they are small.
-        let (near, far) = values.split_at_mut(self.rule().len());
-        linalg::add_scaled(near, -1.0, far);
-        odd.solve(near)?;
-        linalg::add_scaled(far, -1.0, &linalg::apply(across.view(), near));
-        even.solve(far)?;
-        linalg::add_scaled(near, 1.0, far);
-        let end = values.len() - 1;
-        values[self.basis.slow()..end].rotate_left(1);
-        Ok(())
-    }
-
-    /// The amplitudes for each column of data.
-    fn solve_columns(&self, near: ArrayView2<f64>, far: Array2<f64>) -> Result<Array2<f64>> {
-        let mut columns = Array2::zeros((2 * near.nrows(), near.ncols()).f());
-        let (even, odd, across) = match &self.system {
-            System::Symmetric { even, odd, across } => (even, odd, across),
-            System::General(system) => {
-                columns.slice_mut(s![..near.nrows(), ..]).assign(&near);
-                columns.slice_mut(s![near.nrows().., ..]).assign(&far);
-                return system.solve_columns(columns.view());
-            }
-        };
-        let difference = odd.solve_columns((&near - &far).view())?;
-        let far = even.solve_columns((far - product(across.view(), difference.view())?).view())?;
-        for (mode, (difference, far)) in difference.rows().into_iter().zip(far.rows()).enumerate() {
-            let slots = self.basis.slots(mode);
-            columns.row_mut(slots[0]).assign(&(&difference + &far));
-            columns.row_mut(slots[1]).assign(&far);
-        }
-        Ok(columns)
-    }
-
-    /// For each column of inflows at x = 0: f at the walls, and the flux over kn that is absorbed.
-    /// `transmitted` holds the means of λ times each inflow.
+    /// For each column of inflows at the wall of `side`: f at the walls, and the flux over kn that is absorbed.
+    /// That wall is black, and `transmitted` holds the means of the other's λ times each inflow.
     pub fn respond(
         &self,
+        side: usize,
         inflows: ArrayView2<f64>,
         transmitted: ArrayView2<f64>,
     ) -> Result<(Faces, Vec<f64>)> {
-        let uncollided = self.uncollided();
+        let (uncollided, other) = (self.uncollided(), &self.walls[1 - side]);
         let covariance =
-            |(j, column): (usize, usize)| transmitted[[j, column]] - self.wall.mean[j] * inflows[[j, column]];
-        let far = Array2::from_shape_fn(inflows.dim().f(), |index| -covariance(index) * uncollided[index.0]);
-        let amplitudes = self.solve_columns(inflows, far)?;
+            |(j, column): (usize, usize)| transmitted[[j, column]] - other.mean[j] * inflows[[j, column]];
+        let across =
+            Array2::from_shape_fn(inflows.dim().f(), |index| -covariance(index) * uncollided[index.0]);
+        let mut data = [inflows.view(), across.view()];
+        data.rotate_left(side);
+        let amplitudes = self.system.solve_columns(&self.basis, data)?;
         let faces =
             self.faces(inflows.ncols(), |mode, column| self.mode_at_walls(mode, amplitudes.column(column)))?;
         Ok((faces, linalg::apply(amplitudes.t(), &self.absorbed)))
@@ -245,10 +184,9 @@ impl Slab {
         let by_node = product(self.basis.modes.shapes.view(), by_mode.view())?;
         let part = |part: usize| by_node.slice(s![.., part * count..(part + 1) * count]);
         let odd = [0, 1].map(|wall| &part(2 * wall + 1) * &nodes);
-        Ok(Faces {
-            forward: [0, 1].map(|wall| &part(2 * wall) - &odd[wall]),
-            backward: [0, 1].map(|wall| &part(2 * wall) + &odd[wall]),
-        })
+        let (forward, backward) =
+            (|wall: usize| &part(2 * wall) - &odd[wall], |wall: usize| &part(2 * wall) + &odd[wall]);
+        Ok(Faces { entering: [forward(NEAR), backward(FAR)], arriving: [backward(NEAR), forward(FAR)] })
     }
 
     /// Adds the functions at `nodes`, each times its amplitude. The table of the first nodes is kept.

@@ -7,19 +7,15 @@ use ndarray::ArrayView1;
 use super::heating::Heating;
 use super::profile::Field;
 use super::slab::{Faces, Slab};
-use crate::problem::Source;
+use super::system::System;
+use crate::problem::{FAR, NEAR, Source, Transmissivity};
 use crate::solver::error::Result;
 use crate::solver::linalg::dot;
 use crate::solver::steady::piecewise::Piecewise;
 use crate::solver::steady::wall::Means;
 
-/// What enters a slab at its walls, as means at the nodes.
-#[derive(Clone, Copy, Default)]
-pub struct Incoming<'a> {
-    pub near: Option<&'a Means>,
-    /// It is added to what the far wall reflects.
-    pub far: Option<&'a [f64]>,
-}
+/// What enters a slab at each wall beside what the wall reflects, as means at the nodes.
+pub type Incoming<'a> = [Option<&'a Means>; 2];
 
 pub struct ModalSolution {
     pub slab: Arc<Slab>,
@@ -31,50 +27,87 @@ pub struct ModalSolution {
 
 impl ModalSolution {
     pub fn new(slab: &Arc<Slab>, incoming: Incoming, source: Option<&Source>) -> Result<Self> {
-        let (rule, wall) = (slab.rule(), &slab.wall);
-        let mut amplitudes = vec![0.0; 2 * rule.len()];
-        let (near, far) = amplitudes.split_at_mut(rule.len());
-        incoming.near.inspect(|inflow| near.copy_from_slice(&inflow.plain));
-        incoming.far.inspect(|inflow| far.copy_from_slice(inflow));
-        // Groups that were given more may also be reflected more, which their means do not show.
-        let mut escaped_unevenly = 0.0;
-        if let Some(covariances) = incoming.near.and_then(|inflow| wall.covariance(inflow)) {
-            for (j, (covariance, uncollided)) in covariances.zip(slab.uncollided()).enumerate() {
-                far[j] -= covariance * uncollided;
-                escaped_unevenly += 0.5 * rule.masses[j] * rule.nodes[j] * covariance * uncollided;
-            }
-        }
         let heating = source.map(|source| Heating::new(slab, source));
-        let mut particular_flux = 0.0;
-        if let Some(heating) = &heating {
-            let Faces { forward, backward } = slab.faces(1, |mode, _| heating.at_walls[mode])?;
-            for j in 0..rule.len() {
-                near[j] -= forward[0][[j, 0]];
-                far[j] -= backward[1][[j, 0]] - (1.0 - wall.mean[j]) * forward[1][[j, 0]];
+        let mut solution = Self { slab: slab.clone(), amplitudes: Vec::new(), heating, flux: 0.0 };
+        solution.amplitudes = solution.wall_data(incoming)?;
+        slab.system.solve(&mut solution.amplitudes)?;
+        solution.flux = slab.kn() * solution.near_flux(incoming)?;
+        Ok(solution)
+    }
+
+    /// What the modes must bring to the condition of each wall, one wall after the other.
+    fn wall_data(&self, incoming: Incoming) -> Result<Vec<f64>> {
+        let (slab, size) = (&self.slab, self.slab.rule().len());
+        let particular = self
+            .heating
+            .as_ref()
+            .map(|heating| slab.faces(1, |mode, _| heating.at_walls[mode]))
+            .transpose()?;
+        let is_uneven = slab.walls.iter().any(|wall| !wall.is_uniform());
+        let carried = if is_uneven && self.heating.is_some() { self.emitted() } else { Vec::new() };
+        if let (System::UnevenMirrors { factors, .. }, Some(trips)) = (&slab.system, &slab.round_trips) {
+            let at = |side: usize| {
+                trips.excess((side, false, &factors[side]), incoming, &carried, particular.as_ref())
+            };
+            return Ok([NEAR, FAR].map(at).concat());
+        }
+        let mut values = vec![0.0; 2 * size];
+        for (side, (data, wall)) in values.chunks_mut(size).zip(&slab.walls).enumerate() {
+            incoming[side].inspect(|inflow| data.copy_from_slice(&inflow.plain));
+            // Groups that were given more may also be reflected more, which their means do not show.
+            if let Some(covariances) = incoming[1 - side].and_then(|inflow| wall.covariance(inflow)) {
+                for (j, (covariance, uncollided)) in covariances.zip(slab.uncollided()).enumerate() {
+                    data[j] -= covariance * uncollided;
+                }
+            }
+            let Some(Faces { entering, arriving }) = &particular else { continue };
+            for (j, data) in data.iter_mut().enumerate() {
+                *data -= entering[side][[j, 0]] - (1.0 - wall.mean[j]) * arriving[side][[j, 0]];
             }
             for (j, covariance) in
                 wall.covariance(wall.factors(false, true)).into_iter().flatten().enumerate()
             {
-                far[j] -= covariance * heating.carried(rule.nodes[j]).leaving[1];
+                data[j] -= covariance * carried[j][side];
             }
-            let conducting =
-                slab.conductivities.iter().enumerate().filter(|(_, conductivity)| **conductivity != 0.0);
-            particular_flux =
-                conducting.map(|(mode, conductivity)| -conductivity * heating.at_walls[mode][0][1]).sum();
         }
-        slab.solve(&mut amplitudes)?;
+        Ok(values)
+    }
 
-        // Near a mirror the fluxes of the modes cancel, and the sum of what escapes and is absorbed does not.
-        // Elsewhere the modes are more exact.
-        let size = |weights: &[f64]| weights.iter().zip(&amplitudes).map(|(w, a)| (w * a).abs()).sum::<f64>();
-        let has_balance = !wall.is_black() && heating.is_none() && incoming.far.is_none();
-        let flux = match has_balance
+    /// The flux over kn at x = 0.
+    ///
+    /// Near a mirror the fluxes of the modes cancel, and what passes that mirror does not. Elsewhere the modes are
+    /// more exact.
+    fn near_flux(&self, incoming: Incoming) -> Result<f64> {
+        let (slab, amplitudes, [near, far]) = (&self.slab, &self.amplitudes, &self.slab.walls);
+        let size = |weights: &[f64]| weights.iter().zip(amplitudes).map(|(w, a)| (w * a).abs()).sum::<f64>();
+        let rule = slab.rule();
+        if let Transmissivity::Uniform(share @ ..1.0) = near.transmissivity {
+            let weights = rule.flux_weights();
+            let entering = incoming[NEAR].map_or(0.0, |inflow| dot(&weights, &inflow.plain));
+            let leaving = share * self.faces()?.arriving[NEAR].column(0).dot(&ArrayView1::from(&weights));
+            if share == 0.0 || size(&slab.carried) >= 100.0 * (entering.abs() + leaving.abs()) {
+                return Ok(entering - leaving);
+            }
+        }
+        let is_balanced = self.heating.is_none() && incoming[FAR].is_none() && !far.is_black();
+        let has_plain_walls = !matches!(slab.system, System::UnevenMirrors { .. });
+        if is_balanced
+            && has_plain_walls
             && size(&slab.carried) >= 100.0 * (size(&slab.escaped) + size(&slab.absorbed))
         {
-            true => dot(&slab.escaped, &amplitudes) + escaped_unevenly + dot(&slab.absorbed, &amplitudes),
-            false => dot(&slab.carried, &amplitudes) + particular_flux,
-        };
-        Ok(Self { slab: slab.clone(), amplitudes, heating, flux: slab.kn() * flux })
+            let covariances = incoming[NEAR].and_then(|inflow| far.covariance(inflow));
+            let unevenly = covariances.map_or(0.0, |covariances| {
+                let nodes = covariances.zip(slab.uncollided()).zip(rule.flux_weights());
+                nodes.map(|((covariance, uncollided), weight)| weight * covariance * uncollided).sum()
+            });
+            return Ok(dot(&slab.escaped, amplitudes) + unevenly + dot(&slab.absorbed, amplitudes));
+        }
+        let particular = self.heating.as_ref().map_or(0.0, |heating| {
+            let conducting =
+                slab.conductivities.iter().enumerate().filter(|(_, conductivity)| **conductivity != 0.0);
+            conducting.map(|(mode, conductivity)| -conductivity * heating.at_walls[mode][NEAR][1]).sum()
+        });
+        Ok(dot(&slab.carried, amplitudes) + particular)
     }
 
     /// The sum of each mode's part of g times its `weight`, and of S times `direct`.

@@ -1,10 +1,11 @@
 //! The paper's reference: first-order upwind on cells, with midpoint ordinates, solved directly.
 //!
 //! Along one ordinate f_i = q·f_{i−1} + (T_i + kn²h s_i)/(a + α), with a = v·Kn/Δx and q = a/(a + α).
-//! Putting that into T = ⟨f⟩ leaves a Toeplitz-plus-Hankel system for T alone.
+//! Putting that into T = ⟨f⟩ leaves a Toeplitz-plus-Hankel system for T alone. Between two mirrors, each
+//! reflection counts 1/(1 − η₀η₁q²ⁿˣ) times.
 
 use super::profile::Profile;
-use crate::problem::{Group, Groups, Inflow, Problem, Resting, Source, Transmissivity};
+use crate::problem::{FAR, Group, Groups, NEAR, Problem, Resting, Source, Transmissivity, Wall};
 use crate::solver::error::{Result, SolverError};
 use crate::solver::limits;
 use crate::solver::linalg::{self, Lu, add_scaled};
@@ -35,7 +36,9 @@ struct Ordinate {
     weight: f64,
     /// v·Kn.
     speed: f64,
-    reflectivity: f64,
+    reflectivity: [f64; 2],
+    /// The sum over the round trips between two mirrors.
+    round_trips: f64,
     /// 1/(a + α).
     gain: f64,
     /// q.
@@ -57,29 +60,43 @@ pub struct Upwind {
 }
 
 impl Upwind {
-    pub fn new(problem: &Problem, wall: &Transmissivity, nx: usize, nv: usize) -> Result<Self> {
+    pub fn new(problem: &Problem, walls: [&Transmissivity; 2], nx: usize, nv: usize) -> Result<Self> {
         let (groups, regime) = (problem.groups(0), Regime::of(problem, 0));
         check_size(groups, nv)?;
         let (beta, directions) = (regime.absorption(), directions(groups, nv));
-        let (mut direct, mut mirrored) = (vec![0.0; nx], vec![0.0; 2 * nx]);
+        let mut direct = vec![0.0; nx];
+        // What comes back from the near wall, from the far one, and from both in turn.
+        let [mut near, mut far, mut twice] = [(); 3].map(|()| vec![0.0; 2 * nx]);
         // 1 − 2·direct[0], summed so that it does not cancel at small Kn.
         let mut diagonal = groups.resting().weight * beta / (1.0 + beta);
         let (mut ordinates, mut powers) = (Vec::new(), Vec::new());
         for ((index, &group), &v) in itertools::iproduct!(groups.moving().iter().enumerate(), &directions) {
             let (weight, speed) = (0.5 * group.weight / directions.len() as f64, v * group.ratio * regime.kn);
             let gain = 1.0 / (speed * nx as f64 + 1.0 + beta);
-            let (kept, reflectivity) = (speed * nx as f64 * gain, 1.0 - wall.of(index));
+            let (kept, reflectivity) = (speed * nx as f64 * gain, walls.map(|wall| 1.0 - wall.of(index)));
             let next = |power: &f64| Some(if *power < NEGLIGIBLE { 0.0 } else { power * kept });
             powers.clear();
             powers.extend(std::iter::successors(Some(1.0), next).take(2 * nx));
             add_scaled(&mut direct, weight * gain, &powers[..nx]);
-            add_scaled(&mut mirrored, weight * gain * reflectivity, &powers);
+            let both = reflectivity[NEAR] * reflectivity[FAR] * powers[nx];
+            let round_trips = (1.0 - both * powers[nx]).recip();
+            for (sum, share) in
+                [(&mut near, reflectivity[NEAR]), (&mut far, reflectivity[FAR]), (&mut twice, both)]
+            {
+                if share > 0.0 {
+                    add_scaled(sum, weight * gain * share * round_trips, &powers);
+                }
+            }
             diagonal += 2.0 * weight * gain * (speed * nx as f64 + beta);
-            ordinates.push(Ordinate { v, group, weight, speed, reflectivity, gain, kept });
+            ordinates.push(Ordinate { v, group, weight, speed, reflectivity, round_trips, gain, kept });
         }
         let mut matrix = linalg::square(nx);
         for ((i, j), entry) in matrix.indexed_iter_mut() {
-            *entry = if i == j { diagonal } else { -direct[i.abs_diff(j)] } - mirrored[2 * nx - 1 - i - j];
+            *entry = if i == j { diagonal } else { -direct[i.abs_diff(j)] }
+                - far[2 * nx - 1 - i - j]
+                - near[i + j + 1]
+                - twice[nx + i - j]
+                - twice[nx + j - i];
         }
         Ok(Self { nx, regime, resting: groups.resting(), ordinates, system: Lu::new(matrix)? })
     }
@@ -87,7 +104,7 @@ impl Upwind {
     /// Follows each ordinate out and back. `visit` gets f at every cell face, going out and then coming back.
     fn sweep(
         &self,
-        inflow: &Inflow,
+        walls: &[Wall; 2],
         temperature: &[f64],
         heat: &[f64],
         mut visit: impl FnMut(&Ordinate, &[f64], &[f64]),
@@ -99,15 +116,24 @@ impl Upwind {
                     + ordinate.gain * (temperature[cell] + ordinate.group.heating * heat[cell]);
                 if f.abs() < NEGLIGIBLE { 0.0 } else { f }
             };
-            forward[0] = inflow.value_or_limit(ordinate.v, ordinate.group.omega);
-            (0..self.nx).for_each(|cell| forward[cell + 1] = cross(forward[cell], cell));
-            backward[self.nx] = ordinate.reflectivity * forward[self.nx];
-            (0..self.nx).rev().for_each(|cell| backward[cell] = cross(backward[cell + 1], cell));
+            let inflows =
+                walls.each_ref().map(|wall| wall.inflow.value_or_limit(ordinate.v, ordinate.group.omega));
+            let mut out_and_back = |entering: f64| {
+                forward[0] = entering;
+                (0..self.nx).for_each(|cell| forward[cell + 1] = cross(forward[cell], cell));
+                backward[self.nx] = ordinate.reflectivity[FAR] * forward[self.nx] + inflows[FAR];
+                (0..self.nx).rev().for_each(|cell| backward[cell] = cross(backward[cell + 1], cell));
+                backward[0]
+            };
+            let reflected = ordinate.reflectivity[NEAR] * out_and_back(inflows[NEAR]);
+            if reflected != 0.0 {
+                out_and_back(inflows[NEAR] + reflected * ordinate.round_trips);
+            }
             visit(ordinate, &forward, &backward);
         }
     }
 
-    pub fn solve(&self, inflow: &Inflow, source: Option<&Source>) -> Result<UpwindSolution> {
+    pub fn solve(&self, walls: &[Wall; 2], source: Option<&Source>) -> Result<UpwindSolution> {
         let (nx, resting, alpha) = (self.nx, self.resting, 1.0 + self.regime.absorption());
         let cell_means = |source: &Source| {
             source.scaled(self.regime.kn.powi(2) * nx as f64).integrals(Nodes::all(nx).positions())
@@ -118,7 +144,7 @@ impl Upwind {
             add_scaled(sum, weight, &backward[..nx]);
         };
         let mut temperature: Vec<f64> = heat.iter().map(|heat| resting.heating * heat / alpha).collect();
-        self.sweep(inflow, &vec![0.0; nx], &heat, |ordinate, forward, backward| {
+        self.sweep(walls, &vec![0.0; nx], &heat, |ordinate, forward, backward| {
             add_cells(&mut temperature, ordinate.weight, forward, backward);
         });
         self.system.solve(&mut temperature)?;
@@ -126,7 +152,7 @@ impl Upwind {
         let at_rest = |(t, heat): (&f64, &f64)| (resting.energy * t + resting.heated_energy * heat) / alpha;
         let (mut energy, mut flux) =
             (temperature.iter().zip(&heat).map(at_rest).collect::<Vec<f64>>(), vec![0.0; nx + 1]);
-        self.sweep(inflow, &temperature, &heat, |ordinate, forward, backward| {
+        self.sweep(walls, &temperature, &heat, |ordinate, forward, backward| {
             add_cells(&mut energy, ordinate.weight * ordinate.group.energy, forward, backward);
             for (flux, (forward, backward)) in flux.iter_mut().zip(forward.iter().zip(backward)) {
                 *flux += ordinate.weight * ordinate.speed * (forward - backward);

@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, Axis};
 
-use crate::problem::Reflectance;
 use crate::solver::error::Result;
 use crate::solver::linalg::{Lu, product};
 
@@ -18,6 +17,8 @@ pub struct Scattering {
     pub transmitted: [Arc<Array2<f64>>; 2],
     /// The share of what enters from the far side that does not come back.
     pub lost: Array1<f64>,
+    /// The part of `lost` that is absorbed. It is the same from the near side.
+    pub absorbed: Array1<f64>,
     /// The channel that can carry most on the far side.
     pub main_channel: usize,
 }
@@ -74,21 +75,20 @@ impl ReflectionBeyond {
         Ok(Self {
             reflected: product(scattering.transmitted[1].view(), returning.view())?
                 + &*scattering.reflected[0],
-            lost: passed.t().dot(&self.lost),
+            lost: passed.t().dot(&self.lost) + returning.t().dot(&scattering.absorbed) + &scattering.absorbed,
             emitted: scattering.transmitted[1].dot(&(self.reflected.dot(driven) + &self.emitted))
                 + &element.emitted[0],
         })
     }
 }
 
-/// The plane behind each element. Nothing enters the first, whose inflow counts as emitted, and only it may
-/// absorb. `far` is the wall behind the last.
-pub fn solve(elements: &[Element], far: &Reflectance) -> Result<Vec<Plane>> {
-    let reflectivity = &Array1::from(far.diffuse.clone());
-    let nothing = Array1::zeros(reflectivity.len());
+/// The plane behind each element. Nothing enters at either end: an inflow counts as emitted.
+pub fn solve(elements: &[Element]) -> Result<Vec<Plane>> {
+    let count = elements[0].scattering.lost.len();
+    let nothing = Array1::zeros(count);
     let mut beyond = ReflectionBeyond {
-        reflected: Array2::from_diag(reflectivity),
-        lost: far.escaping.clone().into(),
+        reflected: Array2::zeros((count, count)),
+        lost: Array1::ones(count),
         emitted: nothing.clone(),
     };
     let mut forward_fluxes = Vec::with_capacity(elements.len());
@@ -102,7 +102,7 @@ pub fn solve(elements: &[Element], far: &Reflectance) -> Result<Vec<Plane>> {
     let mut planes: Vec<Plane> = Vec::with_capacity(elements.len());
     for (passed, driven) in forward_fluxes.into_iter().rev() {
         let forward = passed.dot(planes.last().map_or(&nothing, |plane| &plane.forward)) + driven;
-        planes.push(Plane { backward: &forward * reflectivity, forward });
+        planes.push(Plane { backward: nothing.clone(), forward });
     }
     for (index, Element { scattering, emitted }) in elements.iter().enumerate().skip(1).rev() {
         let reflected = scattering.reflected[0].dot(&planes[index - 1].forward);

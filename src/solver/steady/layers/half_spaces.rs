@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, ArrayView1, s};
 
 use super::layer::{column, conserve, inverses, main_channel};
 use super::rules::{Factors, LayerRule};
-use crate::problem::NEAR;
+use crate::problem::{FAR, NEAR};
 use crate::solver::error::Result;
 use crate::solver::linalg::{Lu, product};
 use crate::solver::steady::domain::{Band, Weighting};
@@ -53,7 +53,7 @@ pub(super) fn outer_wall(
     let (prepared, stack) = (&input.prepared, input.prepared.stack());
     let (material, reflectance) =
         (stack.layer(stack.outer_layer(side)).material, &prepared.reflectances[side]);
-    let phis = [input.varying_inflow(NEAR).filter(|_| side == NEAR), None];
+    let phis = [NEAR, FAR].map(|wall| input.varying_inflow(wall).filter(|_| wall == side));
     let rule = prepared.layer_rule(prepared.half_space_request(material, phis), Some(side))?;
     let modes = rule.wall().level.eigenmodes(absorption)?;
     let (functional, moments) = if reflectance.is_diffuse() {
@@ -62,7 +62,7 @@ pub(super) fn outer_wall(
     } else {
         rule.wall().moments(&modes)?
     };
-    Ok((functional, moments, rule.inflow_means(&input.problem.walls[side].inflow, false).plain))
+    Ok((functional, moments, rule.inflow_means(&input.problem.walls[side].inflow, side, false).plain))
 }
 
 /// A wall that sends back `reflectivity` of each channel, diffusely. `conductances` is Φ.

@@ -1,17 +1,21 @@
-//! A layer or an interface as an element of the chain.
+//! A layer, an interface or a diffuse wall as an element of the chain.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
-use ndarray::{Array1, Array2, ArrayView2, Axis};
+use ndarray::{Array1, Array2, Axis};
 
 use super::chain::{Element, Scattering};
 use super::rules::{Factors, LayerRule};
-use crate::problem::{Inflow, Interface, Source, Stack};
+use crate::problem::{FAR, Inflow, Interface, NEAR, Reflectance, Source, Stack};
 use crate::solver::error::Result;
 use crate::solver::linalg::product;
 use crate::solver::steady::kinetic::{Faces, Incoming, ModalSolution, Slab};
 use crate::solver::steady::regime::Regime;
+
+/// In a heated layer, f at a face is about kn times the peak, and has the round-off of the peak. Below this kn that
+/// would show, so the heat that leaves each face is set to what the flux of the modes says.
+const THICK_KN: f64 = 1e-4;
 
 /// The channel that carries most.
 pub(super) fn main_channel(conductances: &[f64]) -> usize {
@@ -43,13 +47,27 @@ pub(super) fn interface(stack: &Stack, interface: &Interface) -> Element {
         let share = |(passing, all): (&f64, &f64)| if *all > 0.0 { passing / all } else { 0.0 };
         interface.conductances.iter().zip(side).map(share).collect::<Array1<f64>>()
     });
+    let reflected = passed.each_ref().map(|passed| 1.0 - passed);
+    surface(reflected, passed, sides[1])
+}
+
+/// `conductances` is Φ of the layer beside it.
+pub(super) fn diffuse_wall(wall: &Reflectance, conductances: &[f64]) -> Element {
+    let both = |shares: &[f64]| [(); 2].map(|()| Array1::from(shares.to_vec()));
+    surface(both(&wall.diffuse), both(&wall.escaping), conductances)
+}
+
+/// An element that keeps the channels apart. `conductances` is Φ on its far side.
+fn surface(reflected: [Array1<f64>; 2], passed: [Array1<f64>; 2], conductances: &[f64]) -> Element {
+    let nothing = Array1::zeros(conductances.len());
     let scattering = Scattering {
-        reflected: passed.each_ref().map(|passed| Array2::from_diag(&(1.0 - passed)).into()),
-        transmitted: passed.each_ref().map(|passed| Array2::from_diag(passed).into()),
-        lost: passed[1].clone(),
-        main_channel: main_channel(sides[1]),
+        reflected: reflected.each_ref().map(|shares| Array2::from_diag(shares).into()),
+        transmitted: passed.each_ref().map(|shares| Array2::from_diag(shares).into()),
+        lost: passed[FAR].clone(),
+        absorbed: nothing.clone(),
+        main_channel: main_channel(conductances),
     };
-    Element { scattering: scattering.into(), emitted: [(); 2].map(|()| Array1::zeros(stack.channels.len())) }
+    Element { scattering: scattering.into(), emitted: [nothing.clone(), nothing] }
 }
 
 /// One layer at one thickness, on its rule. Fluxes are in W/m².
@@ -68,77 +86,123 @@ impl SolvedLayer {
         Ok(Self { uncollided: column(slab.uncollided()), weights, slab, rule })
     }
 
-    /// The mean share of each channel, and of what the far wall transmits of it.
-    fn shares(&self, heating: bool) -> Result<[&Array2<f64>; 2]> {
-        let means =
-            |transmitted: bool| self.rule.channel_means(Factors { transmitted, heating, energy: false });
-        Ok([means(false)?, means(true)?])
+    /// A side at which it has no mirror.
+    fn open_side(&self) -> usize {
+        if self.rule.mirror == Some(NEAR) { FAR } else { NEAR }
     }
 
-    /// The flux by channel out of the near side and through the far wall, from phonons that have collided.
-    /// `direct` is the part of the mean f that has not, on arriving at each wall.
-    fn collided(&self, faces: Faces, direct: [ArrayView2<f64>; 2]) -> Result<[Array2<f64>; 2]> {
-        let ([shares, transmitted], Faces { forward: [_, forward], backward: [backward, returned] }) =
-            (self.shares(false)?, faces);
-        let arriving = (forward - direct[1]) * &self.weights;
-        let coming_back = (backward - direct[0] - returned * &self.uncollided) * &self.weights;
-        let mut near = product(shares.t(), coming_back.view())?;
-        if !self.rule.wall().is_black() {
-            near += &product((shares - transmitted).t(), (&arriving * &self.uncollided).view())?;
+    /// The mean share of each channel in what passes the face at `side`.
+    fn passing(&self, side: usize, heating: bool) -> Result<&Array2<f64>> {
+        self.rule.channel_means(Factors {
+            transmitted: self.rule.mirror == Some(side),
+            heating,
+            energy: false,
+        })
+    }
+
+    /// Adds the flux by channel that leaves each face, where the flux at each node `arrives` at each face in all its
+    /// groups alike, or in proportion to their `heating`. What a mirror reflects may cross back uncollided.
+    fn add_leaving(
+        &self,
+        leaving: &mut [Array2<f64>; 2],
+        arrives: &[Array2<f64>; 2],
+        heating: bool,
+    ) -> Result<()> {
+        for side in [NEAR, FAR] {
+            let (own, other) = (self.passing(side, heating)?, 1 - side);
+            leaving[side] += &product(own.t(), arrives[side].view())?;
+            if self.rule.mirror == Some(other) {
+                let reflected = own - self.passing(other, heating)?;
+                leaving[side] += &product(reflected.t(), (&arrives[other] * &self.uncollided).view())?;
+            }
         }
-        Ok([near, product(transmitted.t(), arriving.view())?])
+        Ok(())
+    }
+
+    /// The flux by channel that leaves each face, from phonons that have collided.
+    ///
+    /// `direct` is the part of the mean f that arrives at each face straight from a source, or from the `front` face.
+    fn collided(&self, faces: &Faces, front: usize, direct: [Array2<f64>; 2]) -> Result<[Array2<f64>; 2]> {
+        let mut arrives = [NEAR, FAR].map(|side| &faces.arriving[side] - &direct[side]);
+        arrives[front] -= &(&faces.entering[1 - front] * &self.uncollided);
+        let mut leaving = [(); 2].map(|()| Array2::zeros((self.rule.channels(), direct[NEAR].ncols())));
+        self.add_leaving(&mut leaving, &arrives.map(|collided| collided * &self.weights), false)?;
+        Ok(leaving)
+    }
+
+    /// The same, where the mean f that `enters` at the `front` face is all that drives it.
+    fn collided_from(&self, faces: &Faces, front: usize, enters: &Array2<f64>) -> Result<[Array2<f64>; 2]> {
+        let direct =
+            |side: usize| if side == front { Array2::zeros(enters.dim()) } else { enters * &self.uncollided };
+        self.collided(faces, front, [NEAR, FAR].map(direct))
     }
 
     /// `conductances` is the material's Φ.
     pub fn scattering(&self, conductances: &[f64]) -> Result<Scattering> {
-        let [shares, transmitted] = self.shares(false)?;
-        let (faces, absorbed) = self.slab.respond(shares.view(), transmitted.view())?;
-        let direct = [Array2::zeros(shares.dim()), shares * &self.uncollided];
-        let [mut reflected, mut passed] = self.collided(faces, [direct[0].view(), direct[1].view()])?;
+        let front = self.open_side();
+        let (shares, transmitted) = (self.passing(front, false)?, self.passing(1 - front, false)?);
+        let (faces, absorbed) = self.slab.respond(front, shares.view(), transmitted.view())?;
+        let mut leaving = self.collided_from(&faces, front, shares)?;
+        leaving.rotate_left(front);
+        let [mut reflected, mut passed] = leaving;
         passed
             .diag_mut()
             .scaled_add(1.0, &transmitted.t().dot(&(&self.weights * &self.uncollided).column(0)));
-        let lost =
-            passed.sum_axis(Axis(0)) + Array1::from(absorbed) * self.rule.wall().level.groups().flux_unit();
+        let absorbed = Array1::from(absorbed) * self.slab.groups().flux_unit();
+        let lost = passed.sum_axis(Axis(0)) + &absorbed;
         conserve(&mut reflected, &lost, conductances);
         let inverses = inverses(conductances);
-        // A black layer is the same from both sides, and nothing enters any other from the far side.
+        // A black layer is the same from both sides, and nothing enters any other by channel through its mirror.
         let [reflected, passed] = [reflected, passed].map(|matrix| Arc::new(matrix * &inverses));
         Ok(Scattering {
             reflected: [reflected.clone(), reflected],
             transmitted: [passed.clone(), passed],
-            lost: lost * inverses,
+            lost: lost * &inverses,
+            absorbed: absorbed * inverses,
             main_channel: main_channel(conductances),
         })
     }
 
-    /// What a source sends out of the near side, and through the far wall.
-    pub fn emitted(&self, source: &Source) -> Result<[Array1<f64>; 2]> {
+    /// What a source sends out of each face.
+    pub fn emitted(&self, source: &Source, regime: Regime) -> Result<[Array1<f64>; 2]> {
         let solution = ModalSolution::new(&self.slab, Incoming::default(), Some(source))?;
         let (emitted, heating) =
             (solution.emitted(), column(self.rule.wall().factors(false, true).plain.clone()));
-        let carried = [0, 1].map(|wall| column(emitted.iter().map(|both| both[wall]).collect()));
+        let carried = [NEAR, FAR].map(|wall| column(emitted.iter().map(|both| both[wall]).collect()));
         let direct = carried.each_ref().map(|carried| carried * &heating);
-        let [mut near, mut far] = self.collided(solution.faces()?, [direct[0].view(), direct[1].view()])?;
-        let ([shares, transmitted], [backward, forward]) =
-            (self.shares(true)?, carried.map(|carried| carried * &self.weights));
-        near += &product(shares.t(), backward.view())?;
-        near += &product((shares - transmitted).t(), (&forward * &self.uncollided).view())?;
-        far += &product(transmitted.t(), forward.view())?;
-        Ok([near, far].map(|flux| flux.remove_axis(Axis(1))))
+        let mut leaving = self.collided(&solution.faces()?, self.open_side(), direct)?;
+        self.add_leaving(&mut leaving, &carried.map(|carried| carried * &self.weights), true)?;
+        let mut leaving = leaving.map(|flux| flux.remove_axis(Axis(1)));
+        if regime.alpha0 == 0.0 && regime.kn < THICK_KN {
+            let totals = [-solution.flux, solution.flux + source.total() * regime.kn.powi(2)];
+            for (flux, total) in leaving.iter_mut().zip(totals) {
+                let (sizes, missing) =
+                    (flux.mapv(f64::abs), total * self.slab.groups().flux_unit() / regime.kn - flux.sum());
+                if sizes.sum() > 0.0 {
+                    flux.scaled_add(missing / sizes.sum(), &sizes);
+                }
+            }
+        }
+        Ok(leaving)
     }
 
-    /// What φ sends through a black layer.
-    pub fn passed(&self, inflow: &Inflow) -> Result<Array1<f64>> {
-        let means = &self.rule.inflow_means(inflow, false);
-        let solution = ModalSolution::new(&self.slab, Incoming { near: Some(means), far: None }, None)?;
-        let direct = [Array2::zeros(self.weights.dim()), column(means.plain.clone()) * &self.uncollided];
-        let [_, collided] = self.collided(solution.faces()?, [direct[0].view(), direct[1].view()])?;
-        let weights = (&self.weights * &self.uncollided).into_iter().collect_vec();
-        let uncollided = match inflow.is_constant() {
-            true => self.shares(false)?[0].t().dot(&Array1::from(weights)) * inflow.of_group(0),
-            false => self.rule.inflow_by_channel(inflow, &weights)?.into(),
+    /// What a φ that enters at `front` sends out of each face.
+    pub fn driven(&self, inflow: &Arc<Inflow>, front: usize) -> Result<[Array1<f64>; 2]> {
+        let (means, back) = (self.rule.inflow_means(inflow, front, false), 1 - front);
+        let incoming = [NEAR, FAR].map(|side| (side == front).then_some(&means));
+        let faces = ModalSolution::new(&self.slab, incoming, None)?.faces()?;
+        let enters =
+            if self.rule.mirror == Some(front) { faces.entering[front].clone() } else { column(means.plain) };
+        let mut leaving = self.collided_from(&faces, front, &enters)?.map(|flux| flux.remove_axis(Axis(1)));
+        let (once, is_reflected) = (&self.weights * &self.uncollided, self.rule.mirror == Some(back));
+        let by_channel = |transmitted: bool, weights: &Array2<f64>| {
+            self.rule.inflow_by_channel(inflow, transmitted, &weights.column(0).to_vec())
         };
-        Ok(collided.remove_axis(Axis(1)) + uncollided)
+        leaving[back] += &by_channel(is_reflected, &once)?;
+        if is_reflected {
+            let twice = once * &self.uncollided;
+            leaving[front] += &(by_channel(false, &twice)? - by_channel(true, &twice)?);
+        }
+        Ok(leaving)
     }
 }

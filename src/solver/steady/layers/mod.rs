@@ -5,6 +5,7 @@
 
 mod chain;
 mod half_spaces;
+mod joined;
 mod layer;
 mod rules;
 mod solution;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use ndarray::Array2;
+use ndarray::{Array1, Array2, ArrayView1};
 
 use crate::problem::{FAR, Group, Inflow, NEAR, Stack, Transmissivity};
 use crate::solver::error::Result;
@@ -21,17 +21,23 @@ impl Prepared {
         [NEAR, FAR].into_iter().filter(is_mirror).find(|side| self.stack().outer_layer(*side) == layer)
     }
 
-    /// The rule of a layer whose far face is the outer wall of `side`, or else an interface.
+    /// The rule of a layer that touches the outer wall of `side`, or else none. Channels meet its other faces.
     pub(super) fn layer_rule(&self, request: RuleRequest, side: Option<usize>) -> Result<Arc<LayerRule>> {
-        let choose = |wall: &Transmissivity| {
-            let chosen = self.shared.quadrature(request)?.choose(wall)?.serve_all()?;
-            Ok(Arc::new(LayerRule { chosen, stack: self.shared.stack.clone(), means: Default::default() }))
+        let mirror = side.filter(|side| self.reflectances[*side].specular != Transmissivity::BLACK);
+        let choose = || {
+            let walls = [NEAR, FAR]
+                .map(|side| if mirror == Some(side) { self.mirrors()[side] } else { &Transmissivity::BLACK });
+            let chosen = self.shared.quadrature(request)?.choose(walls)?.serve_all()?;
+            Ok(Arc::new(LayerRule {
+                chosen,
+                mirror,
+                stack: self.shared.stack.clone(),
+                means: Default::default(),
+            }))
         };
-        match side.filter(|side| self.reflectances[*side].specular != Transmissivity::BLACK) {
-            Some(side) => {
-                self.mirror_rules.get((request.key(), side), || choose(&self.reflectances[side].specular))
-            }
-            None => self.shared.black_rules.get(request.key(), || choose(&Transmissivity::BLACK)),
+        match mirror {
+            Some(side) => self.mirror_rules.get((request.key(), side), choose),
+            None => self.shared.black_rules.get(request.key(), choose),
         }
     }
 }
@@ -46,7 +52,7 @@ impl Input {
 /// The factors of the groups that a mean is weighted by, beside their shares of a channel.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Factors {
-    /// λ of the layer's far wall.
+    /// λ of the layer's mirror.
     pub transmitted: bool,
     pub energy: bool,
     pub heating: bool,
@@ -55,23 +61,30 @@ pub(super) struct Factors {
 pub struct LayerRule {
     /// With the means of the requested φ, or of φ = 1.
     pub chosen: ChosenRule,
+    /// The side at which the layer has a mirror, if it has one.
+    pub mirror: Option<usize>,
     stack: Arc<Stack>,
     means: [OnceLock<Result<Array2<f64>>>; 8],
 }
 
 impl LayerRule {
+    /// Its mirror, or else a black wall.
     pub fn wall(&self) -> &Arc<ProjectedWall> {
-        &self.chosen.walls[FAR]
+        &self.chosen.walls[self.mirror.unwrap_or(FAR)]
+    }
+
+    pub fn channels(&self) -> usize {
+        self.stack.channels.len()
     }
 
     pub fn rule(&self) -> &Rule {
         &self.wall().level.rule
     }
 
-    /// The means of the φ that the rule was made for, times the groups' `energy` if that is asked for.
-    pub fn inflow_means(&self, inflow: &Inflow, energy: bool) -> Means {
-        let known = self.chosen.incoming()[usize::from(energy)].near.filter(|_| !inflow.is_constant());
-        known.cloned().unwrap_or_else(|| self.wall().inflow(inflow, energy))
+    /// The means of a φ that the rule was made for, times the groups' `energy` if that is asked for.
+    pub fn inflow_means(&self, inflow: &Arc<Inflow>, side: usize, energy: bool) -> Means {
+        let known = self.chosen.incoming()[usize::from(energy)][side].filter(|_| !inflow.is_constant());
+        known.cloned().unwrap_or_else(|| self.chosen.walls[1 - side].inflow(inflow, energy))
     }
 
     /// The mean share of each channel at each node, times some `factors`.
@@ -95,18 +108,31 @@ impl LayerRule {
     }
 
     /// Σ over the nodes of `weights` times the mean of φ times a channel's share, for each channel.
-    pub fn inflow_by_channel(&self, inflow: &Inflow, weights: &[f64]) -> Result<Vec<f64>> {
+    /// Where it is to be `transmitted`, φ is multiplied by λ of the layer's mirror.
+    pub fn inflow_by_channel(
+        &self,
+        inflow: &Inflow,
+        transmitted: bool,
+        weights: &[f64],
+    ) -> Result<Array1<f64>> {
         let (rule, channels) = (self.rule(), &self.stack.channels);
+        if inflow.is_constant() {
+            let shares = self.channel_means(Factors { transmitted, ..Factors::default() })?;
+            return Ok(shares.t().dot(&ArrayView1::from(weights)) * inflow.of_group(0));
+        }
+        let shares = |index: usize, group: &Group| {
+            let passing = if transmitted { self.wall().transmissivity.of(index) } else { 1.0 };
+            channels.shares(group).map(|(channel, share)| (channel, share * passing))
+        };
         if !inflow.depends_on_direction() {
             let entries = |index: usize, group: &Group| {
-                channels.shares(group).map(|(channel, share)| (channel, share * inflow.of_group(index)))
+                shares(index, group).map(|(channel, share)| (channel, share * inflow.of_group(index)))
             };
-            return Ok(apply(rule.mean_columns(channels.len(), entries)?.t(), weights));
+            return Ok(apply(rule.mean_columns(channels.len(), entries)?.t(), weights).into());
         }
         let of_channel = |wanted: usize| {
-            let share = |_: usize, group: &Group| {
-                channels
-                    .shares(group)
+            let share = |index: usize, group: &Group| {
+                shares(index, group)
                     .iter()
                     .filter(|(channel, _)| *channel == wanted)
                     .map(|(_, share)| share)

@@ -1,0 +1,231 @@
+//! A problem's walls, layers and interfaces as one chain, and the flux in each channel between them.
+
+use std::collections::hash_map::{Entry, HashMap};
+use std::sync::Arc;
+
+use ndarray::{Array1, ArrayView1};
+
+use super::chain::{self, Element, Plane};
+use super::layer::{self, SolvedLayer, inverses};
+use super::rules::Factors;
+use crate::problem::{FAR, NEAR, Problem};
+use crate::solver::error::Result;
+use crate::solver::linalg::{add_scaled, apply};
+use crate::solver::steady::domain::{Band, Weighting};
+use crate::solver::steady::kinetic::ModalSolution;
+use crate::solver::steady::regime::Regime;
+use crate::solver::steady::shared::{Entering, RuleRequest};
+use crate::solver::steady::solution::{Input, Term};
+use crate::solver::steady::wall::Means;
+
+/// Where the flux that goes one way is this many times the net flux, their difference loses too many digits.
+const CANCELLING: f64 = 1e4;
+
+pub(super) struct Chain {
+    pub layers: Vec<Arc<SolvedLayer>>,
+    /// Each diffuse wall, layer and interface, with what its source emits.
+    elements: Vec<Element>,
+    /// The index of the first layer among them.
+    first: usize,
+    /// What each wall's φ sends out of the two faces of the layer beside it.
+    driven: [Option<[Array1<f64>; 2]>; 2],
+    /// Behind each element.
+    planes: Vec<Plane>,
+    /// In W/m², at the near face of each layer. It is empty where the first layer's own modes must give it.
+    pub heat_fluxes: Vec<f64>,
+}
+
+/// What the rule of a layer has to serve.
+fn request(input: &Input, index: usize) -> RuleRequest<'_> {
+    let (problem, tolerance) = (&input.problem, input.prepared.shared.tolerance());
+    let (groups, source) = (problem.groups(index), problem.source(index));
+    let phi = |side: usize| input.varying_inflow(side).filter(|_| index == problem.stack.outer_layer(side));
+    RuleRequest {
+        material: problem.stack.layer(index).material,
+        band: Band::serving(Regime::of(problem, index), groups, tolerance, source),
+        weighting: if groups.has_one_lifetime() { Weighting::Coupling } else { Weighting::Energy },
+        entering: Entering::Channels([NEAR, FAR].map(phi)),
+        source,
+    }
+}
+
+impl Chain {
+    /// The elements, with no flux found yet.
+    fn new(input: &Input) -> Result<Self> {
+        let Input { prepared, problem, .. } = input;
+        let stack = &problem.stack;
+        let [near, far] = [NEAR, FAR].map(|side| {
+            let (wall, beside) = (&prepared.reflectances[side], stack.material(stack.outer_layer(side)));
+            wall.is_diffuse().then(|| layer::diffuse_wall(wall, &beside.conductances))
+        });
+        let interfaces: Vec<Element> =
+            stack.interfaces.iter().map(|interface| layer::interface(stack, interface)).collect();
+        let (mut known, mut layers, mut elements) = (HashMap::new(), Vec::new(), Vec::from_iter(near));
+        let first = elements.len();
+        for index in 0..stack.len() {
+            let (request, regime) = (request(input, index), Regime::of(problem, index));
+            let mirror = prepared.mirror_beside(index);
+            let strength = request.source.map(|source| source.strength().to_bits());
+            let (element, solved) = match known.entry((request.key(), mirror, regime.kn.to_bits(), strength))
+            {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => {
+                    let solved = Arc::new(SolvedLayer::new(prepared.layer_rule(request, mirror)?, regime)?);
+                    let nothing = || Ok([(); 2].map(|()| Array1::zeros(stack.channels.len())));
+                    let emitted =
+                        request.source.map_or_else(nothing, |source| solved.emitted(source, regime))?;
+                    let scattering = solved.scattering(&stack.material(index).conductances)?.into();
+                    entry.insert((Element { scattering, emitted }, solved))
+                }
+            };
+            elements.extend(stack.interface_before(index).map(|interface| interfaces[interface].clone()));
+            elements.push(element.clone());
+            layers.push(solved.clone());
+        }
+        elements.extend(far);
+        let [near, far] = [NEAR, FAR].map(|side| {
+            let wall = &problem.walls[side];
+            wall.has_inflow().then(|| layers[stack.outer_layer(side)].driven(&wall.inflow, side)).transpose()
+        });
+        Ok(Self {
+            layers,
+            elements,
+            first,
+            driven: [near?, far?],
+            planes: Vec::new(),
+            heat_fluxes: Vec::new(),
+        })
+    }
+
+    /// The index of a layer among the elements.
+    fn place(&self, layer: usize) -> usize {
+        self.first + 2 * layer
+    }
+
+    /// Lets the layer beside a wall emit what that wall's φ drives.
+    fn add_inflow(&self, elements: &mut [Element], side: usize) {
+        let emitted = &mut elements[self.place(side * (self.layers.len() - 1))].emitted;
+        emitted.iter_mut().zip(self.driven[side].iter().flatten()).for_each(|(sum, driven)| *sum += driven);
+    }
+
+    /// The net flux at a plane would cancel. So the flux is taken from what gets away at the end opposite to an
+    /// inflow, which is a sum of positive terms, and the far wall's φ is solved for apart.
+    pub fn solve(input: &Input) -> Result<Self> {
+        input.check_outlets()?;
+        let (mut chain, problem) = (Self::new(input)?, &input.problem);
+        let mut elements = chain.elements.clone();
+        chain.add_inflow(&mut elements, NEAR);
+        chain.planes = chain::solve(&elements)?;
+        let mut fluxes = heat_fluxes(problem, chain.planes[elements.len() - 1].forward.sum());
+        if chain.driven[FAR].is_some() {
+            elements
+                .iter_mut()
+                .flat_map(|element| &mut element.emitted)
+                .for_each(|emitted| emitted.fill(0.0));
+            chain.add_inflow(&mut elements, FAR);
+            let planes = chain::solve(&elements)?;
+            let Element { scattering, emitted } = &elements[0];
+            let escaping = (scattering.transmitted[FAR].dot(&planes[0].backward) + &emitted[NEAR]).sum();
+            fluxes.iter_mut().for_each(|flux| *flux -= escaping);
+            for (sum, plane) in chain.planes.iter_mut().zip(planes) {
+                sum.forward += &plane.forward;
+                sum.backward += &plane.backward;
+            }
+        }
+        if input.prepared.reflectances[NEAR].is_insulating() && chain.driven[NEAR].is_none() {
+            fluxes[0] = 0.0;
+        }
+        Ok(Self { heat_fluxes: if problem.alpha0 == 0.0 { fluxes } else { Vec::new() }, ..chain })
+    }
+
+    /// The net heat flux in each channel, on the left of `layer`.
+    ///
+    /// Where it would cancel, the chain is solved again with the temperature of that plane as its zero.
+    pub fn spectrum(&self, problem: &Problem, layer: usize) -> Result<Vec<f64>> {
+        let net = |planes: &[Plane]| {
+            &planes[self.place(layer) - 1].forward - &planes[self.place(layer) - 1].backward
+        };
+        let (plain, one_way) = (net(&self.planes), self.planes[self.place(layer) - 1].forward.sum());
+        let is_shut_off = problem.stack.interfaces.iter().any(|interface| interface.is_closed());
+        if is_shut_off || one_way.abs() <= CANCELLING * plain.mapv(f64::abs).sum() {
+            return Ok(plain.to_vec());
+        }
+        let conductances = |layer: usize| ArrayView1::from(&problem.stack.material(layer).conductances);
+        let (zero, mut elements) = (one_way / conductances(layer).sum(), self.elements.clone());
+        for (side, end) in [(NEAR, 0), (FAR, elements.len() - 1)] {
+            let wall = &problem.walls[side];
+            let is_thermal = wall.reflector.is_black() && wall.inflow.is_constant();
+            if !is_thermal {
+                self.add_inflow(&mut elements, side);
+            }
+            // At one temperature, each end emits into the stack what it takes out of it.
+            let balancing = &elements[end].scattering.lost * &conductances(problem.stack.outer_layer(side));
+            let temperature = if is_thermal { wall.inflow.of_group(0) } else { 0.0 };
+            elements[end].emitted[1 - side].scaled_add(temperature - zero, &balancing);
+        }
+        Ok(net(&chain::solve(&elements)?).to_vec())
+    }
+
+    /// The means of what enters a layer at each face, times the groups' `energy` if that is asked for.
+    pub fn entering(
+        &self,
+        problem: &Problem,
+        index: usize,
+        by_channel: &[Vec<f64>; 2],
+        energy: bool,
+    ) -> Result<[Option<Means>; 2]> {
+        let rule = &self.layers[index].rule;
+        let [near, far] = [NEAR, FAR].map(|side| -> Result<Option<Means>> {
+            let (wall, is_outer) = (&problem.walls[side], index == problem.stack.outer_layer(side));
+            let given =
+                (is_outer && wall.has_inflow()).then(|| rule.inflow_means(&wall.inflow, side, energy));
+            if by_channel[side].iter().all(|value| *value == 0.0) {
+                return Ok(given);
+            }
+            let [plain, transmitted] = [false, rule.mirror == Some(1 - side)].map(|transmitted| {
+                let shares = rule.channel_means(Factors { transmitted, energy, heating: false });
+                shares.map(|shares| apply(shares.view(), &by_channel[side]))
+            });
+            let mut means = Means { plain: plain?, transmitted: transmitted?, inflow: None };
+            if let Some(given) = given {
+                add_scaled(&mut means.plain, 1.0, &given.plain);
+                add_scaled(&mut means.transmitted, 1.0, &given.transmitted);
+            }
+            Ok(Some(means))
+        });
+        Ok([near?, far?])
+    }
+
+    pub fn layer(&self, problem: &Problem, index: usize) -> Result<Term> {
+        let (inverses, place) = (inverses(&problem.stack.material(index).conductances), self.place(index));
+        let near = place.checked_sub(1).map(|before| (&self.planes[before].forward * &inverses).to_vec());
+        let by_channel = [near.unwrap_or_default(), (&self.planes[place].backward * &inverses).to_vec()];
+        let means = self.entering(problem, index, &by_channel, false)?;
+        let incoming = means.each_ref().map(Option::as_ref);
+        let mut modal = ModalSolution::new(&self.layers[index].slab, incoming, problem.source(index))?;
+        if let Some(flux) = self.heat_fluxes.get(index) {
+            modal.flux = flux / problem.flux_unit_of(index);
+        }
+        let has_inflow = [NEAR, FAR].map(|side| index == problem.stack.outer_layer(side));
+        Ok(Term { modal: modal.into(), has_inflow, by_channel })
+    }
+}
+
+/// The heat flux at the near face of each layer, from what leaves the last.
+fn heat_fluxes(problem: &Problem, mut flux: f64) -> Vec<f64> {
+    let stack = &problem.stack;
+    let at_near_face = |index: usize| {
+        let kn = problem.layer(index).kn;
+        flux -= problem
+            .source(index)
+            .map_or(0.0, |source| source.total() * kn.powi(2) * problem.flux_unit_of(index));
+        // Nothing crosses a closed interface, whatever the round-off.
+        if stack.interface_before(index).is_some_and(|interface| stack.interfaces[interface].is_closed()) {
+            flux = 0.0;
+        }
+        flux
+    };
+    let mut fluxes: Vec<f64> = (0..stack.len()).rev().map(at_near_face).collect();
+    fluxes.reverse();
+    fluxes
+}
