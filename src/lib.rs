@@ -48,6 +48,7 @@ mod text;
 mod units;
 
 pub use analysis::{Fluid, InPlane, ReducedErrors, ReducedModel};
+pub use api::Experiment;
 pub use api::{Channels, Layer, Stack, StackSolution};
 pub use api::{DiffusionSolver, HalfSpaceSolver, KineticSolution, KineticSolver, Problem};
 /// For this crate's own binary only.
@@ -59,5 +60,7 @@ pub use pipeline::{Outcome, Results, Study, run_study};
 /// The version of Polars whose data frames [`Results::table`] returns.
 pub use polars;
 pub use problem::{Condition, Reflection};
+pub use problem::{Delayed, Heating, Theory};
 pub use solver::diffusion::FourierModel;
 pub use solver::half_space::Coefficients;
+pub use solver::periodic::Complex;

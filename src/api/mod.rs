@@ -1,5 +1,6 @@
 //! One problem at a time, for programs that use the library.
 
+mod experiment;
 #[cfg(feature = "python")]
 mod films;
 mod problem;
@@ -7,6 +8,7 @@ mod solution;
 mod solvers;
 mod stack;
 
+pub use experiment::Experiment;
 #[cfg(feature = "python")]
 pub use films::{Films, eta_formula};
 pub use problem::Problem;

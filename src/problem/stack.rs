@@ -10,7 +10,7 @@ use super::error::{ProblemError, Result};
 use super::groups::Groups;
 use super::interface::{Interface, InterfaceInput};
 use super::source::Source;
-use crate::formula::{Formula, Variable};
+use crate::formula::{Expression, Formula, Variable};
 use crate::material::Material;
 use crate::text::{exact, rounded};
 
@@ -43,7 +43,7 @@ impl LayerInput {
 
     /// Whether it is a substrate without end.
     pub fn is_infinite(&self) -> bool {
-        self.thickness.constant_value() == Some(f64::INFINITY)
+        matches!(self.thickness.expression(), Expression::Number(f64::INFINITY))
     }
 }
 
@@ -267,7 +267,7 @@ impl Stack {
             };
             let metres = input.thickness.value(&[length.unwrap_or(f64::NAN)]);
             match input.material.mean_free_path() / metres {
-                _ if input.is_infinite() => Ok(metres),
+                _ if input.is_infinite() => Ok(f64::INFINITY),
                 _ if !(metres > 0.0 && metres.is_finite()) => {
                     refuse(format!("its thickness is {} m{at}; it must be positive", exact(metres)))
                 }

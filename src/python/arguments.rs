@@ -70,7 +70,12 @@ pub fn formula(name: &str, value: &Bound<PyAny>) -> PyResult<String> {
     number.map(exact)
 }
 
-fn choice<T: Copy>(name: &str, value: &Bound<PyAny>, all: &[T], label: fn(T) -> &'static str) -> PyResult<T> {
+pub fn choice<T: Copy>(
+    name: &str,
+    value: &Bound<PyAny>,
+    all: &[T],
+    label: fn(T) -> &'static str,
+) -> PyResult<T> {
     let (word, labels) = (text(name, value)?, all.iter().copied().map(label).collect_vec());
     let found = labels.iter().position(|label| *label == word).map(|index| all[index]);
     found.ok_or_else(|| {

@@ -5,6 +5,7 @@
 mod arguments;
 mod arrays;
 mod errors;
+mod experiment;
 mod frame;
 mod material;
 mod problem;
@@ -54,6 +55,7 @@ fn core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<stack::Layer>()?;
     module.add_class::<stack::Stack>()?;
     module.add_class::<solution::StackSolution>()?;
+    module.add_class::<experiment::Experiment>()?;
     module.add_class::<reduced::ReducedModel>()?;
     module.add_class::<study::Results>()?;
     module.add_function(wrap_pyfunction!(study::run, module)?)?;

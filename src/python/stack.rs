@@ -6,11 +6,13 @@ use pyo3::types::PyTuple;
 use super::arguments::{self, Optional, Recipe, condition_or_robin, count, formula, number, optional, wrong};
 use super::arrays::{Array, shaped, vector};
 use super::errors::{refusal, warn};
+use super::experiment::{Experiment, read_theory, shaped_signal};
 use super::solution::StackSolution;
 use super::{material, work};
 use crate::api::{self, Channels, DiffusionSolver};
 use crate::error::Result;
 use crate::material::Material;
+use crate::problem::Theory;
 
 const DEFAULT_CHANNELS: usize = 40;
 
@@ -254,6 +256,19 @@ impl Stack {
     fn fourier_heat_flux(&self, py: Python, condition: Optional) -> PyResult<f64> {
         let condition = condition_or_robin(condition)?;
         self.compute(py, move |stack| stack.fourier_heat_flux(&DiffusionSolver::analytic(), condition))
+    }
+
+    /// The complex temperature that an `Experiment` reads for each unit of heating. A lag is a negative phase.
+    ///
+    /// Its shape is that of the frequencies, followed by that of the delays. theory: "kinetic", or "fourier" for
+    /// Fourier's law in every layer. `phi` and the sources play no part.
+    #[pyo3(signature = (experiment, theory=None), text_signature = "($self, experiment, theory='kinetic')")]
+    fn signal<'py>(&self, experiment: &Bound<'py, PyAny>, theory: Optional) -> PyResult<Bound<'py, PyAny>> {
+        let theory = optional("theory", theory, read_theory)?.unwrap_or(Theory::Kinetic);
+        let given = experiment.cast::<Experiment>();
+        let given = given.map_err(|_| wrong("experiment", experiment, "a knudsen.Experiment"))?.get();
+        let (py, own) = (experiment.py(), given.experiment.clone());
+        shaped_signal(py, &self.compute(py, move |stack| stack.signal(&own, theory))?, &given.shape)
     }
 
     /// The number of layers, with the repeats.

@@ -10,6 +10,7 @@ several in contact. `run` solves a whole grid of them, and returns Polars frames
 
 from knudsen import _openblas
 from knudsen._core import (
+    Experiment,
     Layer,
     Material,
     Problem,
@@ -27,6 +28,7 @@ from knudsen._records import Coefficients, Fluid, FourierModel, ReducedErrors
 __all__ = [
     "Coefficients",
     "Error",
+    "Experiment",
     "Fluid",
     "FourierModel",
     "InputError",

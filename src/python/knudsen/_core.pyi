@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from knudsen._records import Coefficients, Fluid, FourierModel, ReducedErrors
 
 __all__ = [
+    "Experiment",
     "Layer",
     "Material",
     "Problem",
@@ -214,6 +215,27 @@ class Layer:
     def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]: ...
 
 @final
+class Experiment:
+    def __new__(
+        cls,
+        frequency: _Number | _Numbers,
+        *,
+        pump: _Number | None = None,
+        probe: _Number | None = None,
+        offset: _Number | None = None,
+        line: _Number | None = None,
+        grating: _Number | None = None,
+        depth: _Number | None = None,
+        repetition: _Number | None = None,
+        delay: _Number | _Numbers | None = None,
+        delayed: Literal["pump", "probe"] | None = None,
+        tolerance: float = 1e-06,
+    ) -> Experiment: ...
+    @property
+    def unit(self) -> str: ...
+    def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]: ...
+
+@final
 class Stack:
     def __new__(
         cls,
@@ -239,6 +261,8 @@ class Stack:
     @overload
     def fourier(self, layer: SupportsIndex, x: _Numbers, condition: _Condition = "robin") -> _Array: ...
     def fourier_heat_flux(self, condition: _Condition = "robin") -> float: ...
+    # A complex number or an array, as the experiment has numbers or arrays.
+    def signal(self, experiment: Experiment, theory: Literal["kinetic", "fourier"] = "kinetic") -> Any: ...
     def __len__(self) -> int: ...
     def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]: ...
 

@@ -1,5 +1,6 @@
 //! Complex functions that are faster than the library's, or keep their digits near 0.
 
+/// The complex number of the crate `num-complex`. A signal's `re` is in phase, and its `im` out of phase.
 pub type Complex = num_complex::Complex64;
 
 pub const ZERO: Complex = Complex::ZERO;

@@ -11,8 +11,8 @@ use itertools::Itertools;
 use super::complex::{Complex, ONE, modulus};
 use super::condense::{Interpolation, add_importance};
 use super::matrix::Matrix;
+use super::phonons::{Carrier, Phonons};
 use super::refinement::Refinement;
-use super::sample::{Carrier, Phonons};
 use crate::solver::quadrature::gauss;
 
 /// Paths are interpolated this many at a time, which keeps their shares in the processor's cache.

@@ -11,8 +11,8 @@ use super::cosines::{self, Cosine, Parity, Scales};
 use super::fluids::Coupling::{Channel, Probe, Source, Temperature};
 use super::fluids::Fluids;
 use super::matrix::{Matrix, Term};
+use super::phonons::Phonons;
 use super::refinement::Refinement;
-use super::sample::Phonons;
 use crate::solver::error::Result;
 
 /// A layer at one frequency and wavenumber.

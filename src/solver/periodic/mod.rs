@@ -11,6 +11,7 @@ mod fluids;
 mod fourier;
 mod kinetic;
 mod matrix;
+mod phonons;
 mod pulses;
 mod refinement;
 mod response;

@@ -8,8 +8,9 @@ use super::fluids::Fluids;
 use super::fourier::Outflow;
 use super::kinetic::KineticLayer;
 use super::matrix::Matrix;
+use super::phonons::Phonons;
 use super::refinement::Refinement;
-use super::sample::{Conduction, Link, Phonons, SampleLayer};
+use super::sample::{Conduction, Link, SampleLayer};
 use crate::solver::error::Result;
 
 /// Past this size, a [`LayerCache`] keeps nothing more.
@@ -92,7 +93,7 @@ impl<'a> Response<'a> {
         let mut behind: Arc<[Matrix]> = Arc::new([Matrix::scalar(ZERO)]);
         for (index, layer) in self.layers.iter().enumerate().rev() {
             let depth = self.depth.filter(|_| index == 0);
-            let load = Load { links: &layer.exit, behind: &behind[0] };
+            let load = Load { links: &layer.exit.links, behind: &behind[0] };
             behind = match (&layer.conduction, key(layer, depth)) {
                 (Conduction::Kinetic(phonons), Some(key)) => {
                     let matrices = self.kinetic(phonons, key, layer.thickness, depth, q)?;

@@ -1,90 +1,15 @@
 //! A stack as the periodic solver sees it, under each theory.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::fourier::Bulk;
-use crate::problem::{Experiment, Heating, ProblemError, Theory};
-
-/// A mode whose path is below this share of the mean is at rest. All such modes carry less than it of the flux.
-const RESTING_PATH: f64 = 1e-11;
-
-/// A mode, with its places in the experiment.
-#[derive(Clone, Copy, Debug)]
-pub struct Carrier {
-    pub heat_capacity: f64,
-    /// Along a crystal's normal, if it has one.
-    pub speed: f64,
-    pub lifetime: f64,
-    /// The mode's share of the heating, over its heat capacity.
-    pub heating: f64,
-    /// Its two channels, each with its share. They may be the same one.
-    pub shares: [(usize, f64); 2],
-}
-
-impl Carrier {
-    pub fn share(&self, channel: usize) -> f64 {
-        self.shares.iter().filter(|(own, _)| *own == channel).map(|(_, share)| share).sum()
-    }
-}
-
-/// The modes of a material.
-#[derive(Debug)]
-pub struct Phonons {
-    /// Sorted by their channels, which are indices into `channels`, and then by lifetime.
-    pub moving: Vec<Carrier>,
-    pub resting: Vec<Carrier>,
-    /// Those of the stack's channels in which a mode moves.
-    pub channels: Vec<usize>,
-    pub has_normal: bool,
-    pub heat_capacity: f64,
-    pub conductivity: f64,
-    ballistic_conductance: f64,
-    /// Equal for equal modes and channels.
-    pub fingerprint: u64,
-}
-
-impl Phonons {
-    /// The channels of `modes` are the stack's.
-    pub fn new(modes: Vec<Carrier>, has_normal: bool) -> Self {
-        let sum = |term: fn(&Carrier) -> f64| modes.iter().map(term).sum::<f64>();
-        let (heat_capacity, flux) = (sum(|m| m.heat_capacity), sum(|m| m.heat_capacity * m.speed));
-        let [second_moment, one_way] = if has_normal { [1.0, 0.5] } else { [1.0 / 3.0, 0.25] };
-        let conductivity = second_moment * sum(|m| m.heat_capacity * m.speed * m.speed * m.lifetime);
-        let shortest = RESTING_PATH * flux / sum(|m| m.heat_capacity / m.lifetime);
-        let (mut moving, resting): (Vec<_>, Vec<_>) = modes
-            .into_iter()
-            .partition(|m| m.speed * m.lifetime > shortest && m.heat_capacity * m.speed > 1e-60 * flux);
-        let shares = moving.iter().flat_map(|mode| mode.shares).filter(|(_, share)| *share > 0.0);
-        let channels = shares.map(|(channel, _)| channel).unique().sorted().collect_vec();
-        for mode in &mut moving {
-            let larger = mode.shares[usize::from(mode.shares[1].1 > mode.shares[0].1)].0;
-            let place = |channel: usize| channels.partition_point(|known| *known < channel);
-            mode.shares =
-                mode.shares.map(|(own, share)| (place(if share > 0.0 { own } else { larger }), share));
-        }
-        moving.sort_by_key(|mode| (mode.shares.map(|(channel, _)| channel), mode.lifetime.to_bits()));
-        let mut hasher = DefaultHasher::new();
-        for mode in moving.iter().chain(&resting) {
-            [mode.heat_capacity, mode.speed, mode.lifetime, mode.heating].map(f64::to_bits).hash(&mut hasher);
-            mode.shares.map(|(channel, share)| (channel, share.to_bits())).hash(&mut hasher);
-        }
-        has_normal.hash(&mut hasher);
-        let (ballistic_conductance, fingerprint) = (one_way * flux, hasher.finish());
-        Self {
-            moving,
-            resting,
-            channels,
-            has_normal,
-            heat_capacity,
-            conductivity,
-            ballistic_conductance,
-            fingerprint,
-        }
-    }
-}
+use super::phonons::{Carrier, Phonons};
+use crate::problem::{
+    Experiment, FAR, Heating, Interface, Problem, ProblemError, Reflection, Reflector, Stack, Theory,
+};
+use crate::text::shorten;
 
 #[derive(Clone, Debug)]
 pub enum Conduction {
@@ -138,23 +63,77 @@ pub struct Link {
     pub resistance: f64,
 }
 
+/// What lies behind a layer: the next one, or a sink.
+#[derive(Clone, Debug, Default)]
+pub struct Exit {
+    /// An insulating face has none.
+    pub links: Arc<[Link]>,
+    /// 1/G of the whole interface.
+    pub resistance: f64,
+}
+
+impl Exit {
+    /// Between two faces that have one temperature each.
+    fn of_conductance(conductance: f64) -> Self {
+        let resistance = conductance.recip();
+        match resistance.is_finite() {
+            true => Self { links: Arc::new([Link { from: 0, to: 0, resistance }]), resistance },
+            false => Self::default(),
+        }
+    }
+
+    fn of_interface(interface: &Interface, stack: &Stack, conductions: &[Conduction]) -> Self {
+        if interface.conductances.is_empty() {
+            return Self::of_conductance(interface.conductance);
+        }
+        let [left, right] = interface.materials;
+        let link = |(channel, passing): (usize, &f64)| {
+            let ballistic = |side: usize| stack.materials[side].conductances[channel].recip();
+            let resistance = passing.recip() - ballistic(left) - ballistic(right);
+            let [from, to] = [conductions[left].channel(channel)?, conductions[right].channel(channel)?];
+            // The square of a resistance must not overflow, and a larger one passes nothing anyway.
+            (resistance < 1e100).then_some(Link { from, to, resistance })
+        };
+        let links = interface.conductances.iter().enumerate().filter_map(link).collect();
+        Self { links, resistance: interface.conductance.recip() }
+    }
+
+    fn to_sink(conduction: &Conduction) -> Self {
+        let count = match conduction {
+            Conduction::Fourier(_) => 1,
+            Conduction::Kinetic(phonons) => phonons.channels.len(),
+        };
+        Self {
+            links: (0..count).map(|from| Link { from, to: 0, resistance: 0.0 }).collect(),
+            resistance: 0.0,
+        }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.links.is_empty()
+    }
+}
+
+/// One layer, or several that no interface parts.
 #[derive(Clone, Debug)]
 pub struct SampleLayer {
     pub conduction: Conduction,
     /// Infinite for a substrate.
     pub thickness: f64,
-    /// To the next layer, or from the last one to a sink. An insulating face has none.
-    pub exit: Arc<[Link]>,
-    /// About the resistance of the whole exit.
-    pub exit_resistance: f64,
+    pub exit: Exit,
+    /// The index of its last part in the stack.
+    index: usize,
 }
 
 #[derive(Clone, Debug)]
 pub struct Sample {
-    pub(super) kinetic: Vec<SampleLayer>,
-    pub(super) fourier: Vec<SampleLayer>,
+    kinetic: Vec<SampleLayer>,
+    fourier: Vec<SampleLayer>,
+    /// It has the names and the kinds of the materials, for messages.
+    stack: Option<Arc<Stack>>,
 }
 
+/// A layer of a Fourier twin, which a fit may vary.
 #[derive(Clone, Copy, Debug)]
 pub struct FourierLayer {
     pub kappa: f64,
@@ -171,29 +150,93 @@ pub enum Back {
     Insulating,
 }
 
+impl Back {
+    fn of(problem: &Problem) -> Result<Self, ProblemError> {
+        let (Reflector { eta, reflection }, last) = (&problem.walls[FAR].reflector, problem.stack.len() - 1);
+        match eta.constant_value() {
+            _ if problem.layer(last).thickness.is_infinite() => Ok(Self::Insulating),
+            Some(0.0) => Ok(Self::Sink),
+            Some(1.0) if *reflection != Reflection::Diffuse && !problem.stack.is_fourier(last) => {
+                Err(ProblemError::Experiment(
+                    "the far face is a mirror, but in an experiment it scatters phonons: set `reflection` to `diffuse`"
+                        .to_owned(),
+                ))
+            }
+            Some(1.0) => Ok(Self::Insulating),
+            _ => Err(ProblemError::Experiment(format!(
+                "`eta` is `{}`, but the far face of an experiment is a sink (`eta: 0`) or insulating (`eta: 1`). For a \
+                 face that loses heat slowly, put a layer with a `conductance` behind it",
+                shorten(eta.text())
+            ))),
+        }
+    }
+
+    fn exit(self, conduction: &Conduction, thickness: f64) -> Exit {
+        if self == Self::Sink && thickness.is_finite() { Exit::to_sink(conduction) } else { Exit::default() }
+    }
+}
+
+/// The layers of `problem`, given how each of its different materials conducts and each interface passes heat.
+fn layers_of(problem: &Problem, conductions: &[Conduction], exits: &[Exit], back: Back) -> Vec<SampleLayer> {
+    let (stack, mut layers, mut thickness) = (&problem.stack, Vec::new(), 0.0);
+    for index in 0..stack.len() {
+        thickness += problem.layer(index).thickness;
+        let conduction = &conductions[stack.layer(index).material];
+        let exit = match stack.interface_before(index + 1).filter(|_| index + 1 < stack.len()) {
+            Some(_) if stack.input(index + 1).interface.is_absent => continue,
+            Some(interface) => exits[interface].clone(),
+            None => back.exit(conduction, thickness),
+        };
+        layers.push(SampleLayer { conduction: conduction.clone(), thickness, exit, index });
+        thickness = 0.0;
+    }
+    layers
+}
+
 impl Sample {
+    /// The inflows, the sources and the near wall play no part.
+    pub fn of(problem: &Problem) -> Result<Self, ProblemError> {
+        let (stack, back) = (&problem.stack, Back::of(problem)?);
+        stack.check_diffuse_wall()?;
+        let conduction = |material: usize| match stack.materials[material].material.fourier_properties() {
+            Some(known) => Conduction::Fourier(Bulk {
+                across: known.kappa,
+                along: known.kappa_in_plane,
+                heat_capacity: known.heat_capacity.unwrap_or(f64::NAN),
+            }),
+            None => Conduction::Kinetic(Arc::new(Phonons::of(stack, material))),
+        };
+        let conductions = (0..stack.materials.len()).map(conduction).collect_vec();
+        let exits =
+            stack.interfaces.iter().map(|each| Exit::of_interface(each, stack, &conductions)).collect_vec();
+        let bulk = conductions.iter().map(|conduction| Conduction::Fourier(conduction.bulk())).collect_vec();
+        let contacts =
+            stack.interfaces.iter().map(|each| Exit::of_conductance(each.conductance)).collect_vec();
+        Ok(Self {
+            kinetic: layers_of(problem, &conductions, &exits, back),
+            fourier: layers_of(problem, &bulk, &contacts, back),
+            stack: Some(stack.clone()),
+        })
+    }
+
+    /// A [twin](Self::twin), perhaps with other values.
     pub fn fourier(layers: &[FourierLayer], back: Back) -> Self {
         let layer = |(index, layer): (usize, &FourierLayer)| {
-            let resistance = match layers.get(index + 1) {
-                Some(next) => Some(next.conductance.map_or(0.0, f64::recip)).filter(|r| r.is_finite()),
-                None => (back == Back::Sink && layer.thickness.is_finite()).then_some(0.0),
+            let FourierLayer { kappa: across, kappa_in_plane: along, heat_capacity, thickness, .. } = *layer;
+            let conduction = Conduction::Fourier(Bulk { across, along, heat_capacity });
+            let exit = match layers.get(index + 1) {
+                Some(next) => Exit::of_conductance(next.conductance.unwrap_or(f64::INFINITY)),
+                None => back.exit(&conduction, thickness),
             };
-            let bulk =
-                Bulk { across: layer.kappa, along: layer.kappa_in_plane, heat_capacity: layer.heat_capacity };
-            SampleLayer {
-                conduction: Conduction::Fourier(bulk),
-                thickness: layer.thickness,
-                exit: resistance.map(|resistance| Link { from: 0, to: 0, resistance }).into_iter().collect(),
-                exit_resistance: resistance.unwrap_or(0.0),
-            }
+            SampleLayer { conduction, thickness, exit, index }
         };
         let layers = layers.iter().enumerate().map(layer).collect_vec();
-        Self { kinetic: layers.clone(), fourier: layers }
+        Self { kinetic: layers.clone(), fourier: layers, stack: None }
     }
 
     /// The layers of its Fourier twin, and what lies behind them.
     pub fn twin(&self) -> (Vec<FourierLayer>, Back) {
-        let conductance = |layer: &SampleLayer| match layer.exit.first() {
+        let conductance = |layer: &SampleLayer| match layer.exit.links.first() {
             None => Some(0.0),
             Some(link) => (link.resistance > 0.0).then(|| link.resistance.recip()),
         };
@@ -202,7 +245,7 @@ impl Sample {
             let Bulk { across: kappa, along: kappa_in_plane, heat_capacity } = layer.conduction.bulk();
             FourierLayer { kappa, kappa_in_plane, heat_capacity, thickness: layer.thickness, conductance }
         };
-        let is_open = self.fourier.last().is_some_and(|last| !last.exit.is_empty());
+        let is_open = self.fourier.last().is_some_and(|last| !last.exit.is_closed());
         (
             self.fourier.iter().zip(conductances).map(layer).collect(),
             if is_open { Back::Sink } else { Back::Insulating },
@@ -220,13 +263,16 @@ impl Sample {
             Theory::Kinetic => &self.kinetic,
             Theory::Fourier => &self.fourier,
         };
-        layers.split_inclusive(|layer| layer.exit.is_empty()).next().unwrap_or_default()
+        layers.split_inclusive(|layer| layer.exit.is_closed()).next().unwrap_or_default()
     }
 
     /// Refuses an experiment that has no signal on this sample, or one that the method does not cover.
     pub fn check(&self, experiment: &Experiment, theory: Theory) -> Result<(), ProblemError> {
         let refuse = |reason: String| Err(ProblemError::Experiment(reason));
         let (layers, heating) = (self.layers(theory), experiment.heating);
+        if let Some(stack) = &self.stack {
+            check_materials(stack, experiment, theory)?;
+        }
         let [first, last] = [&layers[0], &layers[layers.len() - 1]];
         if matches!(first.conduction, Conduction::Kinetic(_)) && experiment.depth.is_none() {
             return refuse(
@@ -235,7 +281,7 @@ impl Sample {
                     .to_owned(),
             );
         }
-        if !experiment.has_steady_part() || !last.exit.is_empty() {
+        if !experiment.has_steady_part() || !last.exit.is_closed() {
             return Ok(());
         }
         match (last.thickness.is_infinite(), heating) {
@@ -249,8 +295,39 @@ impl Sample {
                 "heating {} has no steady state, as no heat passes the far face of layer {}. Give a `frequency` \
                  above 0, a `grating`, or a way to a sink (`eta: 0`)",
                 heating.name(),
-                layers.len()
+                last.index + 1
             )),
         }
     }
+}
+
+fn check_materials(stack: &Stack, experiment: &Experiment, theory: Theory) -> Result<(), ProblemError> {
+    for (layer, input) in stack.inputs.iter().enumerate() {
+        let (name, material) = (&input.name, &input.material);
+        let refuse = |reason: String| Err(ProblemError::InLayer { layer, reason });
+        // A kinetic first layer shares out the heat by the capacities of its modes, even if it is steady.
+        let is_heated = layer == 0 && theory == Theory::Kinetic;
+        match material.fourier_properties() {
+            Some(known) if known.heat_capacity.is_none() && !experiment.is_steady() => {
+                return refuse(format!(
+                    "heating that varies in time needs the `heat_capacity` of `{name}`, in J/(m³ K)"
+                ));
+            }
+            None if !material.has_heat_capacity() && (is_heated || !experiment.is_steady()) => {
+                return refuse(format!(
+                    "this experiment needs the heat capacity of each mode of `{name}`, which a table of cumulative κ does \
+                     not give. Take a file of modes, or give its `kappa` and `heat_capacity` for Fourier's law"
+                ));
+            }
+            None if material.has_normal() && experiment.heating != Heating::Plane => {
+                return refuse(format!(
+                    "`{name}` is a crystal with a `normal`, for which the method covers the whole plane, but not {}. Leave \
+                     out `normal` to average over directions, or give its `kappa` and `kappa_in_plane` for Fourier's law",
+                    experiment.heating.name()
+                ));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }

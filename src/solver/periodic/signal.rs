@@ -251,7 +251,7 @@ fn onset(layers: &[SampleLayer], omega: f64) -> Onset {
         if layer.thickness.is_infinite() {
             substrate = Some((bulk.across * bulk.along).sqrt());
         } else {
-            resistance += layer.thickness / bulk.across + layer.exit_resistance;
+            resistance += layer.thickness / bulk.across + layer.exit.resistance;
             sheet += layer.thickness * bulk.along;
         }
     }

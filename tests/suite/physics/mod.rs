@@ -8,6 +8,7 @@ pub mod published;
 pub mod reduced;
 pub mod regimes;
 pub mod samples;
+pub mod signals;
 pub mod sources;
 pub mod stacks;
 pub mod walls;

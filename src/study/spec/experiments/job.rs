@@ -9,7 +9,7 @@ use crate::analysis::estimate::theories;
 use crate::document::Node;
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Parameters, Scope};
-use crate::problem::{ETA_VARIABLES, Reflection, Theory};
+use crate::problem::{ETA_VARIABLES, FAR, Problem, Reflection, Reflector, SizedLayer, Theory};
 use crate::solver::periodic::{Back, Sample};
 use crate::study::spec::axes::{Axis, Stage};
 use crate::study::spec::grid::{Model, Size};
@@ -118,10 +118,12 @@ fn is_default(axis: Axis, number: f64) -> bool {
     axis.definition().default.and_then(|text| text.parse().ok()) == Some(number)
 }
 
-/// The sizes of a model's jobs, from the grid's `thicknesses`. Experiments have no kn.
+/// The sizes of a model's jobs, from the grid's `thicknesses`.
 pub fn sizes(model: &Model, grid: &Grid, thicknesses: &[f64], node: &Node) -> Result<Vec<Size>> {
     let uses_thickness = model.stack.as_ref().is_none_or(|stack| stack.uses_thickness());
-    let size = |thickness: Option<f64>| Size { kn: 0.0, thickness };
+    // A grid tells its sizes apart by their kn.
+    let kn = |thickness: f64| model.groups.mean_free_path() / thickness;
+    let size = |thickness: Option<f64>| Size { kn: thickness.map_or(0.0, kn), thickness };
     match thicknesses {
         _ if grid.kn.is_some() => {
             Err(node.error("an experiment is in SI units: give `thickness`, and not `kn`"))
@@ -140,9 +142,19 @@ pub fn sizes(model: &Model, grid: &Grid, thicknesses: &[f64], node: &Node) -> Re
 }
 
 /// What the periodic solver takes for a model.
-pub fn sample(model: &Model, _back: Back, _size: Size) -> Result<Sample> {
+pub fn sample(model: &Model, back: Back, size: Size) -> Result<Sample> {
     if model.stack.as_ref().is_some_and(|stack| stack.is_heated()) {
         return Err(Error::input("a layer has a `source`, and an experiment brings its own heat; remove it"));
     }
-    Err(Error::input("the layers cannot yet be given to the solver of experiments"))
+    let stack = model.layered()?;
+    let layers = match size.thickness {
+        Some(thickness) if stack.is_film => {
+            vec![SizedLayer { thickness, kn: size.kn, source: None }]
+        }
+        length => stack.sized(length)?,
+    };
+    let mut problem = Problem::new(stack, layers);
+    let eta = Formula::constant(f64::from(back == Back::Insulating)).into();
+    problem.walls[FAR].reflector = Reflector { eta, reflection: Reflection::Diffuse };
+    Ok(Sample::of(&problem)?)
 }
