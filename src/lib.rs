@@ -64,3 +64,4 @@ pub use problem::{Delayed, Heating, Theory};
 pub use solver::diffusion::FourierModel;
 pub use solver::half_space::Coefficients;
 pub use solver::periodic::Complex;
+pub use solver::{Composite, LayerSolutions};

@@ -1,5 +1,6 @@
 //! One problem at a time, for programs that use the library.
 
+mod composite;
 mod experiment;
 #[cfg(feature = "python")]
 mod films;

@@ -3,8 +3,9 @@
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::checked;
+use super::composite::checked_group;
 use crate::error::{Error, Result};
-use crate::problem::{Problem, StackMaterial};
+use crate::problem::Problem;
 use crate::solver::kinetic::Profile;
 use crate::solver::{Solution, SolverError};
 
@@ -128,12 +129,7 @@ impl KineticSolution {
         if self.shared.is_upwind {
             return Err(Error::input("the upwind solver keeps T only; take the modal solver for f"));
         }
-        let StackMaterial { material, groups, .. } = self.shared.problem.stack.material(0);
-        let (x, v) = (checked("x", x, 0.0..=1.0)?, checked("v", v, -1.0..=1.0)?);
-        if material.has_normal() && v.abs() != 1.0 {
-            return Err(Error::input(format!("v is {v}; along a normal a mode has only v = 1 and v = −1")));
-        }
-        let group = groups.group(&material.modes()[checked("group", group, 0..=material.groups() - 1)?]);
+        let (x, group) = (checked("x", x, 0.0..=1.0)?, checked_group(&self.shared.problem, v, group)?);
         Ok(self.shared.lock().distribution(0, &group, v, &[x])?[0])
     }
 }

@@ -189,7 +189,7 @@ pub struct CoefficientsArgs {
     #[arg(long, value_parser = ["specular", "diffuse"], default_value = "specular")]
     pub reflection_left: String,
     /// Print the model of this condition in place of Robin's. The JSON always has them all
-    #[arg(long, value_parser = ["robin", "robin_3", "robin_4"])]
+    #[arg(long, value_parser = ["robin", "robin_3", "robin_4", "marshak"])]
     pub condition: Option<String>,
     /// A material file or folder. The default is grey
     #[arg(long, value_name = "PATH")]

@@ -108,12 +108,15 @@ pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
         .with_reflection_left(kind(reflection_left))?;
     let model = |condition: Condition| HalfSpaceSolver::modal().fourier_model(&problem, condition);
     let b = HalfSpaceSolver::modal().solve(&problem)?;
+    if (selection.json || corrected.is_some()) && model(Condition::Robin3)?.is_expanded() {
+        console::warn(FourierModel::EXPANSION);
+    }
     if selection.json {
         let [b0, b1, b2, b3, b4] = b.0;
         let mut all = json!({"format_version": 1, "phi": phi, "eta": eta, "kn": kn, "b0": b0, "b1": b1, "b2": b2, "b3": b3, "b4": b4,
             "alpha0": alpha0, "reflection": reflection, "diffusivity": model(Condition::Robin)?.diffusivity(),
             "phi_right": phi_right, "eta_left": eta_left, "reflection_left": reflection_left, "b0_right": b.b0_right()});
-        for condition in Condition::ALL.into_iter().filter(|condition| condition.is_corrected()) {
+        for condition in Condition::ALL.into_iter().filter(|condition| condition.has_own_coefficients()) {
             let model = model(condition)?;
             let numbers =
                 FourierModel::NAMES.into_iter().zip(model.numbers()).chain([("b0_right", model.b0_right())]);
@@ -146,7 +149,11 @@ pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
         None => format!(
             "{}at kn = {}: b1 ρ − b2 ρ′ = b0 at x = 0{near}, and b3 ρ + b4 ρ′ = {right} at x = 1{far}\n\
              for orders 3 and 4, add --condition robin_3 or --condition robin_4\n",
-            lines(&b.0, b.b0_right()),
+            match chosen {
+                Some(Condition::Marshak) =>
+                    model(Condition::Marshak).map(|own| lines(&own.b()[..5], own.b0_right()))?,
+                _ => lines(&b.0, b.b0_right()),
+            },
             exact(kn)
         ),
     })

@@ -25,6 +25,8 @@ listed_enum! {
         Robin4,
         /// Robin at the outer walls, and Landauer's resistance at each interface.
         Landauer,
+        /// The textbook's Robin condition, which matches the flux that enters and solves no half-space.
+        Marshak,
     }
 }
 
@@ -41,6 +43,7 @@ impl Condition {
             Self::Robin3 => "robin_3",
             Self::Robin4 => "robin_4",
             Self::Landauer => "landauer",
+            Self::Marshak => "marshak",
         }
     }
 
@@ -53,20 +56,26 @@ impl Condition {
             Self::Robin3 => "Robin 3",
             Self::Robin4 => "Robin 4",
             Self::Landauer => "Landauer",
+            Self::Marshak => "Marshak",
         }
     }
 
     /// The order in Kn that the theory gives for smooth data.
     pub(crate) fn order(self) -> u8 {
         match self {
-            Self::DirichletLeft | Self::Dirichlet | Self::Landauer => 1,
+            Self::DirichletLeft | Self::Dirichlet | Self::Landauer | Self::Marshak => 1,
             Self::Robin => 2,
             Self::Robin3 => 3,
             Self::Robin4 => 4,
         }
     }
 
-    /// Whether it goes past the paper's order, and so has coefficients of its own.
+    /// Whether its coefficients cannot be read from Robin's.
+    pub(crate) fn has_own_coefficients(self) -> bool {
+        self.is_corrected() || self == Self::Marshak
+    }
+
+    /// Whether it goes past the paper's order.
     pub(crate) fn is_corrected(self) -> bool {
         self.order() > 2
     }

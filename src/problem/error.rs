@@ -49,6 +49,8 @@ pub enum ProblemError {
     NoThickness,
     #[error("the slope of the source is not finite at x = {0}, and robin_3 and robin_4 need it there")]
     SourceSlopeUnbounded(f64),
+    #[error("f^A and its boundary layers are built for a film, and not for a stack")]
+    NoComposite,
     #[error("{0} needs the heat capacity of each mode, which a table of cumulative κ does not give")]
     NoHeatCapacity(&'static str),
     #[error(

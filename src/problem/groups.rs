@@ -2,10 +2,16 @@
 
 use super::error::{ProblemError, Result};
 use crate::material::{Material, PhononMode};
+use crate::text::spread;
 
 /// A group that adds less than this share to every moment changes no digit of any result.
 const NEGLIGIBLE: f64 = 1e-20;
 const RATIO_SPAN: f64 = 1e30;
+/// They crowd towards 0, where f is not smooth at a wall.
+const SAMPLED_COSINES: [f64; 11] =
+    [1.0, 0.875, 0.75, 0.625, 0.5, 0.375, 0.25, 0.125, 0.0625, 0.015_625, 0.003_906_25];
+/// A material with more has this many sampled, from the shortest path to the longest.
+pub const SAMPLED_GROUPS: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Group {
@@ -134,6 +140,14 @@ impl Groups {
     /// The groups that carry heat, by rising ratio.
     pub fn moving(&self) -> &[Group] {
         &self.moving
+    }
+
+    /// The groups and directions v at which f is sampled, by rising ratio and then by rising v.
+    pub fn sampled_rays(&self) -> Vec<(Group, f64)> {
+        let cosines = if self.has_normal { &SAMPLED_COSINES[..1] } else { &SAMPLED_COSINES };
+        let directions = || cosines.iter().map(|v| -v).chain(cosines.iter().rev().copied());
+        let groups = spread(self.moving.len(), SAMPLED_GROUPS).into_iter().map(|index| self.moving[index]);
+        groups.flat_map(|group| directions().map(move |v| (group, v))).collect()
     }
 
     pub fn resting(&self) -> Resting {

@@ -32,7 +32,7 @@ pub use condition::Condition;
 pub use description::Problem;
 pub use error::ProblemError;
 pub use experiment::{Delayed, Experiment, Heating, Pulses, ShapeKeys, Theory};
-pub use groups::{Group, Groups, Resting};
+pub use groups::{Group, Groups, Resting, SAMPLED_GROUPS};
 pub use inflow::Inflow;
 pub use interface::{CONDUCTANCES, Interface, InterfaceInput, InterfaceKind};
 pub use pieces::Piece;

@@ -4,6 +4,7 @@
 
 mod arguments;
 mod arrays;
+mod composite;
 mod errors;
 mod experiment;
 mod frame;
@@ -52,6 +53,8 @@ fn core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<material::Material>()?;
     module.add_class::<problem::Problem>()?;
     module.add_class::<solution::Solution>()?;
+    module.add_class::<composite::Composite>()?;
+    module.add_class::<composite::LayerSolutions>()?;
     module.add_class::<stack::Layer>()?;
     module.add_class::<stack::Stack>()?;
     module.add_class::<solution::StackSolution>()?;

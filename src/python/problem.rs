@@ -5,13 +5,15 @@ use pyo3::types::PyTuple;
 
 use super::arguments::{self, Optional, Recipe, condition_or_robin, count, formula, number, optional, pair};
 use super::arrays::{Array, shaped, vector};
-use super::errors::refusal;
+use super::composite::{Composite, LayerSolutions};
+use super::errors::{refusal, warn};
 use super::solution::Solution;
 use super::{material, work};
-use crate::api::{self, HalfSpaceSolver, KineticSolver};
+use crate::api::{self, DiffusionSolver, HalfSpaceSolver, KineticSolver};
 use crate::error::Result;
 use crate::material::Material;
-use crate::problem::Reflection;
+use crate::problem::{Condition, Reflection};
+use crate::solver::diffusion::FourierModel;
 
 /// One film, on 0 < x < 1. Phonons enter at x = 0 with the temperature phi, and at x = 1 with phi_right.
 ///
@@ -42,6 +44,16 @@ impl Problem {
     ) -> PyResult<T> {
         let problem = self.problem.clone();
         work::compute(py, self.is_quick && is_modal, move || work(&problem))
+    }
+
+    /// The chosen condition, with a warning if its coefficients are expanded.
+    fn condition(&self, py: Python, condition: Optional) -> PyResult<Condition> {
+        let condition = condition_or_robin(condition)?;
+        let solve = move |problem: &api::Problem| HalfSpaceSolver::modal().fourier_model(problem, condition);
+        if condition.is_corrected() && self.compute(py, true, solve)?.is_expanded() {
+            warn(py, [FourierModel::EXPANSION])?;
+        }
+        Ok(condition)
     }
 }
 
@@ -172,10 +184,11 @@ impl Problem {
 
     /// Fourier's temperature at x, which is a number or an array.
     ///
-    /// condition: "robin", "robin_3", "robin_4", "dirichlet_left" or "dirichlet".
+    /// condition: "robin", "robin_3", "robin_4", "marshak", "dirichlet_left" or "dirichlet".
     #[pyo3(signature = (x, condition=None), text_signature = "($self, x, condition='robin')")]
     fn fourier<'py>(&self, x: &Bound<'py, PyAny>, condition: Optional) -> PyResult<Bound<'py, PyAny>> {
-        let (Array { values, shape }, condition) = (Array::points(Some(x))?, condition_or_robin(condition)?);
+        let (Array { values, shape }, condition) =
+            (Array::points(Some(x))?, self.condition(x.py(), condition)?);
         let rho = self.compute(x.py(), true, move |problem| problem.fourier_at(condition, &values))?;
         shaped(x.py(), &rho, &shape)
     }
@@ -183,10 +196,23 @@ impl Problem {
     /// The equation and the wall conditions that `fourier` solves, as a `FourierModel` for a code of one's own.
     #[pyo3(signature = (condition=None), text_signature = "($self, condition='robin')")]
     fn fourier_model<'py>(&self, py: Python<'py>, condition: Optional) -> PyResult<Bound<'py, PyAny>> {
-        let condition = condition_or_robin(condition)?;
+        let condition = self.condition(py, condition)?;
         let model = self
             .compute(py, true, move |problem| HalfSpaceSolver::modal().fourier_model(problem, condition))?;
         record(py, "FourierModel", &model.numbers(), model.b0_right())
+    }
+
+    /// The `Composite` approximation of the distribution under a condition, which holds up to the walls.
+    #[pyo3(signature = (condition=None), text_signature = "($self, condition='robin')")]
+    fn composite(&self, py: Python, condition: Optional) -> PyResult<Composite> {
+        let condition = self.condition(py, condition)?;
+        let solve = move |problem: &api::Problem| DiffusionSolver::analytic().composite(problem, condition);
+        Ok(Composite(self.compute(py, true, solve)?.into(), condition))
+    }
+
+    /// The `LayerSolutions` f0 to f4 of the half-spaces, whose limits are the `coefficients`.
+    fn layer_solutions(&self, py: Python) -> PyResult<LayerSolutions> {
+        Ok(LayerSolutions(self.compute(py, true, api::Problem::layer_solutions)?.into()))
     }
 
     fn __getnewargs_ex__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {

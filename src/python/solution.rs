@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use super::arguments::{Optional, count, optional};
 use super::arrays::{Array, vector};
-use super::errors::refusal;
+use super::composite::along_rays;
 use super::work;
 use crate::api::{self, KineticSolution};
 use crate::error::Result;
@@ -80,14 +80,9 @@ impl Solution {
         v: &Bound<'py, PyAny>,
         group: Optional,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, group) = (x.py(), optional("group", group, count)?.unwrap_or(0));
-        let shapes = [Array::points(Some(x))?, Array::read("v", v)?].map(|array| array.shape_text());
-        let both = py.import("numpy")?.call_method1("broadcast_arrays", (x, v)).map_err(|_| {
-            refusal(format!("x has the shape {} and v has {}, which do not broadcast", shapes[0], shapes[1]))
-        })?;
-        let (x, v) = (Array::read("x", &both.get_item(0)?)?, Array::read("v", &both.get_item(1)?)?);
-        let (solution, mut cosines) = (self.solution.clone(), v.values.into_iter());
-        work::map(py, false, x, move |x| solution.distribution(x, cosines.next().unwrap_or(f64::NAN), group))
+        Array::points(Some(x))?;
+        let solution = self.solution.clone();
+        along_rays(("x", x), v, group, move |x, v, group| solution.distribution(x, v, group))
     }
 
     fn __repr__(&self) -> String {

@@ -231,7 +231,11 @@ pub fn contact(condition: Condition) -> &'static str {
     match condition {
         Condition::Dirichlet => "perfect contact",
         Condition::Landauer => "Landauer's resistance",
-        _ => "the resistance R",
+        Condition::Robin
+        | Condition::DirichletLeft
+        | Condition::Robin3
+        | Condition::Robin4
+        | Condition::Marshak => "the resistance R",
     }
 }
 

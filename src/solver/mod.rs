@@ -11,10 +11,11 @@ mod steady;
 
 pub use error::SolverError;
 pub use linalg::{LANES, add_scaled, dot};
-pub use steady::{DEFAULT_TOLERANCE, DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
 pub use steady::{
-    Fourier, Medium, Nodes, Prepared, SharedWork, Solution, cost, diffusion, half_space, kinetic,
+    Composite, Fourier, LayerSolutions, Medium, Nodes, Prepared, SharedWork, Solution, cost, diffusion,
+    half_space, kinetic,
 };
+pub use steady::{DEFAULT_TOLERANCE, DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
 
 /// Raise this whenever a result changes, even in its last bit: stored work is keyed on it.
 pub const VERSION: u32 = 2;

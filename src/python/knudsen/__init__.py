@@ -10,8 +10,10 @@ several in contact. `run` solves a whole grid of them, and returns Polars frames
 
 from knudsen import _openblas
 from knudsen._core import (
+    Composite,
     Experiment,
     Layer,
+    LayerSolutions,
     Material,
     Problem,
     ReducedModel,
@@ -27,6 +29,7 @@ from knudsen._records import Coefficients, Fluid, FourierModel, ReducedErrors
 
 __all__ = [
     "Coefficients",
+    "Composite",
     "Error",
     "Experiment",
     "Fluid",
@@ -34,6 +37,7 @@ __all__ = [
     "InputError",
     "KnudsenWarning",
     "Layer",
+    "LayerSolutions",
     "Material",
     "Problem",
     "ReducedErrors",

@@ -41,6 +41,7 @@ pub fn style(condition: Condition) -> Style {
         Condition::Robin3 => 3,
         Condition::Robin4 => 4,
         Condition::Landauer => 5,
+        Condition::Marshak => 6,
     })
 }
 

@@ -50,6 +50,12 @@ impl Layout {
         };
         Self(spans.iter().enumerate().map(size).collect())
     }
+
+    /// With `nodes` more in the panel of the longest paths.
+    pub fn with_finer_top(mut self, nodes: f64) -> Self {
+        self.0.last_mut().into_iter().for_each(|(_, guess)| *guess += nodes);
+        self
+    }
 }
 
 fn spans(condensed: &Condensed, resolution: Resolution) -> Vec<Span> {

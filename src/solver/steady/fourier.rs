@@ -1,7 +1,9 @@
 //! The diffusion stage of a [`Solution`]: Fourier's law in each layer, under one condition.
 
-use super::diffusion::{BoundaryValueProblem, Conductor, Equation, FourierModel, RobinData, in_series};
-use super::half_space::Coefficients;
+use super::diffusion::{
+    BoundaryValueProblem, Conductor, Equation, FourierModel, FourierProfile, RobinData, in_series,
+};
+use super::half_space::{Coefficients, Functional, OuterWall};
 use super::mesh::Nodes;
 use super::methods::DiffusionMethod;
 use super::regime::Regime;
@@ -46,22 +48,49 @@ impl Solution {
         layer: usize,
     ) -> Result<FourierModel> {
         let problem = &self.input.problem;
-        let plain = |b: Coefficients| Ok(FourierModel::plain(problem.groups(layer).diffusivity(), &b));
+        let diffusivity = problem.groups(layer).diffusivity();
+        let plain = |b: Coefficients| Ok(FourierModel::plain(diffusivity, &b));
         match condition {
             Condition::Robin | Condition::Landauer => plain(*b),
             Condition::DirichletLeft => plain(b.without_jump(NEAR)),
             Condition::Dirichlet => plain(b.without_jump(NEAR).without_jump(FAR)),
+            Condition::Marshak => plain(self.marshak_coefficients()?),
             Condition::Robin3 | Condition::Robin4 => {
                 for side in [NEAR, FAR] {
                     problem
                         .source(problem.stack.outer_layer(side))
                         .map_or(Ok(()), |source| source.check_wall_slopes())?;
                 }
-                let [near, far] = [NEAR, FAR].map(|side| self.modal.wall_moments(&self.input, side));
-                let (groups, regime) = (problem.groups(layer), Regime::of(problem, layer));
-                Ok(FourierModel::corrected(condition.order(), groups, regime, [near?, far?]))
+                self.corrected_model(condition.order(), layer)
             }
         }
+    }
+
+    fn corrected_model(&mut self, order: u8, layer: usize) -> Result<FourierModel> {
+        let absorbing = self.absorbing_walls()?;
+        let problem = &self.input.problem;
+        let groups = problem.groups(layer);
+        let Some(absorbing) = absorbing else {
+            let [near, far] = [NEAR, FAR].map(|side| self.modal.wall_moments(&self.input, side));
+            return Ok(FourierModel::corrected(order, groups, Regime::of(problem, layer), [near?, far?]));
+        };
+        let walls = [NEAR, FAR].map(|side| absorbing.moments(side, &problem.walls[side].inflow));
+        Ok(FourierModel::corrected(order, groups, absorbing.regime, walls).expanded(absorbing.is_expanded))
+    }
+
+    /// The b's with Marshak's stand-in for the limit of each half-space.
+    fn marshak_coefficients(&mut self) -> Result<Coefficients> {
+        let [near, far] = [NEAR, FAR].map(|side| -> Result<_> {
+            let (wall, inflow) = self.outer_wall(side)?;
+            Ok(Functional::marshak(wall.rule(), &wall.reflector()).coefficients(Some(&inflow)))
+        });
+        Ok(Coefficients::new([near?, far?], self.problem()))
+    }
+
+    /// A wall on the rule of the layer beside it, and the means of its φ.
+    pub(super) fn outer_wall(&mut self, side: usize) -> Result<(OuterWall, Vec<f64>)> {
+        let (wall, inflow) = self.modal.projected_wall(&self.input, side)?;
+        Ok((OuterWall::new(wall, &self.input.prepared, side)?, inflow))
     }
 
     /// The resistance that a condition gives the interface on the left of `layer`.
@@ -71,9 +100,11 @@ impl Solution {
         match condition {
             Condition::Dirichlet => Ok(0.0),
             Condition::Landauer => Ok(stack.interfaces[interface].landauer_resistance()),
-            Condition::Robin | Condition::DirichletLeft | Condition::Robin3 | Condition::Robin4 => {
-                self.resistance(layer)
-            }
+            Condition::Robin
+            | Condition::DirichletLeft
+            | Condition::Robin3
+            | Condition::Robin4
+            | Condition::Marshak => self.resistance(layer),
         }
     }
 
@@ -148,6 +179,10 @@ impl Solution {
     /// ρ at any points, in closed form.
     pub fn rho(&mut self, fourier: &Fourier, layer: usize, points: &[f64]) -> Vec<f64> {
         self.equation(fourier, layer).values(&fourier.layers[layer], points)
+    }
+
+    pub(super) fn fourier_profile(&mut self, fourier: &Fourier, layer: usize) -> FourierProfile {
+        self.equation(fourier, layer).profile(fourier.method, &fourier.layers[layer])
     }
 
     /// The largest |ρ| in any layer.

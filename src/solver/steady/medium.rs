@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::half_space::FineRules;
 use super::shared::Quadratures;
 use crate::material::Material;
 use crate::problem::{Groups, Problem, ProblemError, SizedLayer, Stack};
@@ -15,6 +16,7 @@ const KEPT_QUADRATURES: usize = 6;
 pub struct Medium {
     pub groups: Arc<Groups>,
     condensed: OnceLock<Result<Arc<Condensed>>>,
+    pub(super) fine_rules: OnceLock<Result<FineRules>>,
     /// Those of its films, by the text of each wall's φ, and the bits of the tolerance and of the margin.
     pub(super) quadratures: Cache<([String; 2], [u64; 2]), Arc<Quadratures>>,
 }
@@ -26,6 +28,7 @@ impl Medium {
             Ok(Arc::new(Self {
                 groups,
                 condensed: OnceLock::new(),
+                fine_rules: OnceLock::new(),
                 quadratures: Cache::new(KEPT_QUADRATURES),
             }))
         };

@@ -4,6 +4,7 @@
 //! alike have one [`Prepared`], which gives each of them its [`Solution`].
 
 mod adaptive;
+mod composite;
 pub mod cost;
 pub mod diffusion;
 mod domain;
@@ -26,6 +27,7 @@ mod solution;
 mod trials;
 mod wall;
 
+pub use composite::{Composite, LayerSolutions};
 pub use fourier::Fourier;
 pub use medium::Medium;
 pub use mesh::Nodes;

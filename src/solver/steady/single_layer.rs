@@ -12,6 +12,7 @@ use super::kinetic::{ModalSolution, Profile, Slab};
 use super::regime::Regime;
 use super::shared::{Entering, RuleRequest};
 use super::solution::{Input, ModalSolver, Term};
+use super::wall::ProjectedWall;
 use crate::problem::{FAR, NEAR, Problem, Source};
 use crate::solver::error::Result;
 
@@ -141,6 +142,13 @@ impl ModalSolver for SingleLayer {
             }
         };
         Ok((*moments, functional.coefficients(rule.inflow(side)).inflow))
+    }
+
+    fn projected_wall(&mut self, input: &Input, side: usize) -> Result<(Arc<ProjectedWall>, Vec<f64>)> {
+        let (rule, _) = self.rule(input, Weighting::Coupling, side)?;
+        let wall = rule.walls[side].clone();
+        let inflow = wall.inflow(&input.problem.walls[side].inflow, false).plain;
+        Ok((wall, inflow))
     }
 
     fn terms(&mut self, input: &Input, _: usize) -> Result<&[Term]> {

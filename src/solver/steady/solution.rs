@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::fourier::Equations;
-use super::half_space::{Coefficients, WallCoefficients, WallMoments};
+use super::half_space::{AbsorbingWalls, Coefficients, WallCoefficients, WallMoments};
 use super::kinetic::{ModalSolution, Profile, Ray, upwind};
 use super::layers::JoinedLayers;
 use super::methods::KineticMethod;
 use super::prepared::Prepared;
 use super::single_layer::SingleLayer;
+use super::wall::ProjectedWall;
 use crate::problem::{FAR, Group, NEAR, Problem, Reflectance, Transmissivity};
 use crate::solver::error::{Result, SolverError};
 use crate::solver::linalg::add_scaled;
@@ -61,6 +62,9 @@ pub(super) trait ModalSolver: Send {
     /// The moments of a wall whose half-space has the problem's absorption, and its functional of φ.
     fn wall_moments(&mut self, input: &Input, side: usize) -> Result<(WallMoments, f64)>;
 
+    /// A wall on the rule of the layer beside it, and the means of its φ.
+    fn projected_wall(&mut self, input: &Input, side: usize) -> Result<(Arc<ProjectedWall>, Vec<f64>)>;
+
     fn terms(&mut self, input: &Input, layer: usize) -> Result<&[Term]>;
 
     /// For a material with more than one lifetime.
@@ -86,6 +90,8 @@ pub struct Solution {
     pub(super) input: Input,
     pub(super) modal: Box<dyn ModalSolver>,
     pub(super) equations: Equations,
+    /// Where the absorption is too strong for the layer's own rule.
+    pub(super) absorbing_walls: Option<Arc<AbsorbingWalls>>,
     upwind: Option<upwind::Upwind>,
 }
 
@@ -96,7 +102,13 @@ impl Solution {
         } else {
             Box::<SingleLayer>::default()
         };
-        Self { input: Input::new(prepared, problem), modal, equations: Equations::default(), upwind: None }
+        Self {
+            input: Input::new(prepared, problem),
+            modal,
+            equations: Equations::default(),
+            absorbing_walls: None,
+            upwind: None,
+        }
     }
 
     /// The solution of another problem of the same [`Prepared`]. Where the two differ only in φ and in their

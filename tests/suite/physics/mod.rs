@@ -1,6 +1,7 @@
 //! The solvers against published values, exact identities and each other.
 
-pub mod convergence;
+pub mod composite;
+mod convergence;
 pub mod films;
 pub mod in_plane;
 pub mod properties;

@@ -40,6 +40,43 @@ impl Driven {
     fn value(&self, rate: f64, x: f64) -> f64 {
         (-rate * x).exp() * (self.level + self.ramp * rise(2.0 * rate, 1.0 - x))
     }
+
+    fn descent(&self, rate: f64, x: f64) -> f64 {
+        rate * self.value(rate, x) + self.ramp * (-rate * (2.0 - x)).exp()
+    }
+}
+
+/// u, as one of the two methods gives it.
+enum Unknown {
+    /// With the response to the source, and its slope.
+    ClosedForm { rate: f64, walls: [Driven; 2], response: [Piecewise; 2] },
+    /// u and u′ at even nodes.
+    Nodes([Vec<f64>; 2]),
+}
+
+/// A solution that can be read at any x, with its slope.
+pub struct FourierProfile {
+    unknown: Unknown,
+    /// s and s′.
+    source: [Piecewise; 2],
+    source_offset: f64,
+}
+
+impl FourierProfile {
+    /// ρ and ρ′, then s and s′.
+    pub fn at(&self, x: f64) -> [[f64; 2]; 2] {
+        let source = self.source.each_ref().map(|function| function.value(x));
+        let u = match &self.unknown {
+            Unknown::ClosedForm { rate, walls: [near, far], response } => [
+                near.value(*rate, x) + far.value(*rate, 1.0 - x) + response[0].value(x),
+                far.descent(*rate, 1.0 - x) - near.descent(*rate, x) + response[1].value(x),
+            ],
+            Unknown::Nodes(tables) => {
+                tables.each_ref().map(|values| interpolate(values, x * (values.len() - 1) as f64))
+            }
+        };
+        [[0, 1].map(|order| u[order] + self.source_offset * source[order]), source]
+    }
 }
 
 /// What all problems with one α₀, one D and one source share.
@@ -162,6 +199,28 @@ impl Equation {
                 + offset(x)
         };
         points.iter().map(value).collect()
+    }
+
+    pub fn profile(&self, method: DiffusionMethod, problem: &BoundaryValueProblem) -> FourierProfile {
+        let with_slope = |function: Piecewise| {
+            let slope = function.derivative();
+            [function, slope]
+        };
+        let unknown = match method {
+            DiffusionMethod::Analytic => {
+                let ((factor, walls), mut response) = (self.closed_form(problem), Piecewise::default());
+                response.add(factor, &self.response);
+                Unknown::ClosedForm { rate: self.rate, walls, response: with_slope(response) }
+            }
+            DiffusionMethod::FiniteDifference { nx } => {
+                let (values, [near, far]) = self.by_differences(problem, nx);
+                let central = values.windows(3).map(|three| 0.5 * nx as f64 * (three[2] - three[0]));
+                let slopes = [-near].into_iter().chain(central).chain([-far]).collect();
+                Unknown::Nodes([values, slopes])
+            }
+        };
+        let source = with_slope(self.source.as_ref().map(Piecewise::of).unwrap_or_default());
+        FourierProfile { unknown, source, source_offset: problem.source_offset }
     }
 
     /// The largest |ρ|: at even steps, and where the source changes its form.

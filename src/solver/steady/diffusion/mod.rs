@@ -6,7 +6,7 @@ mod model;
 mod problem;
 mod series;
 
-pub use equation::Equation;
+pub use equation::{Equation, FourierProfile};
 pub use model::{FourierModel, robin_descent};
 pub use problem::{BoundaryValueProblem, RobinData};
 pub use series::{Conductor, in_series};

@@ -25,6 +25,7 @@ pub struct FourierModel {
     diffusivity: f64,
     source_factor: f64,
     source_offset: f64,
+    is_expanded: bool,
 }
 
 /// The terms of u, ∂u/∂n, s and ∂s/∂n in a wall's condition, with n pointing out of the slab.
@@ -44,6 +45,9 @@ fn wall_terms(moments: &WallMoments, order: u8, groups: &Groups, regime: Regime,
 }
 
 impl FourierModel {
+    /// What users are told of one that [is expanded](Self::is_expanded).
+    pub(crate) const EXPANSION: &str = "the half-spaces of robin_3 and robin_4 do not converge with this much \
+        absorption, so their coefficients are expanded to first order in β = alpha0·kn², with β taken as at most 1";
     /// How many numbers describe one.
     pub(crate) const SIZE: usize = Self::NAMES.len();
     pub(crate) const NAMES: [&str; 12] = [
@@ -65,7 +69,14 @@ impl FourierModel {
     pub(crate) fn plain(diffusivity: f64, coefficients: &Coefficients) -> Self {
         let mut b = [0.0; 9];
         b[..5].copy_from_slice(&coefficients.0);
-        Self { b, b0_right: coefficients.b0_right(), diffusivity, source_factor: 1.0, source_offset: 0.0 }
+        Self {
+            b,
+            b0_right: coefficients.b0_right(),
+            diffusivity,
+            source_factor: 1.0,
+            source_offset: 0.0,
+            is_expanded: false,
+        }
     }
 
     /// For `robin_3` and `robin_4`. Each wall comes with its functional of φ.
@@ -93,7 +104,18 @@ impl FourierModel {
             diffusivity: (diffusivity + beta * (spread - 2.0 * diffusivity)).max(0.5 * diffusivity),
             source_factor: 1.0 - beta * excess,
             source_offset,
+            is_expanded: false,
         }
+    }
+
+    pub(crate) fn expanded(self, is_expanded: bool) -> Self {
+        Self { is_expanded, ..self }
+    }
+
+    /// Whether the absorption is so strong that the half-spaces of `robin_3` and `robin_4` do not converge.
+    /// Their conditions are then expanded to first order in β = α₀Kn², which is taken as at most 1.
+    pub fn is_expanded(&self) -> bool {
+        self.is_expanded
     }
 
     /// b₀ to b₈.

@@ -23,6 +23,21 @@ impl NodeReflection<'_> {
         }
     }
 
+    /// The lowest power of σ that needs data at this wall: 1 if it is insulating, and else 0.
+    pub fn free_power(&self) -> i32 {
+        i32::from(self.transmitted().iter().all(|share| *share == 0.0))
+    }
+
+    /// Eᵀ·`weights`.
+    fn pulled_back(&self, weights: &[f64]) -> Vec<f64> {
+        match self {
+            Self::Specular(shares) => {
+                weights.iter().zip(*shares).map(|(w, share)| w * (1.0 - share)).collect()
+            }
+            Self::Diffuse { matrix, .. } => linalg::apply(matrix.t(), weights),
+        }
+    }
+
     /// What the wall must be given for f = σⁿ to hold: (1 ∓ E) σⁿ, as n is even or odd.
     pub fn power(&self, rule: &Rule, n: i32) -> Vec<f64> {
         let powers: Vec<f64> = rule.nodes.iter().map(|node| node.powi(n)).collect();
@@ -53,10 +68,39 @@ pub fn layer_columns(rule: &Rule, modes: &Eigenmodes, sign: f64) -> Array2<f64> 
     columns
 }
 
+/// What the wall must be given for each boundary-layer mode to hold, and in the last column for
+/// f = σⁿ, where n is [`NodeReflection::free_power`].
+pub fn wall_system(rule: &Rule, modes: &Eigenmodes, reflector: &NodeReflection) -> Result<Lu> {
+    let mut matrix = match reflector {
+        NodeReflection::Specular(shares) => {
+            let mut matrix = modes.shapes.clone();
+            for (mode, rate) in modes.rates.iter().enumerate() {
+                let rows = column_mut(&mut matrix, mode).iter_mut().zip(&rule.nodes).zip(*shares);
+                rows.for_each(|((w, node), share)| *w *= share + (2.0 - share) * node * rate);
+            }
+            matrix
+        }
+        NodeReflection::Diffuse { matrix, .. } => {
+            layer_columns(rule, modes, 1.0)
+                - linalg::product(*matrix, layer_columns(rule, modes, -1.0).view())?
+        }
+    };
+    column_mut(&mut matrix, rule.len() - 1).copy_from_slice(&reflector.power(rule, reflector.free_power()));
+    Lu::new(matrix)
+}
+
+/// The weights that give the last unknown of a [`wall_system`].
+fn last_row(system: &Lu, size: usize) -> Result<Vec<f64>> {
+    let mut weights = vec![0.0; size];
+    weights[size - 1] = 1.0;
+    system.solve_transposed(&mut weights)?;
+    Ok(weights)
+}
+
 /// The linear function of wall data that is 0 for all that the boundary-layer modes can take up.
 ///
 /// It is 1 for the data of a constant, so without absorption it is the limit θ∞ at infinity. At an
-/// insulating wall a constant needs no data, and the scale is arbitrary.
+/// insulating wall a constant needs no data, and it is 1 for those of σ.
 pub struct Functional {
     weights: Vec<f64>,
     /// Its values for the data of f = σ⁰ and f = σ¹.
@@ -65,27 +109,46 @@ pub struct Functional {
 
 impl Functional {
     pub fn new(rule: &Rule, modes: &Eigenmodes, reflector: &NodeReflection) -> Result<Self> {
-        let size = rule.len();
-        let mut matrix = match reflector {
-            NodeReflection::Specular(shares) => {
-                let mut matrix = modes.shapes.clone();
-                for (mode, rate) in modes.rates.iter().enumerate() {
-                    let rows = column_mut(&mut matrix, mode).iter_mut().zip(&rule.nodes).zip(*shares);
-                    rows.for_each(|((w, node), share)| *w *= share + (2.0 - share) * node * rate);
-                }
-                matrix
+        Ok(Self::with_weights(last_row(&wall_system(rule, modes, reflector)?, rule.len())?, rule, reflector))
+    }
+
+    fn with_weights(weights: Vec<f64>, rule: &Rule, reflector: &NodeReflection) -> Self {
+        Self { first_moments: [0, 1].map(|n| dot(&weights, &reflector.power(rule, n))), weights }
+    }
+
+    /// That of the half-space with `absorption`, to first order in it. `modes` are those without absorption.
+    pub fn expanded(
+        rule: &Rule,
+        modes: &Eigenmodes,
+        reflector: &NodeReflection,
+        absorption: f64,
+    ) -> Result<Self> {
+        let system = wall_system(rule, modes, reflector)?;
+        let mut weights = last_row(&system, rule.len())?;
+        let returned = reflector.pulled_back(&weights);
+        // A mode is 1/(1 ∓ kσ) at the wall, and the secular equation gives dk/dβ = 1/(2k Σ mσ²W²).
+        let change_of_mode = |(mode, rate): (usize, &f64)| {
+            let (mut change, mut norm) = (0.0, 0.0);
+            for (j, (node, shape)) in rule.nodes.iter().zip(modes.shape(mode)).enumerate() {
+                let [entering, leaving] =
+                    [1.0, -1.0].map(|sign| (shape * (1.0 + sign * node * rate)).powi(2));
+                change += node * (weights[j] * entering + returned[j] * leaving);
+                norm += rule.masses[j] * (node * shape).powi(2);
             }
-            NodeReflection::Diffuse { matrix, .. } => {
-                layer_columns(rule, modes, 1.0)
-                    - linalg::product(*matrix, layer_columns(rule, modes, -1.0).view())?
-            }
+            change / (2.0 * rate * norm)
         };
-        let is_insulating = reflector.transmitted().iter().all(|share| *share == 0.0);
-        column_mut(&mut matrix, size - 1).copy_from_slice(&reflector.power(rule, i32::from(is_insulating)));
-        let mut weights = vec![0.0; size];
-        weights[size - 1] = 1.0;
-        Lu::new(matrix)?.solve_transposed(&mut weights)?;
-        Ok(Self { first_moments: [0, 1].map(|n| dot(&weights, &reflector.power(rule, n))), weights })
+        let layer_rates = &modes.rates[..rule.len() - 1];
+        let mut change: Vec<f64> = layer_rates.iter().enumerate().map(change_of_mode).chain([0.0]).collect();
+        system.solve_transposed(&mut change)?;
+        linalg::add_scaled(&mut weights, -absorption, &change);
+        Ok(Self::with_weights(weights, rule, reflector))
+    }
+
+    /// Marshak's stand-in for it: the flux that the data carry in.
+    pub fn marshak(rule: &Rule, reflector: &NodeReflection) -> Self {
+        let fluxes = rule.flux_weights();
+        let unit = dot(&fluxes, &reflector.power(rule, reflector.free_power()));
+        Self::with_weights(fluxes.iter().map(|flux| flux / unit).collect(), rule, reflector)
     }
 
     pub fn of(&self, data: &[f64]) -> f64 {

@@ -8,8 +8,7 @@ use crate::problem::{FAR, NEAR};
 use crate::solver::error::Result;
 use crate::solver::linalg::{Lu, product};
 use crate::solver::steady::domain::{Band, Weighting};
-use crate::solver::steady::eigenmodes::Eigenmodes;
-use crate::solver::steady::half_space::{Functional, NodeReflection, WallMoments, layer_columns};
+use crate::solver::steady::half_space::{Functional, OuterWall, WallMoments, layer_columns};
 use crate::solver::steady::prepared::Prepared;
 use crate::solver::steady::shared::{Entering, RuleRequest};
 use crate::solver::steady::solution::Input;
@@ -51,42 +50,14 @@ pub(super) fn outer_wall(
     absorption: f64,
 ) -> Result<(Functional, WallMoments, Vec<f64>)> {
     let (prepared, stack) = (&input.prepared, input.prepared.stack());
-    let (material, reflectance) =
-        (stack.layer(stack.outer_layer(side)).material, &prepared.reflectances[side]);
+    let material = stack.layer(stack.outer_layer(side)).material;
     let phis = [NEAR, FAR].map(|wall| input.varying_inflow(wall).filter(|_| wall == side));
     let rule = prepared.layer_rule(prepared.half_space_request(material, phis), Some(side))?;
     let modes = rule.wall().level.eigenmodes(absorption)?;
-    let (functional, moments) = if reflectance.is_diffuse() {
-        let reflectivity = 1.0 - &ArrayView1::from(&reflectance.escaping);
-        diffuse_wall(&rule, &modes, &reflectivity, &stack.materials[material].conductances)?
-    } else {
-        rule.wall().moments(&modes)?
-    };
+    let wall = OuterWall::new(rule.wall().clone(), prepared, side)?;
+    let functional = Functional::new(rule.rule(), &modes, &wall.reflector())?;
+    let moments = wall.moments(&functional);
     Ok((functional, moments, rule.inflow_means(&input.problem.walls[side].inflow, side, false).plain))
-}
-
-/// A wall that sends back `reflectivity` of each channel, diffusely. `conductances` is Φ.
-fn diffuse_wall(
-    layer: &LayerRule,
-    modes: &Eigenmodes,
-    reflectivity: &Array1<f64>,
-    conductances: &[f64],
-) -> Result<(Functional, WallMoments)> {
-    let (rule, shares) = (layer.rule(), layer.channel_means(Factors::default())?);
-    let weights = column(rule.flux_weights()) * layer.wall().level.groups().flux_unit();
-    let returned = shares * &(reflectivity * inverses(conductances));
-    let matrix = product(returned.view(), (shares * &weights).t())?;
-    let transmitted = shares.dot(&(1.0 - reflectivity)).to_vec();
-    let reflector = NodeReflection::Diffuse { matrix: matrix.view(), transmitted: &transmitted };
-
-    let heated = layer.channel_means(Factors { heating: true, ..Factors::default() })? * &weights;
-    let (heating, nodes) =
-        (ArrayView1::from(&layer.wall().factors(false, true).plain), ArrayView1::from(&rule.nodes));
-    let even = &heating - &returned.dot(&heated.t().dot(&Array1::ones(rule.len())));
-    let odd = &heating * &nodes + returned.dot(&heated.t().dot(&nodes));
-    let functional = Functional::new(rule, modes, &reflector)?;
-    let moments = functional.moments(rule, &reflector, [even.to_vec(), odd.to_vec()]);
-    Ok((functional, moments))
 }
 
 /// A half-space that is given f = u_b in each channel b, and conducts a heat flux q away from its face.

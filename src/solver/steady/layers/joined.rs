@@ -36,7 +36,7 @@ pub(super) struct Chain {
 }
 
 /// What the rule of a layer has to serve.
-fn request(input: &Input, index: usize) -> RuleRequest<'_> {
+pub(super) fn request(input: &Input, index: usize) -> RuleRequest<'_> {
     let (problem, tolerance) = (&input.problem, input.prepared.shared.tolerance());
     let (groups, source) = (problem.groups(index), problem.source(index));
     let phi = |side: usize| input.varying_inflow(side).filter(|_| index == problem.stack.outer_layer(side));

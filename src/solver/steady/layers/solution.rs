@@ -1,13 +1,16 @@
 //! The kinetic solution of layers that exchange heat by channel.
 
 use super::half_spaces::outer_wall;
-use super::joined::Chain;
+use std::sync::Arc;
+
+use super::joined::{Chain, request};
 use crate::problem::{FAR, NEAR, Problem};
 use crate::solver::error::Result;
 use crate::solver::steady::half_space::{WallCoefficients, WallMoments};
 use crate::solver::steady::kinetic::Profile;
 use crate::solver::steady::regime::Regime;
 use crate::solver::steady::solution::{Input, ModalSolver, Term};
+use crate::solver::steady::wall::ProjectedWall;
 use crate::text::spread;
 
 #[derive(Default)]
@@ -47,6 +50,15 @@ impl ModalSolver for JoinedLayers {
                 empty.insert((moments, functional.of(&inflow)))
             }
         })
+    }
+
+    fn projected_wall(&mut self, input: &Input, side: usize) -> Result<(Arc<ProjectedWall>, Vec<f64>)> {
+        let Input { prepared, problem, .. } = input;
+        let layer = problem.stack.outer_layer(side);
+        let rule = prepared.layer_rule(request(input, layer), prepared.mirror_beside(layer))?;
+        let wall = ProjectedWall::new(rule.wall().level.clone(), &prepared.reflectances[side].specular);
+        let inflow = wall.inflow(&problem.walls[side].inflow, false).plain;
+        Ok((wall.into(), inflow))
     }
 
     fn terms(&mut self, input: &Input, index: usize) -> Result<&[Term]> {
