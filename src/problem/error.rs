@@ -51,6 +51,8 @@ pub enum ProblemError {
     SourceSlopeUnbounded(f64),
     #[error("f^A and its boundary layers are built for a film, and not for a stack")]
     NoComposite,
+    #[error("in the condition `{condition}`, {fault}")]
+    CustomCoefficient { condition: String, fault: String },
     #[error("{0} needs the heat capacity of each mode, which a table of cumulative κ does not give")]
     NoHeatCapacity(&'static str),
     #[error(

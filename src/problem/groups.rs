@@ -150,6 +150,13 @@ impl Groups {
         groups.flat_map(|group| directions().map(move |v| (group, v))).collect()
     }
 
+    /// The distances from a wall at which boundary layers are listed, in mean paths: 0, and then four to an octave
+    /// from 2⁻¹⁰ until the layers have died out.
+    pub fn sampled_depths(&self) -> Vec<f64> {
+        let last = (4.0 * (32.0 * self.longest()).log2()).ceil() as i32;
+        [0.0].into_iter().chain((-40..=last).map(|step| (f64::from(step) / 4.0).exp2())).collect()
+    }
+
     pub fn resting(&self) -> Resting {
         self.resting
     }

@@ -8,7 +8,7 @@ use super::plots::{self, Figure, Subject};
 use super::table::Table;
 use super::tabulate::{self, convergence};
 use super::{reduced, refinements, sentences};
-use crate::study::run::illustrations::{Illustrations, Samples};
+use crate::study::run::illustrations::{Illustrations, Samples, Solution};
 use crate::study::tables::findings::Findings;
 
 #[derive(Default)]
@@ -134,7 +134,13 @@ impl Chapters {
         }
         let warnings = illustrations.solutions.iter().filter_map(|(index, samples)| {
             let series = names::typed(&names.axes, &findings.shown[*index].label);
-            Some(format!("the solution of {series} is not drawn: {}", samples.as_ref().err()?))
+            match samples {
+                Err(error) => Some(format!("the solution of {series} is not drawn: {error}")),
+                Ok(Samples::Slab(Solution { differences: Some(Err(error)), .. })) => {
+                    Some(format!("T − ρ of {series} is not drawn: {error}"))
+                }
+                Ok(_) => None,
+            }
         });
         let solvers = refinements::chapter(findings, names, with_figures);
         Self {

@@ -10,6 +10,7 @@ use crate::formula::{Formula, Parameter, ParameterSet};
 use crate::material::{Material, UnitSystem};
 use crate::problem::Condition;
 use crate::study::spec::axes::{Axis, Kind};
+use crate::study::spec::conditions::StudyCondition;
 use crate::study::spec::grid::{Label, Model};
 use crate::study::spec::value::Value;
 use crate::study::tables::films::Film;
@@ -222,13 +223,13 @@ fn parameters(label: &Label) -> Option<String> {
     Some(label.parameters()).filter(|values| !values.is_empty()).map(|values| values.to_string())
 }
 
-pub fn condition(condition: Condition) -> &'static str {
-    condition.title()
+pub fn condition(condition: &StudyCondition) -> &str {
+    condition.custom().map_or(condition.form().title(), |custom| &custom.name)
 }
 
 /// What a condition puts at an interface.
-pub fn contact(condition: Condition) -> &'static str {
-    match condition {
+pub fn contact(condition: &StudyCondition) -> &'static str {
+    match condition.form() {
         Condition::Dirichlet => "perfect contact",
         Condition::Landauer => "Landauer's resistance",
         Condition::Robin

@@ -9,6 +9,7 @@ pub const STUDIES: &[(&str, &str)] = &[
     ("second-order", include_str!("../../studies/second-order.yaml")),
     ("solvers", include_str!("../../studies/solvers.yaml")),
     ("heated", include_str!("../../studies/heated.yaml")),
+    ("uniform", include_str!("../../studies/uniform.yaml")),
     ("reflectivity", include_str!("../../studies/reflectivity.yaml")),
     ("silicon", include_str!("../../studies/silicon.yaml")),
     ("interface", include_str!("../../studies/interface.yaml")),

@@ -192,3 +192,22 @@ def test_the_two_walls_are_mirror_images() -> None:
     layer = knudsen.Layer(knudsen.Material(heat_capacity=1e6, group_velocity=1e3, relaxation_time=1e-11), 1e-8)
     warm = knudsen.Stack([layer], phi=0.5, eta_left=0.5, reflection_left="diffuse", phi_right=1)
     assert warm.solve().temperature(0, 0.3) == pytest.approx(1, abs=1e-9)
+
+
+def test_the_composite_matches_an_independent_solver() -> None:
+    problem, x = knudsen.Problem(kn=1 / 32, phi="v", eta=0.5, alpha0=1), np.linspace(0, 1, 129)
+    solution, composite = problem.solve(), problem.composite()
+    assert abs(solution.temperature(x) - composite.temperature(x)).max() == pytest.approx(2.3048712e-4, abs=1e-10)
+    v = np.array([[0.25], [1]])
+    assert composite.distribution(x, v).shape == (2, 129)
+    assert composite.distribution(0, v) == pytest.approx(v, abs=1e-10)
+    layers = problem.layer_solutions()
+    assert layers.mean(0, [0, 50]) == pytest.approx([3**-0.5, problem.coefficients().b0], abs=1e-10)
+    assert layers.distribution(0, 0, v) == pytest.approx(v, abs=1e-12)
+    with pytest.raises(knudsen.InputError, match="index"):
+        layers.mean(6, 0)
+
+
+def test_expanded_coefficients_warn() -> None:
+    with pytest.warns(knudsen.KnudsenWarning, match="expanded"):
+        knudsen.Problem(kn=2, alpha0=1).fourier_model("robin_4")

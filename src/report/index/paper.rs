@@ -25,11 +25,17 @@ const FIGURES: [(&str, &[Figures]); 8] = [
     ),
     (
         "Example I, φ = v: the profile, the boundary layer, and Robin's error",
-        &[("paper", &["profiles-1", "layer-1", "convergence-1"]), (ANSWERING_STUDY, &["convergence-1"])],
+        &[
+            ("paper", &["overlay-1", "profiles-1", "layer-1", "difference-1", "convergence-1"]),
+            (ANSWERING_STUDY, &["convergence-1"]),
+        ],
     ),
     (
         "Example I, φ = v²: the same",
-        &[("paper", &["profiles-2", "layer-2", "convergence-2"]), (ANSWERING_STUDY, &["convergence-2"])],
+        &[
+            ("paper", &["overlay-2", "profiles-2", "layer-2", "difference-2", "convergence-2"]),
+            (ANSWERING_STUDY, &["convergence-2"]),
+        ],
     ),
     (
         "Example I: the error with Dirichlet's condition at x = 0, our Dirichlet (left)",
@@ -41,11 +47,17 @@ const FIGURES: [(&str, &[Figures]); 8] = [
     ),
     (
         "Example II, φ = v: the profile, the boundary layer, and Robin's error",
-        &[("paper", &["profiles-3", "layer-3", "convergence-3"]), (ANSWERING_STUDY, &["convergence-3"])],
+        &[
+            ("paper", &["overlay-3", "profiles-3", "layer-3", "difference-3", "convergence-3"]),
+            (ANSWERING_STUDY, &["convergence-3"]),
+        ],
     ),
     (
         "Example II, φ = v²: the same",
-        &[("paper", &["profiles-4", "layer-4", "convergence-4"]), (ANSWERING_STUDY, &["convergence-4"])],
+        &[
+            ("paper", &["overlay-4", "profiles-4", "layer-4", "difference-4", "convergence-4"]),
+            (ANSWERING_STUDY, &["convergence-4"]),
+        ],
     ),
     (
         "Example II: the error with Dirichlet's condition at x = 0",

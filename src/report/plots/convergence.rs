@@ -7,6 +7,7 @@ use crate::analysis::{Fit, Point, Verdict};
 use crate::report::figure::{Axis, Bars, Chart, Line, Marker, Panel, Style, Words, histograms};
 use crate::report::names;
 use crate::report::tabulate::convergence::{self as tabulate, OwnErrorCurve};
+use crate::study::spec::settings::Compared;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::tally::Tally;
 
@@ -29,10 +30,10 @@ pub fn convergence(subject: &Subject, findings: &Findings) -> Figure {
     let floor = series.rows.iter().map(|row| row.floor).fold(f64::INFINITY, f64::min);
     let (mut lines, mut touches_floor) = (Vec::new(), false);
     for (condition, fit) in &series.fits {
-        let points = series.rows.iter().filter_map(|row| series.point(row, *condition));
+        let points = series.rows.iter().filter_map(|row| series.point(row, condition));
         let (above, lost): (Vec<_>, Vec<_>) = points.partition(Point::is_above_floor);
         touches_floor |= !lost.is_empty();
-        let name = format!("{}: {}", names::condition(*condition), finding(fit).replace('-', "−"));
+        let name = format!("{}: {}", names::condition(condition), finding(fit).replace('-', "−"));
         lines.push(line(
             &name,
             Style { width: 0.8, ..style(*condition) },
@@ -41,7 +42,7 @@ pub fn convergence(subject: &Subject, findings: &Findings) -> Figure {
     }
     let kns = series.rows.iter().map(|row| row.size.kn).collect_vec();
     let ends = [kns[0], kns[kns.len() - 1]];
-    let orders = series.fits.iter().map(|(condition, _)| series.label.order(*condition)).collect_vec();
+    let orders = series.fits.iter().map(|(condition, _)| series.label.order(condition)).collect_vec();
     let guides = match orders.iter().any(|order| *order > 2) {
         true => guides_beside_lines(&lines, &orders),
         false => guides(&lines, ends[1], floor),
@@ -64,8 +65,13 @@ pub fn convergence(subject: &Subject, findings: &Findings) -> Figure {
         true => ("relative ", ", relative to the largest Dirichlet temperature,"),
         false => ("", ""),
     };
+    let (symbol, approximation) = match findings.spec.settings.error.of {
+        Compared::Interior => ("*ρ*", "Fourier's law"),
+        Compared::Temperature => ("⟨*f* ᴬ⟩", "the mean of the approximation f^A"),
+        Compared::Distribution => ("*f* ᴬ", "the approximation f^A"),
+    };
     let y = Axis::logarithmic(
-        &format!("{relative}error of *ρ* ({} norm)", findings.spec.settings.error.norm.name()),
+        &format!("{relative}error of {symbol} ({} norm)", findings.spec.settings.error.norm.name()),
         coordinates(&lines, 1),
     );
     let panel = Panel { title: None, x: Axis::logarithmic("Kn", kns), y, lines };
@@ -73,7 +79,7 @@ pub fn convergence(subject: &Subject, findings: &Findings) -> Figure {
         tabulate::fit_range(&[series]).map(|range| format!(" Slopes are fitted over {}.", range.plain));
     let lost = if touches_floor { " Errors under the floor are not drawn." } else { "" };
     let caption = format!(
-        "The error of Fourier's law with each condition{unit} against Kn.{}{lost}",
+        "The error of {approximation} with each condition{unit} against Kn.{}{lost}",
         fitted.unwrap_or_default()
     );
     subject.figure(
@@ -115,8 +121,8 @@ fn guides_beside_lines(lines: &[Line], orders: &[u8]) -> Vec<Line> {
 /// How the slopes of all series are distributed, where not all are shown.
 pub fn overview(findings: &Findings) -> Option<Figure> {
     let bars = |tally: &Tally| Bars {
-        name: Words::marked(names::condition(tally.condition)),
-        colour: style(tally.condition).colour,
+        name: Words::marked(names::condition(&tally.condition)),
+        colour: style(&tally.condition).colour,
         bins: tally
             .histogram
             .iter()

@@ -1,5 +1,6 @@
 //! Which figures a study gets.
 
+mod composite;
 mod convergence;
 mod films;
 mod reduced;

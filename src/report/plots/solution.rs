@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::composite;
 use super::subject::{ENERGY, Figure, KINETIC, Subject, coordinates, line, style};
 use crate::material::UnitSystem;
 use crate::problem::Condition;
@@ -13,7 +14,7 @@ use crate::study::run::samples::{Curves, Field};
 use crate::study::spec::grid::Size;
 use crate::text::rounded;
 
-fn size_name(size: Size, units: UnitSystem) -> String {
+pub fn size_name(size: Size, units: UnitSystem) -> String {
     match size.thickness {
         Some(thickness) => format!("*L* = {}", units.length(thickness, 3)),
         None => format!("Kn = {}", mathematics::times_ten(&Phrase::kn(size.kn).plain)),
@@ -49,15 +50,22 @@ pub fn temperature_lines(subject: &Subject, curves: &Curves, x: &[f64]) -> Vec<L
         curves.energy_temperature.as_ref().map(|energy| line("energy temperature", ENERGY, points(energy))),
     );
     for (condition, rho) in curves.rho.iter().filter(|(_, rho)| !is_off_scale(curves, rho)) {
-        let title = names::condition(*condition);
-        let name = match (curves.size.thickness, subject.series.label.model.layers(), condition) {
+        let title = names::condition(condition);
+        let name = match (curves.size.thickness, subject.series.label.model.layers(), condition.form()) {
             (None, ..) => format!("*ρ*, {title}"),
             (_, 1, _) => format!("Fourier, {title}"),
             (.., Condition::Dirichlet) => "Fourier, perfect contact".to_owned(),
             (.., Condition::Landauer) => "Fourier, Landauer".to_owned(),
-            _ => format!("Fourier, {title} and *R*"),
+            (
+                ..,
+                Condition::Robin
+                | Condition::DirichletLeft
+                | Condition::Robin3
+                | Condition::Robin4
+                | Condition::Marshak,
+            ) => format!("Fourier, {title} and *R*"),
         };
-        lines.push(line(&name, Style { marker: None, ..style(*condition) }, points(rho)));
+        lines.push(line(&name, Style { marker: None, ..style(condition) }, points(rho)));
     }
     lines
 }
@@ -84,8 +92,17 @@ fn panels(subject: &Subject, all: &[Curves], in_kn: bool) -> Scene {
 }
 
 pub fn of_slab(subject: &Subject, solution: &Solution) -> Vec<Figure> {
-    let Solution { across_slab, across_layer, size, directions, omega, spectrum, groups, shown_groups } =
-        solution;
+    let Solution {
+        across_slab,
+        across_layer,
+        size,
+        directions,
+        omega,
+        spectrum,
+        groups,
+        shown_groups,
+        differences,
+    } = solution;
     let some = subject.share_of_jobs(across_slab.len());
     let across = match subject.series.label.block.has_thickness() {
         true => format!("The temperature across the film{some}. {TEMPERATURES}{}", off_scale(across_slab)),
@@ -98,6 +115,9 @@ pub fn of_slab(subject: &Subject, solution: &Solution) -> Vec<Figure> {
         subject.figure("profiles", across, panels(subject, across_slab, false)),
         subject.figure("layer", close, panels(subject, across_layer, true)),
     ];
+    figures.extend(composite::overlay(subject, solution));
+    figures
+        .extend(differences.iter().flatten().map(|differences| composite::differences(subject, differences)));
     let x = if size.thickness.is_some() { "*x* / *L*" } else { "*x*" };
     let map = |detail: &str, axis: &str, field: &Field, rows: RowBlending| {
         let axes = [Axis::linear(x, [0.0, 1.0], 0.0), Axis::linear(axis, field.range, 0.0)];

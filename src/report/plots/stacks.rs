@@ -66,7 +66,7 @@ fn joined(profile: &StackProfile, edges: &[f64]) -> Curves {
             .map(|curves| curves.energy_temperature.clone())
             .collect::<Option<Vec<_>>>()
             .map(|all| all.concat()),
-        rho: conditions.map(|(place, (condition, _))| (*condition, rho(place))).collect(),
+        rho: conditions.map(|(place, (condition, _))| (condition.clone(), rho(place))).collect(),
     }
 }
 

@@ -4,6 +4,7 @@ use crate::material::UnitSystem;
 use crate::problem::Condition;
 use crate::report::figure::{Colour, Line, Marker, Scene, Style, Words};
 use crate::report::names::{self, Names};
+use crate::study::spec::conditions::StudyCondition;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
 
@@ -33,7 +34,11 @@ pub fn guide(dashes: &'static [f32]) -> Style {
 }
 
 /// A condition looks the same in every figure.
-pub fn style(condition: Condition) -> Style {
+pub fn style(condition: impl Into<StudyCondition>) -> Style {
+    let condition = match condition.into() {
+        StudyCondition::BuiltIn(condition) => condition,
+        StudyCondition::Custom(custom) => return Style::nth(Condition::ALL.len() + custom.place),
+    };
     Style::nth(match condition {
         Condition::Robin => 0,
         Condition::DirichletLeft => 1,

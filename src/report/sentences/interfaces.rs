@@ -66,7 +66,7 @@ pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) 
     if findings.spec.models.iter().any(|model| model.layers() > 1) {
         let conditions = findings.spec.settings.conditions.iter();
         let contacts = conditions
-            .map(|condition| format!("{} has {}", names::condition(*condition), names::contact(*condition)));
+            .map(|condition| format!("{} has {}", names::condition(condition), names::contact(condition)));
         notes.extend(
             findings
                 .spec

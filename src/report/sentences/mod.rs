@@ -14,7 +14,11 @@ pub use solvers::{half_space_solver, solvers};
 
 use super::description;
 use super::names::{self, Names};
+use super::phrase::Phrase;
+use crate::problem::SAMPLED_GROUPS;
 use crate::study::run::illustrations::Illustrations;
+use crate::study::spec::conditions::StudyCondition;
+use crate::study::spec::settings::{Compared, Settings};
 use crate::study::tables::findings::Findings;
 use crate::text::{counted, rounded};
 
@@ -75,6 +79,42 @@ pub fn listed(items: impl IntoIterator<Item = String>) -> String {
     }
 }
 
+/// What the error is the norm of.
+pub fn difference(compared: Compared) -> Phrase {
+    match compared {
+        Compared::Interior => Phrase::math("T − ρ", r"T-\rho"),
+        Compared::Temperature => Phrase::math("T − ⟨f^A⟩", r"T-\langle f^A\rangle"),
+        Compared::Distribution => Phrase::math("f − f^A", "f-f^A"),
+    }
+}
+
+/// Follows a sentence that names the `difference`: what f^A is, and where f is sampled.
+pub fn composite_note(compared: Compared) -> Phrase {
+    let definition = Phrase::from(" ")
+        + Phrase::math("f^A", "f^A")
+        + " is the interior solution plus a boundary layer at each wall.".into();
+    let sampling = format!(
+        " Each x counts with its largest difference over v = ±1, ±7/8, …, ±1/8, ±1/16, ±1/64 and ±1/256 (along a crystal's \
+         normal, ±1), and over the modes that move: all of them, or {SAMPLED_GROUPS} from the shortest mean free path to the longest."
+    );
+    match compared {
+        Compared::Interior => Phrase::default(),
+        Compared::Temperature => definition,
+        Compared::Distribution => definition + sampling.as_str().into(),
+    }
+}
+
+/// The formulas of each condition that the study defines.
+pub fn custom_conditions(settings: &Settings) -> impl Iterator<Item = String> {
+    settings.conditions.iter().filter_map(StudyCondition::custom).map(|custom| match custom.definition().as_str() {
+        "" => format!("The condition {} is the same as Robin's.", custom.name),
+        definition => format!(
+            "The condition {} is Robin's with {definition}, at the walls that are not insulating. A b in a formula is Robin's own.",
+            custom.name
+        ),
+    })
+}
+
 fn method(findings: &Findings) -> Vec<String> {
     let (spec, settings) = (findings.spec, &findings.spec.settings);
     let solvers = format!(
@@ -95,10 +135,12 @@ fn method(findings: &Findings) -> Vec<String> {
     let error = (findings.tallied > 0).then(|| {
         format!(
             "T is the kinetic temperature, the mean of the phonons' distribution f with weights C/τ, and ρ is \
-             Fourier's. The error is the {} of T − ρ on the {nodes}{}. An order compares two \
+             Fourier's. The error is the {} of {} on the {nodes}{}.{} An order compares two \
              neighbouring Kn, and a slope is fitted to several.",
             names::norm(settings.error.norm),
+            difference(settings.error.of).plain,
             if spec.models.iter().any(|model| model.layers() > 1) { " of each layer" } else { "" },
+            composite_note(settings.error.of).plain,
         )
     });
     [solvers].into_iter().chain(error).collect()

@@ -9,6 +9,7 @@ use crate::report::names;
 use crate::report::phrase::Phrase;
 use crate::solver::HalfSpaceMethod;
 use crate::study::spec::grid::Block;
+use crate::study::spec::settings::Compared;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::tally::{FitGroup, Tally};
 use crate::text::{counted, shorten};
@@ -25,10 +26,9 @@ fn order(group: &FitGroup) -> String {
 
 /// The groups of every condition that pass `filter`, each with the name of its condition.
 fn groups<'a>(findings: &'a Findings, filter: impl Fn(&FitGroup) -> bool) -> Vec<(&'a str, FitGroup)> {
-    let all = findings
-        .tallies
-        .iter()
-        .flat_map(|tally| tally.groups().into_iter().map(|group| (names::condition(tally.condition), group)));
+    let all = findings.tallies.iter().flat_map(|tally| {
+        tally.groups().into_iter().map(|group| (names::condition(&tally.condition), group))
+    });
     all.filter(|(_, group)| filter(group)).collect()
 }
 
@@ -114,7 +114,7 @@ fn verdicts(findings: &Findings) -> Vec<Verdict> {
 pub fn lead(findings: &Findings) -> Vec<String> {
     let stalled = findings.tallies.iter().filter_map(|tally| {
         let count = Some(count(tally, |group| group.is_stalled)).filter(|count| *count > 0)?;
-        Some(format!("{} in {}", names::condition(tally.condition), counted(count, "series")))
+        Some(format!("{} in {}", names::condition(&tally.condition), counted(count, "series")))
     });
     let stalled = Some(listed(stalled)).filter(|list| !list.is_empty());
     let judgements = verdicts(findings).into_iter().filter_map(|verdict| judgement(findings, verdict));
@@ -124,8 +124,16 @@ pub fn lead(findings: &Findings) -> Vec<String> {
             counted(findings.tallied, "series")
         )
     });
+    let compared = findings.spec.settings.error.of;
+    let compared = (findings.tallied > 0 && compared != Compared::Interior).then(|| {
+        format!(
+            "The error is that of {}, where f^A is Fourier's solution with its boundary layers.",
+            super::difference(compared).plain
+        )
+    });
     scope
         .into_iter()
+        .chain(compared)
         .chain(judgements)
         .chain(stalled.map(|list| {
             format!("The error does not converge for {list}: at the smallest Kn it hardly falls, or grows.")
@@ -194,7 +202,7 @@ pub fn headline(findings: &Findings) -> String {
         let is_named =
             |(place, group): &(usize, &FitGroup)| *place == commonest || group.verdict == Verdict::PowerLaw;
         let named = groups.iter().enumerate().filter(is_named).map(|(_, group)| finding(group)).join(", ");
-        Some(format!("{}: {named}.", names::condition(tally.condition)))
+        Some(format!("{}: {named}.", names::condition(&tally.condition)))
     };
     findings.tallies.iter().filter_map(clause).join(" ")
 }
@@ -235,8 +243,11 @@ pub fn notes(findings: &Findings) -> Vec<String> {
     let (spec, settings) = (findings.spec, &findings.spec.settings);
     let advice = verdicts(findings).into_iter().filter_map(|verdict| advice(findings, verdict));
     let mut notes = bias(findings).into_iter().chain(advice).collect_vec();
-    if findings.tallied > 0 && settings.error.nodes().margin() == 0.0 {
-        notes.push("The window reaches a wall, where the layer keeps T from ρ: narrow error.window to see the orders.".to_owned());
+    if findings.tallied > 0
+        && settings.error.of == Compared::Interior
+        && settings.error.nodes().margin() == 0.0
+    {
+        notes.push("The window reaches a wall, where the layer keeps T from ρ: to see the orders, narrow error.window, or set error.of: temperature.".to_owned());
     }
     if findings.tallied > 0 && spec.blocks.iter().any(|block| block.has_thickness() && block.is_heated()) {
         notes.push(
@@ -246,13 +257,25 @@ pub fn notes(findings: &Findings) -> Vec<String> {
         );
     }
     if findings.tallied > 0
-        && settings.conditions.contains(&Condition::Landauer)
+        && settings.conditions.contains(&Condition::Landauer.into())
         && spec.models.iter().any(|model| model.layers() == 1)
     {
         notes.push("Without an interface, Landauer is the same condition as Robin.".to_owned());
     }
+    if findings.tallied > 0 && settings.conditions.contains(&Condition::Marshak.into()) {
+        notes.push(
+            "Marshak's condition matches the flux that enters, and solves no half-space. It has order 1 for a constant φ \
+             at a black wall. Otherwise its wall temperature is in general off, and then its error does not fall with Kn."
+                .to_owned(),
+        );
+    }
+    // A table of errors has its own formulas, which may differ with the parameters.
+    if findings.tallied == 0 && spec.blocks.iter().map(|block| block.settings.stored_conditions()).all_equal()
+    {
+        notes.extend(super::custom_conditions(settings));
+    }
     let corrected = settings.conditions.iter().filter(|condition| condition.is_corrected());
-    let corrected = listed(corrected.map(|condition| names::condition(*condition).to_owned()));
+    let corrected = listed(corrected.map(|condition| names::condition(condition).to_owned()));
     if !corrected.is_empty() && spec.models.iter().any(|model| model.layers() > 1) {
         notes.push(format!(
             "In a stack, the order of {corrected} is only 2: the outer walls are corrected, but the resistance of an \

@@ -3,6 +3,7 @@
 use super::interfaces::channel_subject;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
+use crate::solver::diffusion::FourierModel;
 use crate::study::run::channels::ChannelCheck;
 use crate::study::run::illustrations::Illustrations;
 use crate::study::spec::settings::Target;
@@ -21,6 +22,13 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
             counted(findings.without_energy, "job")
         )
     });
+    let expanded = (findings.expanded > 0).then(|| {
+        format!(
+            "in {}, {}; see `is_expanded` in the table `coefficients`",
+            counted(findings.expanded, "job"),
+            FourierModel::EXPANSION
+        )
+    });
     let long_paths = illustrations.interfaces.iter().filter_map(|range| range.warning.clone());
     let unsteady = illustrations.channels.iter().filter_map(channels);
     let Examples { count, first } = &findings.fit_doubts;
@@ -37,6 +45,7 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
         .chain(long_paths)
         .chain(unsteady)
         .chain(energy)
+        .chain(expanded)
         .chain(illustrations.warnings.iter().cloned())
         .collect()
 }
@@ -47,7 +56,7 @@ pub fn doubts(findings: &Findings) -> impl Iterator<Item = String> {
         let series = counted(tally.doubtful, "series");
         format!(
             "{} has the expected slope in {series} whose orders have not settled on a power law",
-            names::condition(tally.condition)
+            names::condition(&tally.condition)
         )
     })
 }
@@ -68,7 +77,7 @@ pub fn complaints(findings: &Findings) -> Vec<String> {
     complaints.extend(more(failures.count, failures.first.len(), "jobs failed; see the table `failures`"));
     for (label, condition, fit) in &misses.first {
         let expect = &label.block.settings.expect;
-        let expected = match expect.targets[condition] {
+        let expected = match expect.targets[condition.name()] {
             Target::Order(order) => format!("a slope of {order} ± {}", expect.tolerance),
             Target::Verdict(verdict) => verdict.name().to_owned(),
         };

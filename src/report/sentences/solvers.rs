@@ -59,10 +59,10 @@ fn culprits(findings: &Findings) -> [bool; 2] {
         let limited = series.fits.iter().filter(|(_, fit)| fit.verdict == Verdict::ReferenceLimited);
         let fitted = series.rows.iter().filter(|row| settings.fit.contains(row.size.kn));
         for ((condition, _), row) in limited.cartesian_product(fitted) {
-            let point = series.point(row, *condition);
+            let point = series.point(row, condition);
             if let Some(point) = point.filter(|point| point.is_above_floor() && point.is_mostly_own()) {
                 let OwnErrors { reference, limit } =
-                    OwnErrors::of(series, row, *condition, settings.error.norm);
+                    OwnErrors::of(series, row, condition, settings.error.norm);
                 blamed[0] |= reference > 0.25 * point.error;
                 blamed[1] |= limit > 0.25 * point.error;
             }

@@ -156,6 +156,8 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
             None => Phrase::math("b₃u + b₄u′ = b₇s + b₈s′", "b_3u+b_4u'=b_7s+b_8s'"),
         }
         + ". All is without units, and depends on Kn: the data table coefficients has every job.".into();
+    let expansion = (record.number(Field::IsExpanded) == Some(1.0))
+        .then(|| "The absorption is too strong for these half-spaces to converge, so they are expanded to first order in it.".into());
     (!models.is_empty()).then(|| Table {
         kind: TableKind::Coefficients,
         name: format!("coefficients-{}", findings.number(index)),
@@ -166,11 +168,11 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
         short_heading: Some(format!("Coefficients at Kn = {}", Phrase::kn(row.size.kn).plain)),
         columns: columns(
             ["coefficient".into()],
-            models.iter().map(|(condition, _)| names::condition(*condition).into()),
+            models.iter().map(|(condition, _)| names::condition(condition).into()),
         ),
         rows: symbols.enumerate().map(cells).collect(),
         short_names: names.short_names([&series.label]),
-        notes: vec![equations, symbols_note(), solver_note("modal")],
+        notes: [equations, symbols_note(), solver_note("modal")].into_iter().chain(expansion).collect(),
         ..Table::default()
     })
 }

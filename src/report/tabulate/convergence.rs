@@ -4,12 +4,12 @@ use itertools::{Itertools, izip};
 
 use super::{columns, excerpt_note, solver_note};
 use crate::analysis::{Fit, Norm};
-use crate::problem::Condition;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::report::sentences;
 use crate::report::table::{Align, Table, TableKind};
 use crate::solver::KineticMethod;
+use crate::study::spec::conditions::StudyCondition;
 use crate::study::store::record::Field;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::{Row, Series};
@@ -34,7 +34,7 @@ pub struct OwnErrors {
 }
 
 impl OwnErrors {
-    pub fn of(series: &Series, row: &Row, condition: Condition, norm: Norm) -> Self {
+    pub fn of(series: &Series, row: &Row, condition: &StudyCondition, norm: Norm) -> Self {
         series.outcome(row).map_or_else(
             |_| Self::default(),
             |record| Self {
@@ -59,7 +59,7 @@ impl OwnErrorCurve {
         for (largest, row) in curve.errors.iter_mut().zip(&series.rows) {
             for (condition, _) in &series.fits {
                 let (own, point) =
-                    (part(OwnErrors::of(series, row, *condition, norm)), series.point(row, *condition));
+                    (part(OwnErrors::of(series, row, condition, norm)), series.point(row, condition));
                 *largest = largest.max(own);
                 curve.matters |= point.is_some_and(|point| point.is_above_floor() && own > 0.1 * point.error);
             }
@@ -77,10 +77,10 @@ pub fn is_relative(series: &Series) -> bool {
 fn norm_note(findings: &Findings, all: &[&Series]) -> Phrase {
     let mut measures = all.iter().map(|series| &series.label.block.settings.error).dedup();
     let error = measures.next().unwrap_or(&findings.spec.settings.error);
+    let opening = Phrase::from(format!("The error is the {} of ", names::norm(error.norm)).as_str())
+        + sentences::difference(error.of);
     if measures.next().is_some() {
-        return format!("The error is the {} of T − ρ inside each series' window.", names::norm(error.norm))
-            .as_str()
-            .into();
+        return opening + " inside each series' window.".into() + sentences::composite_note(error.of);
     }
     let [from, to] = error.window.map(|x| rounded(x, 6));
     let layers = if all.iter().any(|series| series.label.model.layers() > 1) { " in each layer" } else { "" };
@@ -96,11 +96,11 @@ fn norm_note(findings: &Findings, all: &[&Series]) -> Phrase {
         count if count == all.len() => relative.to_owned(),
         _ => format!("{relative} where a film with a thickness is heated"),
     };
-    Phrase::from(format!("The error is the {} of ", names::norm(error.norm)).as_str())
-        + Phrase::math("T − ρ", "T-\\rho")
+    opening
         + nodes.as_str().into()
         + Phrase::math(&format!("{from} ≤ x ≤ {to}"), &format!("{from}\\le x\\le {to}"))
         + format!("{layers}{unit}.").as_str().into()
+        + sentences::composite_note(error.of)
 }
 
 /// The errors of the shown series at `index`.
@@ -137,16 +137,19 @@ pub fn errors(findings: &Findings, names: &Names, index: usize) -> Table {
     };
     let error = Phrase::from(if is_relative(series) { "rel. error" } else { "error" });
     for (condition, fit) in &series.fits {
-        table.groups.push((names::condition(*condition).into(), 2));
+        table.groups.push((names::condition(condition).into(), 2));
         table.columns.extend([(error.clone(), Align::Mantissa), ("order".into(), Align::Right)]);
         for (cells, row) in table.rows.iter_mut().zip(&series.rows) {
-            let error = series.point(row, *condition).map(|point| Phrase::error(point.error, point.floor));
-            cells.extend([error.unwrap_or_default(), Phrase::fixed(series.order(row, *condition), 2)]);
+            let error = series.point(row, condition).map(|point| Phrase::error(point.error, point.floor));
+            cells.extend([error.unwrap_or_default(), Phrase::fixed(series.order(row, condition), 2)]);
         }
         table.footer[0].push(slope(fit));
         table.footer[1].push(names::verdict(fit).into());
     }
     table.notes.push(norm_note(findings, &[series]));
+    table
+        .notes
+        .extend(sentences::custom_conditions(&series.label.block.settings).map(|note| note.as_str().into()));
     table.notes.extend(
         fit_range(&[series]).map(|range| Phrase::from("Slopes are fitted over ") + range + ".".into()),
     );
@@ -192,7 +195,7 @@ pub fn fit_range(all: &[&Series]) -> Option<Phrase> {
 pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
     let page = |(index, shown): (usize, &[&Series])| {
         let fits = shown.iter().flat_map(|series| series.fits.iter().map(move |fit| (*series, fit)));
-        let row = |(series, (condition, fit)): (&Series, &(Condition, Fit))| {
+        let row = |(series, (condition, fit)): (&Series, &(&StudyCondition, Fit))| {
             let numbers = [
                 Phrase::fixed(fit.slope, 3),
                 Phrase::fixed(fit.slope_error, 3),
@@ -200,7 +203,7 @@ pub fn slopes(findings: &Findings, names: &Names) -> Vec<Table> {
             ];
             [
                 &names.cells(&series.label, |_| true)[..],
-                &[names::condition(*condition).into()],
+                &[names::condition(condition).into()],
                 &numbers,
                 &[names::verdict(fit).into()],
             ]
@@ -238,7 +241,7 @@ pub fn overview(findings: &Findings) -> Option<Table> {
         for group in tally.groups() {
             let [least, most] = [0, 1].map(|end| Phrase::fixed(group.slopes.map(|range| range[end]), 3));
             rows.push(vec![
-                names::condition(tally.condition).into(),
+                names::condition(&tally.condition).into(),
                 names::verdict_words(group.verdict, group.is_stalled).into(),
                 Phrase::fixed(Some(group.count as f64), 0),
                 least,

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::channels::ChannelCheck;
 
-use super::samples::{Curves, Field, Sampler};
+use super::samples::{Curves, Differences, Field, Sampler};
 use super::stacks::StackSamples;
 use crate::analysis::ReducedModel;
 use crate::analysis::film::Boundary;
@@ -26,6 +26,8 @@ const TOLERANCE: f64 = 1e-6;
 const MOST_PANELS: usize = 6;
 /// The paper shows f at this kn.
 const FIELD_KN: f64 = 1.0 / 16.0;
+/// The errors of the better conditions would drown in the tolerance of the other figures.
+const DIFFERENCE_TOLERANCE: f64 = 1e-8;
 
 pub struct Illustrations<'a> {
     pub limits: Vec<FilmLimits<'a>>,
@@ -63,6 +65,8 @@ pub struct FilmLimits<'a> {
 pub struct Solution {
     pub across_slab: Vec<Curves>,
     pub across_layer: Vec<Curves>,
+    /// Of the job whose f is shown, where the report is about errors.
+    pub differences: Option<Result<Differences>>,
     /// The job whose f is shown.
     pub size: Size,
     /// f(x, v) of one group, whose frequency is `omega`. Along a normal a mode has one direction, so there is none.
@@ -82,7 +86,7 @@ impl<'a> Illustrations<'a> {
             let series = &findings.shown[index];
             let samples = match &series.label.model.stack {
                 Some(stack) => StackSamples::of(series, stack).map(Samples::Stack),
-                None => Solution::of(series).map(Samples::Slab),
+                None => Solution::of(series, findings.reports_slopes(series)).map(Samples::Slab),
             };
             (index, samples)
         };
@@ -186,13 +190,12 @@ fn reduce(findings: &Findings, model: &Model) -> Result<ReducedModel> {
 
 impl Solution {
     /// `series` is an excerpt with at least one job.
-    fn of(series: &Series) -> Result<Self> {
-        let (rows, conditions) =
-            (&series.rows, series.fits.iter().map(|(condition, _)| *condition).collect_vec());
+    fn of(series: &Series, with_differences: bool) -> Result<Self> {
+        let (rows, conditions) = (&series.rows, &series.label.block.settings.conditions);
         let sampler = Sampler::new(series.label)?;
         let curves = |index: usize| {
             let mut sample = sampler.sample(rows[index].size)?;
-            Ok((sample.across_slab(&conditions)?, sample.across_layer(&conditions)?))
+            Ok((sample.across_slab(conditions)?, sample.across_layer(conditions)?))
         };
         let (across_slab, across_layer) =
             spread(rows.len(), MOST_PANELS).into_par_iter().map(curves).collect::<Result<_>>()?;
@@ -201,7 +204,12 @@ impl Solution {
             sampler.sample(rows[remoteness.position_min_by(f64::total_cmp).unwrap_or(0)].size)?;
         let groups = sampler.representatives();
         let group = &groups[(groups.len() - 1) / 2];
+        let differences = with_differences.then(|| {
+            let tolerance = series.label.block.settings.solvers.kinetic.tolerance().max(DIFFERENCE_TOLERANCE);
+            Sampler::with_tolerance(series.label, tolerance)?.sample(sample.size)?.differences(conditions)
+        });
         Ok(Self {
+            differences,
             across_slab,
             across_layer,
             size: sample.size,

@@ -3,15 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::composite::{SampledDistribution, record_layers};
 use super::energy_and_flux::EnergyAndFlux;
 use super::problems::Problems;
 use crate::analysis::ErrorNorms;
 use crate::error::Result;
 use crate::problem::Condition;
 use crate::solver::half_space::Coefficients;
-use crate::solver::{DiffusionMethod, Fourier, Nodes, Prepared, SharedWork, Solution, SolverError};
+use crate::solver::{
+    Composite, DiffusionMethod, Fourier, Nodes, Prepared, SharedWork, Solution, SolverError,
+};
 use crate::study::spec::grid::{Block, Size};
-use crate::study::spec::settings::Settings;
+use crate::study::spec::settings::{Compared, Settings};
 use crate::study::store::record::{Field, Layout, Layouts, RecordWriter};
 
 /// What all jobs of a block share.
@@ -37,8 +40,14 @@ pub struct Scratch([Vec<f64>; 3]);
 impl<'a> Jobs<'a> {
     pub fn new(block: &'a Block, settings: &'a Settings) -> Result<Self> {
         let window = settings.error.nodes();
-        let nodes = if settings.output.profiles { Nodes::all(window.nx) } else { window.clone() };
-        let (problems, margin) = (Problems::new(block)?, nodes.margin().max(nodes.step().min(0.25)));
+        let nodes = settings.nodes();
+        // Only the boundary layers need the tolerance at the walls themselves.
+        let margin = if settings.composite_keys().is_empty() {
+            nodes.margin().max(nodes.step().min(0.25))
+        } else {
+            0.0
+        };
+        let problems = Problems::new(block)?;
         Ok(Self {
             block,
             layouts: Layout::of(block, settings),
@@ -149,21 +158,35 @@ impl<'a> Jobs<'a> {
             record.set(Field::HalfSpaceError, &[differences.fold(0.0, f64::max)]);
         }
 
-        for (position, &condition) in self.settings.conditions.iter().enumerate() {
-            let fourier = solution.fourier(condition, &b, method)?;
+        let distribution = SampledDistribution::new(solution, self.settings, &self.nodes, record)?;
+        if self.settings.output.layers {
+            record_layers(solution, record)?;
+        }
+
+        for (position, condition) in self.settings.conditions.iter().enumerate() {
+            let fourier = condition.fourier(solution, &b, method)?;
             self.write_rho(solution, &fourier, rho);
-            record.set_norms((Field::Error, position), self.distance(temperature, rho, scale).scaled(unit));
+            let mut error = self.distance(temperature, rho, scale);
+            if self.settings.error.of != Compared::Interior || distribution.is_some() {
+                let composite = solution.composite(condition.form(), &fourier)?;
+                let exact = (&temperature[..], distribution.as_ref());
+                error = self.composite_error(&composite, exact, scale, position, record)?.unwrap_or(error);
+            }
+            record.set_norms((Field::Error, position), error.scaled(unit));
+            if condition.is_corrected() {
+                record.set(Field::IsExpanded, &[fourier.model.is_expanded().into()]);
+            }
             record.set((Field::Rho, position), rho);
             record.set((Field::FourierModel, position), &fourier.model.numbers());
             record.set((Field::FourierInflowRight, position), &[fourier.model.b0_right()]);
             if record.wants((Field::LimitError, position)) {
-                let fourier = solution.exact_fourier(condition)?;
+                let fourier = condition.exact_fourier(solution)?;
                 self.write_rho(solution, &fourier, exact);
                 record
                     .set_norms((Field::LimitError, position), self.distance(rho, exact, scale).scaled(unit));
             }
             if record.wants((Field::DiffusionError, position)) {
-                let fourier = solution.fourier(condition, &b, DiffusionMethod::Analytic)?;
+                let fourier = condition.fourier(solution, &b, DiffusionMethod::Analytic)?;
                 self.write_rho(solution, &fourier, exact);
                 record.set(
                     (Field::DiffusionError, position),
@@ -178,6 +201,30 @@ impl<'a> Jobs<'a> {
             record.set(Field::InterfaceConductance, &conductances.collect::<Result<Vec<f64>, _>>()?);
         }
         Ok(())
+    }
+
+    /// Records the f^A of the condition at `position`, and returns its error if the study compares it.
+    fn composite_error(
+        &self,
+        composite: &Composite,
+        (temperature, distribution): (&[f64], Option<&SampledDistribution>),
+        scale: f64,
+        position: usize,
+        record: &mut RecordWriter,
+    ) -> Result<Option<ErrorNorms>, SolverError> {
+        let mean: Vec<f64> = self.nodes.positions().map(|x| composite.mean(x)).collect();
+        record.set((Field::CompositeMean, position), &mean);
+        let mut differences = Vec::new();
+        if let Some(distribution) = distribution {
+            let approximate = distribution.of_composite(composite)?;
+            record.set((Field::CompositeDistribution, position), &approximate);
+            differences = distribution.largest_differences(&approximate)?;
+        }
+        Ok(match self.settings.error.of {
+            Compared::Interior => None,
+            Compared::Temperature => Some(self.distance(temperature, &mean, scale)),
+            Compared::Distribution => Some(self.distance(&differences, &vec![0.0; mean.len()], scale)),
+        })
     }
 
     /// Solves the kinetic problem into `temperature`, and returns the size of the solution. Errors are stored times `unit`.

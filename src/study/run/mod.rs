@@ -1,6 +1,8 @@
 //! Jobs and what runs them, and the solutions that a report shows beside the tables.
 
 pub mod channels;
+mod composite;
+mod conditions;
 mod energy_and_flux;
 mod experiments;
 pub mod illustrations;

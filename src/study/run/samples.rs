@@ -7,9 +7,11 @@ use itertools::Itertools;
 use ndarray::Array2;
 
 use super::problems::Problems;
+use crate::analysis::ROUND_OFF;
 use crate::error::Result;
-use crate::problem::{Condition, FAR, Group, NEAR};
+use crate::problem::{FAR, Group, NEAR};
 use crate::solver::{Fourier, Methods, Prepared, SharedWork, Solution};
+use crate::study::spec::conditions::StudyCondition;
 use crate::study::spec::grid::{Label, Size};
 
 /// A figure cannot show a smaller error, and the study's own tolerance would cost much more.
@@ -26,7 +28,16 @@ pub struct Curves {
     pub temperature: Vec<f64>,
     /// For a film or a layer with a thickness, where it is known.
     pub energy_temperature: Option<Vec<f64>>,
-    pub rho: Vec<(Condition, Vec<f64>)>,
+    pub rho: Vec<(StudyCondition, Vec<f64>)>,
+}
+
+/// How far each condition's approximations are from T.
+pub struct Differences {
+    pub curves: Curves,
+    /// ⟨f^A⟩, in the order of `Curves::rho`.
+    pub composite: Vec<Vec<f64>>,
+    /// The solvers resolve no smaller difference.
+    pub floor: f64,
 }
 
 /// f with x along each row, and rows from the top of `range` down.
@@ -49,9 +60,13 @@ pub struct Sample {
 
 impl<'a> Sampler<'a> {
     pub fn new(label: Label<'a>) -> Result<Self> {
+        Self::with_tolerance(label, TOLERANCE)
+    }
+
+    pub fn with_tolerance(label: Label<'a>, tolerance: f64) -> Result<Self> {
         let problems = Problems::new(label.block)?;
         let inflows = [label.inflow(NEAR).clone()?, label.inflow(FAR).clone()?].map(|inflow| vec![inflow]);
-        let shared = SharedWork::new(problems.stack.clone(), inflows, Methods::modal(TOLERANCE), 0.002);
+        let shared = SharedWork::new(problems.stack.clone(), inflows, Methods::modal(tolerance), 0.002);
         Ok(Self { label, prepared: Prepared::new(shared.into(), label.reflectors())?, problems })
     }
 
@@ -79,8 +94,11 @@ impl<'a> Sampler<'a> {
 }
 
 impl Sample {
-    fn fouriers(&mut self, conditions: &[Condition]) -> Result<Vec<(Condition, Fourier)>> {
-        conditions.iter().map(|&condition| Ok((condition, self.solution.exact_fourier(condition)?))).collect()
+    fn fouriers(&mut self, conditions: &[StudyCondition]) -> Result<Vec<(StudyCondition, Fourier)>> {
+        conditions
+            .iter()
+            .map(|condition| Ok((condition.clone(), condition.exact_fourier(&mut self.solution)?)))
+            .collect()
     }
 
     /// From 0 to `end` of a layer, with points that crowd at both ends, where T is steep. Without an end, at its middle.
@@ -88,7 +106,7 @@ impl Sample {
         &mut self,
         layer: usize,
         end: Option<f64>,
-        fouriers: &[(Condition, Fourier)],
+        fouriers: &[(StudyCondition, Fourier)],
     ) -> Result<Curves> {
         let (solution, angle) =
             (&mut self.solution, |index: usize| FRAC_PI_2 * index as f64 / CURVE_POINTS as f64);
@@ -107,7 +125,7 @@ impl Sample {
             energy_temperature: energy.map(|energy| x.iter().map(|x| energy.value(*x)).collect()),
             rho: fouriers
                 .iter()
-                .map(|(condition, fourier)| (*condition, solution.rho(fourier, layer, &x)))
+                .map(|(condition, fourier)| (condition.clone(), solution.rho(fourier, layer, &x)))
                 .collect(),
             x,
         })
@@ -118,19 +136,34 @@ impl Sample {
         &mut self,
         layers: &[usize],
         middles_only: bool,
-        conditions: &[Condition],
+        conditions: &[StudyCondition],
     ) -> Result<Vec<(usize, Curves)>> {
         let (fouriers, end) = (self.fouriers(conditions)?, (!middles_only).then_some(1.0));
         layers.iter().map(|layer| Ok((*layer, self.curves(*layer, end, &fouriers)?))).collect()
     }
 
-    pub fn across_slab(&mut self, conditions: &[Condition]) -> Result<Curves> {
+    pub fn across_slab(&mut self, conditions: &[StudyCondition]) -> Result<Curves> {
         let fouriers = self.fouriers(conditions)?;
         self.curves(0, Some(1.0), &fouriers)
     }
 
+    pub fn differences(&mut self, conditions: &[StudyCondition]) -> Result<Differences> {
+        let fouriers = self.fouriers(conditions)?;
+        let (curves, [scale, error]) =
+            (self.curves(0, Some(1.0), &fouriers)?, self.solution.scale_and_error(0.0)?);
+        let mean = |(condition, fourier): &(StudyCondition, Fourier)| {
+            let composite = self.solution.composite(condition.form(), fourier)?;
+            Ok(curves.x.iter().map(|x| composite.mean(*x)).collect())
+        };
+        Ok(Differences {
+            composite: fouriers.iter().map(mean).collect::<Result<_>>()?,
+            curves,
+            floor: error.max(ROUND_OFF * scale),
+        })
+    }
+
     /// A few jump lengths from x = 0.
-    pub fn across_layer(&mut self, conditions: &[Condition]) -> Result<Curves> {
+    pub fn across_layer(&mut self, conditions: &[StudyCondition]) -> Result<Curves> {
         let (jump, fouriers) = (self.solution.modal_coefficients()?.b2(), self.fouriers(conditions)?);
         self.curves(0, Some((4.0 * jump).min(0.5)), &fouriers)
     }

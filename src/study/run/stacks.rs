@@ -46,18 +46,18 @@ pub fn shown_interfaces(stack: &Stack) -> Vec<usize> {
 impl StackSamples {
     /// `series` is an excerpt with at least one job.
     pub fn of(series: &Series, stack: &Stack) -> Result<Self> {
-        let (rows, conditions) = (&series.rows, series.fits.iter().map(|fit| fit.0).collect_vec());
+        let (rows, conditions) = (&series.rows, &series.label.block.settings.conditions);
         let (sampler, is_coarse) = (Sampler::new(series.label)?, stack.len() > WHOLE_LAYERS);
         let profile = |row: usize| {
             let mut sample = sampler.sample(rows[row].size)?;
-            let layers = sample.through_layers(&spread(stack.len(), MIDDLES), is_coarse, &conditions)?;
+            let layers = sample.through_layers(&spread(stack.len(), MIDDLES), is_coarse, conditions)?;
             Ok(StackProfile { size: sample.size, layers })
         };
         let profiles = spread(rows.len(), MOST_PANELS).into_par_iter().map(profile).collect::<Result<_>>()?;
         let mut sample = sampler.sample(series.middle().size)?;
         let first = (0..stack.len().min(CLOSE_LAYERS)).collect_vec();
         let close =
-            StackProfile { size: sample.size, layers: sample.through_layers(&first, false, &conditions)? };
+            StackProfile { size: sample.size, layers: sample.through_layers(&first, false, conditions)? };
         let spectrum = |layer: usize| Ok((layer, sample.solution.spectrum(layer)?));
         let spectra = shown_interfaces(stack).into_iter().map(spectrum).collect::<Result<_>>()?;
         Ok(Self { profiles, is_coarse, close, spectra })

@@ -20,6 +20,8 @@ use crate::text::{exact, shorten, spread};
 
 /// A formula of `L` is checked at this many thicknesses before the run, and at the others in their jobs.
 const CHECKED_SIZES: usize = 32;
+/// A job holds f at this many points at most, and as many of f^A for each condition.
+const MOST_SAMPLES: usize = 1 << 20;
 
 /// Each φ on the groups of a model, by the model's place, the wall and the identifier of φ.
 pub type Inflows = HashMap<(usize, usize, u64), CheckedInflow>;
@@ -38,6 +40,28 @@ pub fn solvers(model: &Model, solvers: Methods, node: &Node) -> Result<()> {
         spectral::check_size(&model.groups, order).map_err(|error| node.error(error))?;
     }
     Ok(())
+}
+
+/// What f^A and its layers need.
+pub fn composite(model: &Model, settings: &Settings, node: &Node) -> Result<()> {
+    let Some(key) = settings.composite_keys().pop() else { return Ok(()) };
+    let refuse = |reason: &dyn Display| Err(node.error(format!("`{key}` cannot be used: {reason}")));
+    if model.stack.is_some() {
+        return refuse(&format!("`{}` is a stack; {}", model.title, ProblemError::NoComposite));
+    }
+    if !settings.needs_distribution() {
+        return Ok(());
+    }
+    if let KineticMethod::Upwind { .. } = settings.solvers.kinetic {
+        return Err(node.error("the study asks for the distribution f, and the upwind solver keeps T only; take the modal solver"));
+    }
+    match model.groups.sampled_rays().len() * settings.nodes().len() {
+        ..=MOST_SAMPLES => Ok(()),
+        count => Err(node.error(format!(
+            "a job of `{}` would sample f at {count} points, past the limit of {MOST_SAMPLES}; lower `error.nx`",
+            model.title
+        ))),
+    }
 }
 
 impl Model {
@@ -130,7 +154,7 @@ impl Checker<'_> {
                 source => source?,
             };
             source.iter().try_for_each(|source| source.in_film(&self.model.groups, thickness).map(drop))?;
-            if self.settings.conditions.iter().any(|condition| condition.is_corrected()) {
+            if self.settings.has_corrected_condition() {
                 source.iter().try_for_each(Source::check_wall_slopes)?;
             }
         }

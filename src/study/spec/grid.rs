@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::axes::{Axis, Stage};
+use super::conditions::StudyCondition;
 use super::experiments::ExperimentJob;
 use super::settings::Settings;
 use super::value::Value;
@@ -219,13 +220,19 @@ impl Block {
         };
         for (slow, most_bytes) in [(false, 32e6), (true, 256e6)] {
             let numbers = |block: &Self| {
-                block.jobs() as f64 * (block.model.layers() * block.settings.error.nodes().len()) as f64
+                let profiles = block.model.layers() + block.sampled_rays();
+                block.jobs() as f64 * (profiles * block.settings.error.nodes().len()) as f64
             };
             let all: f64 = blocks.iter().filter(|block| is_slow(block) == slow).map(numbers).sum();
             for block in blocks.iter_mut().filter(|block| is_slow(block) == slow) {
                 block.keeps_temperature = 8.0 * all <= most_bytes;
             }
         }
+    }
+
+    /// Along how many rays its jobs sample f.
+    pub fn sampled_rays(&self) -> usize {
+        if self.settings.needs_distribution() { self.model.groups.sampled_rays().len() } else { 0 }
     }
 
     pub fn axis(&self, axis: Axis) -> &Values {
@@ -377,7 +384,9 @@ impl<'a> Label<'a> {
     }
 
     /// The order that the theory gives a condition. An interface's R is of second order.
-    pub fn order(&self, condition: Condition) -> u8 {
+    pub fn order(&self, condition: &StudyCondition) -> u8 {
+        // Other coefficients than Robin's cost an order.
+        let StudyCondition::BuiltIn(condition) = *condition else { return 1 };
         match self.model.layers() {
             1 if condition == Condition::Landauer => Condition::Robin.order(),
             1 => condition.order(),

@@ -384,6 +384,7 @@ impl<'a> Reader<'a> {
                 continue;
             }
             checks::solvers(&model, settings.solvers, model_node)?;
+            checks::composite(&model, &settings, model_node)?;
             let reflections = Axis::REFLECTION.map(|axis| {
                 let is_named =
                     |kind: &Reflection| ids[axis as usize].contains(&Value::Name(kind.name().into()).id());

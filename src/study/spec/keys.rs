@@ -9,7 +9,9 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Map, json};
 
 use super::axes::{Axis, Kind};
+use super::conditions::StudyCondition;
 use super::experiments::keys::{Estimated, Experiment, Periodic};
+use super::settings::Compared;
 use crate::analysis::{Norm, Verdict};
 use crate::document::Node;
 use crate::document::shape::{self, Number, OneOrMany, section};
@@ -39,12 +41,12 @@ section! {
         /// The standard uncertainty of each parameter that is held: a share such as `3%`, or an amount.
         uncertainty: "BTreeMap<String, Number>",
         /// The boundary conditions to compare. The default is `robin`, `dirichlet_left` and `dirichlet`.
-        conditions: "OneOrMany<Condition>",
+        conditions: "OneOrMany<ConditionOrFormulas>",
         /// The faces of a film, for its in-plane conductivity.
         in_plane: "InPlane",
         /// The method of each stage.
         solvers: "Solvers",
-        /// How T and rho are compared.
+        /// What is compared, and how.
         error: "Measure",
         /// The range of kn that slopes are fitted over. The default is all of it.
         fit: "FitRange",
@@ -70,6 +72,31 @@ enum ModelOrStack {
     Material(Box<Model<'static>>),
     Fourier(Box<crate::material::fourier::FourierKeys<'static>>),
     Stack(Box<Stack<'static>>),
+}
+
+#[derive(JsonSchema)]
+#[schemars(untagged)]
+#[expect(dead_code, reason = "it only describes the schema")]
+enum ConditionOrFormulas {
+    BuiltIn(Condition),
+    Custom(Box<CustomCondition<'static>>),
+}
+
+section! {
+    /// Robin's condition with other coefficients: formulas of `kn`, `alpha0` and Robin's own b's, which are the defaults.
+    #[schemars(extend("required" = ["name"]))]
+    CustomCondition {
+        /// Its name in tables, figures and `expect`.
+        name: "String",
+        /// The wall temperature at x = 0.
+        b0: "Number",
+        /// The jump length at x = 0.
+        b2: "Number",
+        /// Minus the jump length at x = 1.
+        b4: "Number",
+        /// The wall temperature at x = 1.
+        b0_right: "Number",
+    }
 }
 
 section! {
@@ -231,9 +258,11 @@ section! {
 section! {
     /// The error is taken on the nodes i/nx inside the window.
     Measure {
+        /// The default is `interior`.
+        of: "Compared",
         /// The default is `rms`.
         norm: "Norm",
-        /// Two values of x. The default is [1/4, 3/4].
+        /// Two values of x. The default is [1/4, 3/4] for `interior`, and else [0, 1].
         window: "[Number; 2]",
         /// The default is 512.
         nx: "Number",
@@ -263,16 +292,18 @@ enum OrderOrVerdict {
 /// The keys of `expect`.
 #[derive(Default)]
 pub struct Expect<'a> {
-    pub targets: Vec<(Condition, Node<'a>)>,
+    /// By the name of the condition.
+    pub targets: Vec<(String, Node<'a>)>,
     pub tolerance: Option<Node<'a>>,
 }
 
 impl<'a> Expect<'a> {
-    pub fn read(node: &Node<'a>) -> Result<Self> {
-        let mut found = node.fields(&[&Condition::ALL.map(Condition::name)[..], &["tolerance"]].concat())?;
+    pub fn read(node: &Node<'a>, conditions: &[StudyCondition]) -> Result<Self> {
+        let mut names: Vec<&str> = Condition::ALL.map(Condition::name).into();
+        names.extend(conditions.iter().filter_map(|condition| Some(condition.custom()?.name.as_str())));
+        let mut found = node.fields(&[&names[..], &["tolerance"]].concat())?;
         let tolerance = found.pop().flatten();
-        let targets =
-            Condition::ALL.into_iter().zip(found).filter_map(|(condition, node)| Some((condition, node?)));
+        let targets = names.into_iter().zip(found).filter_map(|(name, node)| Some((name.to_owned(), node?)));
         Ok(Self { targets: targets.collect(), tolerance })
     }
 }
@@ -287,7 +318,11 @@ impl JsonSchema for Expect<'_> {
             (generator.subschema_for::<OrderOrVerdict>(), generator.subschema_for::<Number>());
         let targets = Condition::ALL.map(|condition| (condition.name(), "An order or a verdict.", &target));
         let tolerance = ("tolerance", "How far a slope may be from its order. The default is 0.05.", &number);
-        map_schema("An order or a verdict for each condition.", targets.into_iter().chain([tolerance]))
+        let mut schema =
+            map_schema("An order or a verdict for each condition.", targets.into_iter().chain([tolerance]));
+        // A custom condition may have any name.
+        schema.insert("additionalProperties".to_owned(), target.to_value());
+        schema
     }
 }
 
@@ -304,6 +339,10 @@ section! {
     Output {
         /// T and rho at every node of every job. The default is false.
         profiles: "bool",
+        /// The table of f and f^A at every node, for some directions and modes. The default is false.
+        distribution: "bool",
+        /// The table of the boundary layers f0 to f4, against the distance from their wall. The default is false.
+        layers: "bool",
         /// A CSV copy of each table. The default is true.
         csv: "bool",
         /// The figures. The default is true.

@@ -2,6 +2,7 @@
 
 pub mod axes;
 mod checks;
+pub mod conditions;
 pub mod experiments;
 mod formula_units;
 pub mod grid;

@@ -23,7 +23,7 @@ const COLUMNS: &str = "kn thickness condition error error_rms error_max error_pa
     b0 b1 b2 b3 b4 b0_right flux slope slope_error points verdict stage last_order heat_flux kappa_bulk kappa_kinetic kappa_robin \
     jump_length kappa_in_plane peak_temperature total_thickness interface resistance resistance_landauer \
     temperature_left temperature_right conductance conductance_kinetic message temperature energy_temperature \
-    position layer";
+    position layer is_expanded";
 
 /// The units that a value may have, by the SI unit that it is converted to.
 const UNITS: &[(&str, Units)] = &[
@@ -129,10 +129,9 @@ fn name(typed: &str, node: &Node) -> Result<String> {
     let name = formula::variable_name(typed)
         .ok_or_else(|| node.error("a parameter's name is a letter, and then letters, digits and `_`"))?;
     let mut columns = COLUMNS.split_whitespace().chain(Axis::ALL.map(|axis| axis.definition().column));
-    let is_of_condition = Condition::ALL
-        .iter()
-        .map(|condition| condition.name())
-        .any(|condition| ["rho", "peak"].iter().any(|quantity| name == format!("{quantity}_{condition}")));
+    let is_of_condition = Condition::ALL.iter().map(|condition| condition.name()).any(|condition| {
+        ["rho", "peak", "composite", "f"].iter().any(|quantity| name == format!("{quantity}_{condition}"))
+    });
     let meaning = match formula::meaning_of(&name) {
         Some(meaning) => meaning,
         None if VARIABLES.contains(&name.as_str()) => "a variable of formulas",

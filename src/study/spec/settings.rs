@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
+use super::conditions::StudyCondition;
 use super::keys;
 use crate::analysis::{Fit, Norm, Verdict};
 use crate::document::{Node, canonical};
@@ -22,7 +23,7 @@ const RESOLUTION: usize = 512;
 /// The settings serialise as the keys that they were read from, with every default filled in.
 #[derive(Serialize)]
 pub struct Settings {
-    pub conditions: Vec<Condition>,
+    pub conditions: Vec<StudyCondition>,
     pub in_plane: FilmFaces,
     pub solvers: Methods,
     pub error: Measure,
@@ -42,8 +43,34 @@ fn as_typed<S: serde::Serializer>(formula: &Formula, serializer: S) -> Result<S:
     serializer.serialize_str(formula.text())
 }
 
+/// What the error is the difference of.
+#[derive(Clone, Copy, PartialEq, Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Compared {
+    /// T − ρ, which the boundary layers spoil near the walls.
+    Interior,
+    /// T − ⟨f^A⟩, where f^A has those layers.
+    Temperature,
+    /// At each node, the largest |f − f^A| over the sampled directions and modes.
+    Distribution,
+}
+
+impl Compared {
+    const CHOICES: [(&str, Self); 3] = [
+        ("interior", Self::Interior),
+        ("temperature", Self::Temperature),
+        ("distribution", Self::Distribution),
+    ];
+
+    fn is_interior(&self) -> bool {
+        *self == Self::Interior
+    }
+}
+
 #[derive(PartialEq, Serialize)]
 pub struct Measure {
+    #[serde(skip_serializing_if = "Compared::is_interior")]
+    pub of: Compared,
     pub norm: Norm,
     pub window: [f64; 2],
     pub nx: usize,
@@ -63,7 +90,7 @@ pub struct FitRange {
 #[derive(PartialEq, Serialize)]
 pub struct Expect {
     #[serde(flatten)]
-    pub targets: BTreeMap<Condition, Target>,
+    pub targets: BTreeMap<String, Target>,
     pub tolerance: f64,
 }
 
@@ -87,6 +114,10 @@ pub struct Output {
     pub slopes: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub bare_tables: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub distribution: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub layers: bool,
 }
 
 impl Measure {
@@ -104,8 +135,8 @@ impl FitRange {
 }
 
 impl Expect {
-    pub fn is_missed(&self, condition: Condition, fit: &Fit) -> bool {
-        match self.targets.get(&condition) {
+    pub fn is_missed(&self, condition: &StudyCondition, fit: &Fit) -> bool {
+        match self.targets.get(condition.name()) {
             None => false,
             Some(Target::Verdict(verdict)) => fit.verdict != *verdict,
             Some(Target::Order(order)) => {
@@ -122,17 +153,49 @@ impl Settings {
     }
 
     /// The position of one of the study's conditions among them.
-    pub fn position_of(&self, condition: Condition) -> usize {
-        self.conditions.iter().position(|known| *known == condition).expect("the study has this condition")
+    pub fn position_of(&self, condition: &StudyCondition) -> usize {
+        self.conditions.iter().position(|known| known == condition).expect("the study has this condition")
     }
 
-    /// The names under which the results of the conditions are stored. Each must tell all that its results depend on.
+    /// The names under which the results of the conditions are stored.
     pub fn stored_conditions(&self) -> Vec<String> {
-        self.conditions.iter().map(|condition| condition.name().to_owned()).collect()
+        self.conditions.iter().map(StudyCondition::stored_name).collect()
+    }
+
+    pub fn has_corrected_condition(&self) -> bool {
+        self.conditions.iter().any(StudyCondition::is_corrected)
+    }
+
+    /// Where a job evaluates its solutions.
+    pub fn nodes(&self) -> Nodes {
+        if self.output.profiles || self.output.distribution {
+            Nodes::all(self.error.nx)
+        } else {
+            self.error.nodes()
+        }
+    }
+
+    pub fn needs_distribution(&self) -> bool {
+        self.error.of == Compared::Distribution || self.output.distribution
+    }
+
+    /// The settings that ask for f^A or its layers. Stored work holds these words, so they never change.
+    pub fn composite_keys(&self) -> Vec<&'static str> {
+        let keys = [
+            (self.error.of == Compared::Temperature, "error.of: temperature"),
+            (self.error.of == Compared::Distribution, "error.of: distribution"),
+            (self.output.distribution, "output.distribution"),
+            (self.output.layers, "output.layers"),
+        ];
+        keys.into_iter().filter_map(|(is_set, key)| is_set.then_some(key)).collect()
     }
 
     pub fn read(study: &keys::Study) -> Result<Self> {
-        let conditions = or(&study.conditions, Condition::DEFAULT.to_vec(), conditions)?;
+        let conditions = or(
+            &study.conditions,
+            Condition::DEFAULT.map(StudyCondition::from).into(),
+            StudyCondition::read_all,
+        )?;
         let output = or(&study.output, keys::Output::default(), keys::Output::read)?;
         let faces = or(&study.in_plane, keys::InPlane::default(), keys::InPlane::read)?;
         Ok(Self {
@@ -142,13 +205,18 @@ impl Settings {
             solvers: or(&study.solvers, Methods::default(), methods)?,
             error: measure(or(&study.error, keys::Measure::default(), keys::Measure::read)?)?,
             fit: or(&study.fit, FitRange::default(), |node| fit_range(node, &study.solvers))?,
-            expect: expect(or(&study.expect, keys::Expect::default(), keys::Expect::read)?, &conditions)?,
+            expect: expect(
+                or(&study.expect, keys::Expect::default(), |node| keys::Expect::read(node, &conditions))?,
+                &conditions,
+            )?,
             output: Output {
                 profiles: or(&output.profiles, false, Node::flag)?,
                 csv: or(&output.csv, true, Node::flag)?,
                 figures: or(&output.figures, true, Node::flag)?,
                 series: output.series.as_ref().map(Node::to_json),
                 slopes: or(&output.slopes, false, Node::flag)?,
+                distribution: or(&output.distribution, false, Node::flag)?,
+                layers: or(&output.layers, false, Node::flag)?,
                 bare_tables: or(&output.bare_tables, false, Node::flag)?,
             },
             conditions,
@@ -162,18 +230,6 @@ fn or<'a, T>(node: &Option<Node<'a>>, default: T, read: impl FnOnce(&Node<'a>) -
 
 fn count(node: &Option<Node>, default: usize, range: RangeInclusive<usize>) -> Result<usize> {
     or(node, default, |node| node.count(range))
-}
-
-fn conditions(node: &Node) -> Result<Vec<Condition>> {
-    let mut chosen = Vec::new();
-    for item in node.items()? {
-        let condition = item.choice(&Condition::ALL.map(|condition| (condition.name(), condition)))?;
-        if chosen.contains(&condition) {
-            return Err(item.error("this condition is listed twice"));
-        }
-        chosen.push(condition);
-    }
-    Ok(chosen)
 }
 
 /// Whether the second of two methods is chosen. The keys of the other one are refused.
@@ -235,9 +291,11 @@ fn measure(keys: keys::Measure) -> Result<Measure> {
         },
         _ => Err(node.error("two values of x are needed, as in [1/4, 3/4]")),
     };
+    let of = or(&keys.of, Compared::Interior, |node| node.choice(&Compared::CHOICES))?;
     let measure = Measure {
+        of,
         norm: or(&keys.norm, Norm::Rms, |node| node.choice(&Norm::ALL.map(|norm| (norm.name(), norm))))?,
-        window: or(&keys.window, [0.25, 0.75], window)?,
+        window: or(&keys.window, if of.is_interior() { [0.25, 0.75] } else { [0.0, 1.0] }, window)?,
         nx: count(&keys.nx, RESOLUTION, limits::NODES)?,
     };
     match keys.window.or(keys.nx) {
@@ -290,10 +348,10 @@ fn fit_range(node: &Node, solvers: &Option<Node>) -> Result<FitRange> {
     }
 }
 
-fn expect(keys: keys::Expect, conditions: &[Condition]) -> Result<Expect> {
+fn expect(keys: keys::Expect, conditions: &[StudyCondition]) -> Result<Expect> {
     let mut targets = BTreeMap::new();
     for (condition, node) in keys.targets {
-        if !conditions.contains(&condition) {
+        if !conditions.iter().any(|known| known.name() == condition) {
             return Err(node.error("this condition is not among the study's `conditions`"));
         }
         let target = match node.number() {

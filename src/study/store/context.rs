@@ -23,6 +23,9 @@ pub struct Context {
     pub nodes: [usize; 3],
     pub profiles: bool,
     pub conditions: Vec<String>,
+    /// See `Settings::composite_keys`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub composite: Vec<String>,
 }
 
 impl Context {
@@ -38,6 +41,7 @@ impl Context {
                 nodes: [0; 3],
                 profiles: false,
                 conditions: Vec::new(),
+                composite: Vec::new(),
             };
         }
         let nodes = settings.error.nodes();
@@ -49,6 +53,7 @@ impl Context {
             nodes: [nodes.nx, nodes.indices.start, nodes.indices.end],
             profiles: settings.output.profiles,
             conditions: settings.stored_conditions(),
+            composite: settings.composite_keys().into_iter().map(str::to_owned).collect(),
         }
     }
 
@@ -74,6 +79,10 @@ impl Context {
             (self.solvers != wanted.solvers, "`solvers` changed"),
             (self.nodes != wanted.nodes, "`error.window` or `error.nx` changed"),
             (self.profiles != wanted.profiles, "`output.profiles` changed"),
+            (
+                self.composite != wanted.composite,
+                "`error.of`, `output.distribution` or `output.layers` changed",
+            ),
         ];
         reasons
             .extend(settings.iter().filter(|(differs, _)| *differs).map(|(_, reason)| (*reason).to_owned()));

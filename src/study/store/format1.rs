@@ -64,12 +64,14 @@ fn spell(expression: &Expression) -> String {
     }
 }
 
-/// `None` for a block with an axis that this format does not know.
+/// `None` for a block with an axis or a setting that this format does not know.
 fn key(block: &Block) -> Option<String> {
     let known = [Axis::Phi, Axis::Eta, Axis::Alpha0];
     let mut others =
         Axis::ALL.into_iter().filter(|axis| axis.stage() != Stage::Material && !known.contains(axis));
-    if others.any(|axis| !block.axis(axis).ids.iter().eq([&axis.default_id()])) {
+    if !block.settings.composite_keys().is_empty()
+        || others.any(|axis| !block.axis(axis).ids.iter().eq([&axis.default_id()]))
+    {
         return None;
     }
     let [phis, etas, alpha0s] = known.map(|axis| &block.axis(axis).values);

@@ -12,7 +12,7 @@ use crate::solver::HalfSpaceMethod;
 use crate::solver::diffusion::FourierModel;
 use crate::solver::half_space::Coefficients;
 use crate::study::spec::grid::Block;
-use crate::study::spec::settings::Settings;
+use crate::study::spec::settings::{Compared, Settings};
 
 /// The two parts of a result are stored apart, so that the tables of jobs never read the long one.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,8 +28,8 @@ enum Per {
     /// Each job of experiments, which has no other fields.
     ExperimentJob,
     Condition,
-    /// Each condition of order 3 or 4.
-    CorrectedCondition,
+    /// Each condition whose coefficients cannot be read from Robin's.
+    ConditionWithCoefficients,
 }
 
 /// How many numbers a field has in the jobs of a block. 0 leaves the field out.
@@ -54,7 +54,7 @@ fields! {
     Scale: "scale", Summary, Job, |_, _| 1;
     /// The norms of the kinetic solution's own error.
     ReferenceError: "reference_error", Summary, Job, |_, _| 2;
-    /// The norms of T − ρ.
+    /// The norms of what `error.of` compares.
     Error: "error", Summary, Condition, |_, _| 2;
     /// The norms of the own error of ρ, from the spectral and finite-difference solvers.
     LimitError: "limit_error", Summary, Condition, |_, settings| if has_exact_limit(settings) { 0 } else { 2 };
@@ -65,11 +65,13 @@ fields! {
         usize::from(settings.solvers.half_space != HalfSpaceMethod::Modal && settings.solvers.diffusion != DiffusionMethod::Analytic)
     };
     /// The numbers of a `FourierModel`.
-    FourierModel: "fourier_model", Summary, CorrectedCondition, |_, _| FourierModel::SIZE;
+    FourierModel: "fourier_model", Summary, ConditionWithCoefficients, |_, _| FourierModel::SIZE;
     /// b₀ʳ. It is 0 where this field is absent.
     InflowRight: "b0_right", Summary, Job, |block, _| usize::from(block.has_inflow_right());
     /// The same of a `FourierModel`.
-    FourierInflowRight: "fourier_b0_right", Summary, CorrectedCondition, |block, _| usize::from(block.has_inflow_right());
+    FourierInflowRight: "fourier_b0_right", Summary, ConditionWithCoefficients, |block, _| usize::from(block.has_inflow_right());
+    /// 1 if the coefficients of `robin_3` and `robin_4` are expanded in the absorption, and else 0.
+    IsExpanded: "is_expanded", Summary, Job, |_, settings| usize::from(settings.has_corrected_condition());
     /// How many kinks the sources have.
     Kinks: "kinks", Summary, Job, |block, _| usize::from(block.is_heated());
     /// The highest energy temperature.
@@ -92,10 +94,24 @@ fields! {
     EnergyTemperature: "energy_temperature", Profiles, Job, profile_length;
     /// The flux at every node.
     FluxProfile: "flux_profile", Profiles, Job, profile_length;
-    /// T at every node. Without `output.profiles`, only at those of the window.
+    /// T at `Settings::nodes`.
     Temperature: "temperature", Profiles, Job, temperature_length;
     /// ρ at every node.
     Rho: "rho", Profiles, Condition, profile_length;
+    /// ⟨f^A⟩ at every node.
+    CompositeMean: "composite_mean", Profiles, Condition, |block, settings| {
+        if settings.error.of == Compared::Interior { 0 } else { profile_length(block, settings) }
+    };
+    /// f at the nodes of T, ray after ray.
+    Distribution: "distribution", Profiles, Job, |block, settings| block.sampled_rays() * temperature_length(block, settings);
+    /// f^A at the same places.
+    CompositeDistribution: "composite_distribution", Profiles, Condition, |block, settings| {
+        if settings.output.distribution { block.sampled_rays() * settings.nodes().len() } else { 0 }
+    };
+    /// ⟨f₀⟩, ⟨f₁⟩ and ⟨f₂⟩ at the sampled depths, one after the other.
+    NearLayers: "near_layers", Profiles, Job, layers_length;
+    /// The same for f₃, f₄ and the solution for the φ at x = 1.
+    FarLayers: "far_layers", Profiles, Job, layers_length;
 }
 
 pub fn has_exact_limit(settings: &Settings) -> bool {
@@ -108,10 +124,12 @@ fn profile_length(block: &Block, settings: &Settings) -> usize {
 }
 
 fn temperature_length(block: &Block, settings: &Settings) -> usize {
-    match profile_length(block, settings) {
-        0 if block.keeps_temperature => block.model.layers() * settings.error.nodes().len(),
-        length => length,
-    }
+    let is_kept = settings.output.profiles || settings.output.distribution || block.keeps_temperature;
+    if is_kept { block.model.layers() * settings.nodes().len() } else { 0 }
+}
+
+fn layers_length(block: &Block, settings: &Settings) -> usize {
+    if settings.output.layers { 3 * block.model.groups.sampled_depths().len() } else { 0 }
 }
 
 /// Whether results with these fields hold the kinetic T.
@@ -169,7 +187,7 @@ impl Layout {
                     continue;
                 }
                 for (position, condition) in settings.conditions.iter().enumerate() {
-                    if *per == Per::Condition || condition.is_corrected() {
+                    if *per == Per::Condition || condition.has_own_coefficients() {
                         layout.push(
                             (*field, position).into(),
                             format!("{name}.{}", stored_names[position]),

@@ -13,13 +13,13 @@ use super::columns::Columns;
 use super::experiments::{self, ExperimentTables, FinishedExperiments};
 use super::export::{Append, Destination, Exporter};
 use super::findings::Findings;
-use super::profiles;
 use super::rows::{Stretch, TABLES, Tables};
 use super::series::Series;
 use super::solvers::MeshRefinements;
+use super::{composite, profiles};
 use crate::error::Result;
 use crate::study::Spec;
-use crate::study::spec::grid::{Block, pieces};
+use crate::study::spec::grid::{Block, Label, Size, pieces};
 use crate::study::store::experiments::length;
 use crate::study::store::record::{Field, Part, Record};
 use crate::study::store::work::Store;
@@ -147,10 +147,7 @@ pub fn tables<'a>(
             .try_for_each(|append| append())?;
         exporters.iter().try_for_each(|exporter| exporter.finish())?;
     }
-    if spec.settings.output.profiles {
-        let exporters = destination.open("profiles", profiles::rows(&tables, &[]).frame()?)?;
-        findings.without_energy += profiles(spec, store, &tables, &exporters, checkpoint)?;
-    }
+    findings.without_energy += of_profiles(spec, store, &tables, destination, checkpoint)?;
     Ok(findings)
 }
 
@@ -196,17 +193,35 @@ fn load<'a>(store: &Store, (block, side, cases): &CaseRun<'a>) -> Result<Vec<Ser
     Ok(cases.clone().step_by(block.sizes.len()).map(series).collect())
 }
 
+/// The tables that are made from the profiles of jobs.
+///
 /// Returns how many jobs without a thickness lack their energy temperature. The summaries tell of the others.
-fn profiles(
+fn of_profiles(
     spec: &Spec,
     store: &Store,
     tables: &Tables,
-    exporters: &[Box<dyn Exporter + '_>],
+    destination: &Destination,
     checkpoint: Checkpoint,
 ) -> Result<usize> {
+    type Rows = fn(&Tables, &[(Label, Size, Record)]) -> Columns;
+    let output = &spec.settings.output;
+    let all: [(bool, &str, Rows); 3] = [
+        (output.profiles, "profiles", profiles::rows),
+        (output.distribution, "distribution", composite::distribution),
+        (output.layers, "layers", composite::layers),
+    ];
+    let mut opened = Vec::new();
+    for (_, name, rows) in all.into_iter().filter(|(is_wanted, ..)| *is_wanted) {
+        opened.push((rows, destination.open(name, rows(tables, &[]).frame()?)?));
+    }
+    if opened.is_empty() {
+        return Ok(0);
+    }
     let (mut stream, without_energy) = (Stream { pending: Vec::new(), checkpoint }, AtomicUsize::new(0));
     stream.push(
-        grid_order(spec, |block| PROFILE_ROWS / (block.settings.error.nx * block.model.layers())),
+        grid_order(spec, |block| {
+            PROFILE_ROWS / (block.settings.error.nx * (block.model.layers() + block.sampled_rays()))
+        }),
         |(block, side, cases)| {
             let records = store.read(block, *side, cases.clone(), Part::Profiles)?;
             let solved =
@@ -219,10 +234,14 @@ fn profiles(
                 };
                 without_energy.fetch_add(jobs.iter().filter(|job| lacks(job.2)).count(), Ordering::Relaxed);
             }
-            encode(profiles::rows(tables, &jobs), exporters)
+            opened
+                .iter()
+                .map(|(rows, exporters)| encode(rows(tables, &jobs), exporters))
+                .flatten_ok()
+                .collect()
         },
     )?;
     stream.flush()?;
-    exporters.iter().try_for_each(|exporter| exporter.finish())?;
+    opened.iter().flat_map(|(_, exporters)| exporters).try_for_each(|exporter| exporter.finish())?;
     Ok(without_energy.into_inner())
 }

@@ -9,9 +9,9 @@ use super::solvers::MeshRefinements;
 use super::tally::Tally;
 use crate::analysis::Fit;
 use crate::error::Result;
-use crate::problem::Condition;
 use crate::study::Spec;
 use crate::study::spec::axes::Axis;
+use crate::study::spec::conditions::StudyCondition;
 use crate::study::spec::grid::{Label, Size};
 use crate::study::store::record::{Field, Record};
 use crate::text::spread;
@@ -63,8 +63,10 @@ pub struct Findings<'a> {
     pub tallied: usize,
     /// The jobs whose energy temperature did not meet the tolerance.
     pub without_energy: usize,
+    /// The jobs whose `robin_3` and `robin_4` are expanded in the absorption.
+    pub expanded: usize,
     pub failures: Examples<(Label<'a>, Size, String)>,
-    pub misses: Examples<(Label<'a>, Condition, Fit)>,
+    pub misses: Examples<(Label<'a>, &'a StudyCondition, Fit)>,
     /// In a study of experiments, which has no `shown` series: the jobs that the study chose, or else some that are
     /// evenly spread over the grid. Failed ones are left out.
     pub experiments: Vec<FinishedExperiments<'a>>,
@@ -85,9 +87,10 @@ impl<'a> Findings<'a> {
             shown: Vec::new(),
             temperatures: Vec::new(),
             refinements: MeshRefinements::default(),
-            tallies: spec.settings.conditions.iter().copied().map(Tally::new).collect(),
+            tallies: spec.settings.conditions.iter().cloned().map(Tally::new).collect(),
             tallied: 0,
             without_energy: 0,
+            expanded: 0,
             failures: Examples { count: 0, first: Vec::new() },
             misses: Examples { count: 0, first: Vec::new() },
             experiments: Vec::new(),
@@ -125,8 +128,14 @@ impl<'a> Findings<'a> {
                 };
                 self.without_energy += series.records().filter(|(_, record)| lacks(*record)).count();
             }
+            if self.spec.settings.has_corrected_condition() {
+                self.expanded += series
+                    .records()
+                    .filter(|(_, record)| record.number(Field::IsExpanded) == Some(1.0))
+                    .count();
+            }
             for (condition, fit) in
-                series.fits.iter().filter(|(condition, fit)| expect.is_missed(*condition, fit))
+                series.fits.iter().filter(|(condition, fit)| expect.is_missed(condition, fit))
             {
                 self.misses.add(|| (series.label, *condition, *fit));
             }

@@ -2,6 +2,7 @@
 
 pub mod assemble;
 mod columns;
+mod composite;
 pub mod experiments;
 pub mod export;
 pub mod films;

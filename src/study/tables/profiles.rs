@@ -1,4 +1,4 @@
-//! The one table that is made from the profiles of jobs: a row for each node of each layer.
+//! The table `profiles`: a row for each node of each layer.
 
 use std::iter::repeat_n;
 
@@ -10,6 +10,7 @@ use crate::analysis::film;
 use crate::solver::Nodes;
 use crate::study::Spec;
 use crate::study::spec::grid::{Label, Size};
+use crate::study::spec::settings::Compared;
 use crate::study::store::record::{Field, Key, Record};
 
 /// The distance of each node of a job from x = 0, in metres.
@@ -67,6 +68,12 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
     if models.iter().any(|model| model.stack.is_some()) {
         columns =
             columns.count("layer", layers.iter().flat_map(|(layer, nodes)| repeat_n(*layer, nodes.len())));
+    }
+    if settings.error.of != Compared::Interior {
+        for (position, condition) in settings.conditions.iter().enumerate() {
+            let cells = column((Field::CompositeMean, position).into());
+            columns = columns.optional(&format!("composite_{}", condition.name()), cells);
+        }
     }
     columns
 }

@@ -100,7 +100,7 @@ fn errors(tables: &Tables, stretches: &[Stretch]) -> Columns {
         .number("error_paper", errors(Norm::Paper, error))
         .optional(
             "eoc",
-            rows.iter().map(|(series, row, _, position)| series.order(row, conditions[*position])),
+            rows.iter().map(|(series, row, _, position)| series.order(row, &conditions[*position])),
         )
         .number("reference_error", errors(norm, |_| Field::ReferenceError.into()))
         .number("limit_error", errors(norm, |position| (Field::LimitError, position).into()))
@@ -115,8 +115,7 @@ fn coefficients(tables: &Tables, stretches: &[Stretch]) -> Columns {
     }
     columns = columns.optional("flux", column(Field::Flux.into(), 0));
     let conditions = tables.spec.settings.conditions.iter().enumerate();
-    let corrected = conditions.filter(|(_, condition)| condition.is_corrected());
-    for (position, condition) in corrected.clone() {
+    for (position, condition) in conditions.clone().filter(|(_, condition)| condition.is_corrected()) {
         for (index, name) in FourierModel::NAMES.into_iter().enumerate() {
             let cells = column((Field::FourierModel, position).into(), index);
             columns = columns.optional(&format!("{}_{name}", condition.name()), cells);
@@ -124,12 +123,19 @@ fn coefficients(tables: &Tables, stretches: &[Stretch]) -> Columns {
     }
     let or_zero = |key: Key| column(key, 0).map(|cell| cell.unwrap_or(0.0));
     columns = columns.after_axes().number("b0_right", or_zero(Field::InflowRight.into()));
-    corrected.fold(columns, |columns, (position, condition)| {
-        columns.number(
-            &format!("{}_b0_right", condition.name()),
-            or_zero((Field::FourierInflowRight, position).into()),
-        )
-    })
+    for (position, condition) in conditions.filter(|(_, condition)| condition.has_own_coefficients()) {
+        let names = FourierModel::NAMES.into_iter().take(if condition.is_corrected() { 0 } else { 5 });
+        for (index, name) in names.enumerate() {
+            let cells = column((Field::FourierModel, position).into(), index);
+            columns = columns.optional(&format!("{}_{name}", condition.name()), cells);
+        }
+        let right = or_zero((Field::FourierInflowRight, position).into());
+        columns = columns.number(&format!("{}_b0_right", condition.name()), right);
+    }
+    if tables.spec.settings.has_corrected_condition() {
+        columns = columns.optional("is_expanded", column(Field::IsExpanded.into(), 0));
+    }
+    columns
 }
 
 /// A series is listed with its first stretch.

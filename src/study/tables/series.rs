@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::analysis::{ErrorNorms, Fit, Norm, Point, Theory, order};
-use crate::problem::{Condition, NEAR};
+use crate::problem::NEAR;
+use crate::study::spec::conditions::StudyCondition;
 use crate::study::spec::grid::{Label, Size};
 use crate::study::store::record::{Field, Key, Record, Records};
 use crate::text::spread;
@@ -27,7 +28,7 @@ pub struct Series<'a> {
     /// How many jobs it has, of which an excerpt keeps only some.
     pub jobs: usize,
     /// One for each of the study's conditions.
-    pub fits: Vec<(Condition, Fit)>,
+    pub fits: Vec<(&'a StudyCondition, Fit)>,
     records: Arc<Records>,
     /// For each job of the whole series, the order of each condition. NaN stands for none.
     orders: Arc<[f64]>,
@@ -62,7 +63,7 @@ impl<'a> Series<'a> {
         let by_kn = series.by_falling_kn();
         let has_kink =
             label.is_heated() && series.records().any(|(_, record)| record.number(Field::Kinks) > Some(0.0));
-        for (position, &condition) in settings.conditions.iter().enumerate() {
+        for (position, condition) in settings.conditions.iter().enumerate() {
             let mut points = Vec::with_capacity(by_kn.len());
             points.extend(by_kn.iter().filter_map(|index| series.point(&series.rows[*index], condition)));
             for (pair, index) in points.windows(2).zip(by_kn.iter().skip(1)) {
@@ -79,12 +80,12 @@ impl<'a> Series<'a> {
     }
 
     /// The key of a field of one of the study's conditions.
-    pub fn key(&self, field: Field, condition: Condition) -> Key {
+    pub fn key(&self, field: Field, condition: &StudyCondition) -> Key {
         (field, self.label.block.settings.position_of(condition)).into()
     }
 
     /// The order against the next larger kn.
-    pub fn order(&self, row: &Row, condition: Condition) -> Option<f64> {
+    pub fn order(&self, row: &Row, condition: &StudyCondition) -> Option<f64> {
         let settings = &self.label.block.settings;
         let order = self.orders[row.index * settings.conditions.len() + settings.position_of(condition)];
         (!order.is_nan()).then_some(order)
@@ -129,7 +130,7 @@ impl<'a> Series<'a> {
     }
 
     /// The error of a condition in the study's norm, unless the job failed.
-    pub fn point(&self, row: &Row, condition: Condition) -> Option<Point> {
+    pub fn point(&self, row: &Row, condition: &StudyCondition) -> Option<Point> {
         let (record, measure) =
             (self.outcome(row).ok()?, |norms: ErrorNorms| norms.measured(self.norm, self.nodes));
         Some(Point {

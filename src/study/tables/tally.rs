@@ -7,11 +7,11 @@ use polars::prelude::*;
 
 use super::fork;
 use crate::analysis::{Fit, Verdict};
-use crate::problem::Condition;
+use crate::study::spec::conditions::StudyCondition;
 use crate::study::spec::settings::{Expect, Target};
 
 pub struct Tally {
-    pub condition: Condition,
+    pub condition: StudyCondition,
     /// By the verdict's place in `Verdict::ALL`, and then by the last order in whole bins.
     bins: BTreeMap<(usize, i32), FitGroup>,
     /// How many slopes round to each multiple of `Tally::BIN`.
@@ -60,7 +60,7 @@ impl Tally {
     /// More bins than that range has, so that one integer can hold a verdict and a bin.
     const BINS_PER_VERDICT: i32 = 100;
 
-    pub fn new(condition: Condition) -> Self {
+    pub fn new(condition: StudyCondition) -> Self {
         Self { condition, bins: BTreeMap::new(), histogram: BTreeMap::new(), exact: 0, doubtful: 0 }
     }
 
@@ -88,9 +88,9 @@ impl Tally {
     pub fn add(&mut self, fits: &[&Fit], expect: &Expect) -> PolarsResult<()> {
         let count = |holds: &dyn Fn(&Fit) -> bool| fits.iter().filter(|fit| holds(fit)).count();
         self.exact += count(&|fit| fit.points == 0 && fit.at_floor > 0);
-        if let Some(Target::Order(_)) = expect.targets.get(&self.condition) {
+        if let Some(Target::Order(_)) = expect.targets.get(self.condition.name()) {
             self.doubtful +=
-                count(&|fit| fit.verdict != Verdict::PowerLaw && !expect.is_missed(self.condition, fit));
+                count(&|fit| fit.verdict != Verdict::PowerLaw && !expect.is_missed(&self.condition, fit));
         }
         fork::safely(|| self.add_groups(fits).and_then(|()| self.add_histogram(fits)))
     }

@@ -3,6 +3,7 @@
 pub mod building;
 pub mod cluster;
 pub mod commands;
+mod composite;
 pub mod files;
 pub mod frames;
 pub mod manual;

@@ -7,8 +7,17 @@ use std::sync::LazyLock;
 use crate::common::{assert_close, references};
 use crate::sandbox::{ROOT, Row, Sandbox, finish};
 
-const NAMES: [&str; 8] =
-    ["paper", "converged", "second-order", "solvers", "heated", "interface", "reflectivity", "silicon"];
+const NAMES: [&str; 9] = [
+    "paper",
+    "converged",
+    "second-order",
+    "solvers",
+    "heated",
+    "uniform",
+    "interface",
+    "reflectivity",
+    "silicon",
+];
 
 /// A static is never dropped, so this lives in the build folder.
 static RESULTS: LazyLock<Sandbox> = LazyLock::new(|| {
