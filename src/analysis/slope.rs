@@ -1,10 +1,8 @@
 //! The least-squares slope of a series.
 
-use super::point::{Point, order};
-use super::verdict::{self, Theory, Verdict};
+use super::point::Point;
+use super::verdict::{self, CONVERGING_ORDER, Theory, Verdict};
 
-/// Under this order an error is not said to converge.
-const LEAST_ORDER: f64 = 0.1;
 /// A slope that is further than this from the last order is not quoted as the order.
 const MOST_BIAS: f64 = 0.03;
 
@@ -41,7 +39,7 @@ impl Fit {
         Self {
             slope,
             slope_error,
-            last_order: fitted.last_chunk().and_then(|[a, b]| order(a, b)),
+            last_order: verdict::last_order(&fitted),
             points: fitted.len(),
             at_floor: points.len() - fitted.len(),
             verdict: verdict::judge(&fitted, slope, first_lost, theory),
@@ -51,7 +49,7 @@ impl Fit {
     /// Whether the error hardly falls at the smallest kn, or grows, through no fault of the solvers.
     pub fn is_stalled(&self) -> bool {
         !matches!(self.verdict, Verdict::ReferenceLimited | Verdict::FasterThanPower)
-            && self.last_order.is_some_and(|order| order < LEAST_ORDER)
+            && self.last_order.is_some_and(|order| order < CONVERGING_ORDER)
     }
 
     /// Whether the points at large kn pull the slope away from the last order.
@@ -65,6 +63,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::analysis::order;
     use crate::testing::{assert_close, seeded};
 
     const FLOOR: f64 = 1e-12;
@@ -98,6 +97,8 @@ mod tests {
             (fit(&halvings(2, 30), |kn| (kn * kn).max(1e-16)), Verdict::PowerLaw),
             (fit(&halvings(2, 12), |kn| kn.powi(6)), Verdict::PowerLaw),
             (fit(&dense, |kn| kn * kn * (1.0 + 1e-3 * (1e6 * kn).sin())), Verdict::PowerLaw),
+            (fit(&halvings(5, 10), |kn| 0.1 + 0.01 * kn), Verdict::NotConverging),
+            (fit(&halvings(5, 10), |kn| kn.recip()), Verdict::NotConverging),
             (fit(&halvings(2, 6), exponential), Verdict::FasterThanPower),
             (fit(&halvings(2, 12), exponential), Verdict::FasterThanPower),
             (fit(&dense, exponential), Verdict::FasterThanPower),

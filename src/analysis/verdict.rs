@@ -13,6 +13,8 @@ const LEAST_ORDER: f64 = 0.2;
 const GROWTH: f64 = 0.1;
 /// Points closer than this factor in kn would turn round-off into noisy orders.
 const LEAST_STEP: f64 = 1.2;
+/// Under this last order an error is not said to converge.
+pub const CONVERGING_ORDER: f64 = 0.1;
 
 /// What a series shows. The first that applies is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
@@ -28,17 +30,20 @@ pub enum Verdict {
     KinkLimited,
     /// The pairwise orders have not settled.
     PreAsymptotic,
+    /// The pairwise orders have settled under 0.1: the error hardly falls, or grows.
+    NotConverging,
     /// The pairwise orders have settled on the slope.
     PowerLaw,
 }
 
 impl Verdict {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::ReferenceLimited,
         Self::FasterThanPower,
         Self::TooFewPoints,
         Self::KinkLimited,
         Self::PreAsymptotic,
+        Self::NotConverging,
         Self::PowerLaw,
     ];
 
@@ -49,6 +54,7 @@ impl Verdict {
             Self::TooFewPoints => "too_few_points",
             Self::KinkLimited => "kink_limited",
             Self::PreAsymptotic => "pre_asymptotic",
+            Self::NotConverging => "not_converging",
             Self::PowerLaw => "power_law",
         }
     }
@@ -91,9 +97,16 @@ pub fn judge(fitted: &[Point], slope: Option<f64>, lost: Option<&Point>, theory:
         Verdict::KinkLimited
     } else if settled.is_none() {
         Verdict::PreAsymptotic
+    } else if last_order(fitted).is_some_and(|order| order < CONVERGING_ORDER) {
+        Verdict::NotConverging
     } else {
         Verdict::PowerLaw
     }
+}
+
+/// The order between the two smallest kn. `fitted` is by falling kn.
+pub fn last_order(fitted: &[Point]) -> Option<f64> {
+    fitted.last_chunk().and_then(|[a, b]| order(a, b))
 }
 
 fn steps(fitted: &[Point]) -> Vec<Step> {

@@ -15,7 +15,7 @@ pub(super) fn half_spaces(problem: &Problem, half_space: HalfSpaceMethod) -> Res
 
 /// Finds the Robin coefficients from the half-space problems.
 #[derive(Clone, Copy, Debug)]
-pub struct HalfSpaceSolver(HalfSpaceMethod);
+pub struct HalfSpaceSolver(pub(crate) HalfSpaceMethod);
 
 impl HalfSpaceSolver {
     /// Exact in depth, with about twelve correct digits.

@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand};
 use itertools::Itertools;
 
 use crate::analysis::ReducedModel;
+use crate::solver::limits;
 use crate::study::run::shard::{MAX_SHARDS, Shard};
 use crate::study::run::threads::MAX_THREADS;
 use crate::study::shipped;
@@ -48,7 +49,8 @@ pub enum Command {
     )]
     Submit(Submit),
     /// Print the Robin coefficients of one case
-    #[command(after_help = "Example:\n  knudsen coefficients --phi v^2 --eta 1/2 --kn 1/16 --json")]
+    #[command(after_help = "Examples:\n  knudsen coefficients --phi v^2 --eta 1/2 --kn 1/16 --json\n  \
+        knudsen coefficients --phi v --method spectral --order 16")]
     Coefficients(CoefficientsArgs),
     /// Read a material, and print its jump length and where Robin applies
     #[command(after_help = "Example:\n  knudsen material kappa-m111111.hdf5 --temperature 300")]
@@ -196,6 +198,21 @@ pub struct CoefficientsArgs {
     pub material: Option<PathBuf>,
     #[command(flatten)]
     pub selection: MaterialChoice,
+    #[command(flatten)]
+    pub solver: HalfSpaceChoice,
+}
+
+#[derive(Args)]
+pub struct HalfSpaceChoice {
+    /// The half-space solver. The spectral one is the paper's
+    #[arg(long, value_parser = ["modal", "spectral"], default_value = "modal")]
+    pub method: String,
+    /// The order of the spectral solver. The default is 32
+    #[arg(long, value_name = "N", value_parser = count_up_to(*limits::SPECTRAL_ORDER.end()))]
+    pub order: Option<usize>,
+    /// The damping of the spectral solver. The default is 0.01
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    pub damping: Option<String>,
 }
 
 #[derive(Args)]

@@ -16,7 +16,6 @@ use crate::study::store::clean;
 use crate::study::store::folder::Folder;
 use crate::study::store::work::{self, Store};
 use crate::text::{counted, rounded, shorten, truncate};
-use crate::units::length;
 
 /// A longer axis is shown by its ends.
 const LISTED: usize = 9;
@@ -68,14 +67,19 @@ fn axes(spec: &Spec) -> String {
         axis("experiment", plans.clone().flat_map(|plan| &plan.names).unique(), |name| shorten(name))
             + &axis("file", plans.filter_map(|plan| plan.batch_file.as_ref()).unique(), |name| shorten(name));
     let kns = sizes().filter(|_| !spec.has_experiments()).map(|size| size.kn).unique_by(|kn| kn.to_bits());
-    let thicknesses = sizes().filter_map(|size| size.thickness).unique_by(|metres| metres.to_bits());
+    let films = spec.blocks.iter().filter(|block| block.has_thickness());
+    let films = films.unique_by(|block| (block.sizes.as_ptr(), &block.model.name)).flat_map(|block| {
+        let units = block.model.units();
+        block.sizes.iter().filter_map(move |size| Some((size.thickness?, units)))
+    });
+    let thicknesses = films.unique_by(|(thickness, units)| (thickness.to_bits(), *units as u8));
     let parameters = spec.parameters.declared().iter().enumerate().map(|(index, parameter)| {
         let values = spec.blocks.iter().flat_map(|block| block.parameter_values(index));
         axis(&parameter.name, values.unique_by(|value| value.to_bits()), |value| parameter.spell(*value))
     });
     spec.axes.iter().map(line).chain(parameters).join("")
         + &axis("kn", kns, |kn| rounded(*kn, 6))
-        + &axis("thickness", thicknesses, |metres| length(*metres, 4))
+        + &axis("thickness", thicknesses, |(thickness, units)| units.length(*thickness, 4))
         + &experiments
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::arguments::{self, MaterialChoice};
+use super::arguments::{self, HalfSpaceChoice, MaterialChoice};
 use super::console;
 use crate::analysis::ReducedModel;
 use crate::analysis::film::Boundary;
@@ -14,12 +14,12 @@ use crate::api::{HalfSpaceSolver, Problem};
 use crate::document::canonical;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formula::{self, Formula, Variable};
-use crate::material::{Material, Normal, model};
+use crate::material::{Material, Normal, UnitSystem, model};
 use crate::problem::{Condition, ETA_VARIABLES, FAR, NEAR, Reflection, Transmissivity};
 use crate::report::material::Description;
 use crate::report::reduced;
 use crate::solver::diffusion::FourierModel;
-use crate::solver::{DEFAULT_TOLERANCE, Medium, limits};
+use crate::solver::{DEFAULT_TOLERANCE, HalfSpaceMethod, Medium, limits};
 use crate::text::{exact, rounded, shorten, suggestion};
 
 fn number(flag: &str, text: &str, range: RangeInclusive<f64>) -> Result<f64> {
@@ -61,13 +61,37 @@ fn built_in(name: &str) -> Result<Material> {
     })
 }
 
+fn half_space_method(choice: &HalfSpaceChoice) -> Result<HalfSpaceMethod> {
+    let HalfSpaceChoice { method, order, damping } = choice;
+    let damping = damping.as_ref().map(|text| number("--damping", text, limits::DAMPING)).transpose()?;
+    match (method.as_str(), order, damping) {
+        ("spectral", ..) => Ok(HalfSpaceMethod::Spectral {
+            order: order.unwrap_or(HalfSpaceMethod::DEFAULT_ORDER),
+            damping: damping.unwrap_or(HalfSpaceMethod::DEFAULT_DAMPING),
+        }),
+        (_, None, None) => Ok(HalfSpaceMethod::Modal),
+        _ => Err(Error::input(
+            "--order and --damping need --method spectral; the order of a boundary condition is chosen with --condition",
+        )),
+    }
+}
+
 pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
     let arguments::CoefficientsArgs {
         phi, eta, kn, alpha0, reflection, condition, material, selection, ..
     } = arguments;
-    let arguments::CoefficientsArgs { phi_right, eta_left, reflection_left, .. } = arguments;
+    let arguments::CoefficientsArgs { phi_right, eta_left, reflection_left, solver, .. } = arguments;
     let chosen = Condition::ALL.into_iter().find(|known| Some(known.name()) == condition.as_deref());
     let corrected = chosen.filter(|condition| condition.is_corrected());
+    let method = half_space_method(solver)?;
+    if let Some(condition) =
+        chosen.filter(|chosen| *chosen != Condition::Robin && method != HalfSpaceMethod::Modal)
+    {
+        return Err(Error::input(format!(
+            "the spectral solver gives the coefficients of robin, and not those of {}; leave out --method spectral",
+            condition.name()
+        )));
+    }
     let kn = match (kn, corrected) {
         (Some(text), _) => number("--kn", text, limits::KN)?,
         // Robin's b2 and b4 are proportional to kn, so those at 1 serve every kn.
@@ -107,7 +131,11 @@ pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
         .with_eta_left(eta_left)?
         .with_reflection_left(kind(reflection_left))?;
     let model = |condition: Condition| HalfSpaceSolver::modal().fourier_model(&problem, condition);
-    let b = HalfSpaceSolver::modal().solve(&problem)?;
+    let b = HalfSpaceSolver(method).solve(&problem)?;
+    let own_error = match method {
+        HalfSpaceMethod::Modal => None,
+        HalfSpaceMethod::Spectral { .. } => Some(b.distance(&HalfSpaceSolver::modal().solve(&problem)?)),
+    };
     if (selection.json || corrected.is_some()) && model(Condition::Robin3)?.is_expanded() {
         console::warn(FourierModel::EXPANSION);
     }
@@ -121,6 +149,10 @@ pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
             let numbers =
                 FourierModel::NAMES.into_iter().zip(model.numbers()).chain([("b0_right", model.b0_right())]);
             all[condition.name()] = numbers.map(|(name, value)| (name.to_owned(), json!(value))).collect();
+        }
+        if let Some(error) = own_error {
+            all["half_space"] = json!(method);
+            all["half_space"]["error"] = json!(error);
         }
         return console::print(format!("{all:#}\n"));
     }
@@ -136,6 +168,10 @@ pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
     let [near, far] =
         [NEAR, FAR].map(|side| if b.is_insulating(side) { " (the wall is insulating)" } else { "" });
     let [right, right_and] = if has_right { ["−b0_right", "−b0_right + "] } else { ["0", ""] };
+    let last_line = own_error
+        .map_or("for orders 3 and 4, add --condition robin_3 or --condition robin_4".to_owned(), |error| {
+            format!("these spectral coefficients differ from the modal ones by at most {error:.2e}")
+        });
     console::print(match corrected {
         Some(condition) => format!(
             "{}{} at kn = {} and alpha0 = {}, with a source s:\n  ρ = u + source_offset s\n  \
@@ -148,7 +184,7 @@ pub fn coefficients(arguments: &arguments::CoefficientsArgs) -> Result<()> {
         ),
         None => format!(
             "{}at kn = {}: b1 ρ − b2 ρ′ = b0 at x = 0{near}, and b3 ρ + b4 ρ′ = {right} at x = 1{far}\n\
-             for orders 3 and 4, add --condition robin_3 or --condition robin_4\n",
+             {last_line}\n",
             match chosen {
                 Some(Condition::Marshak) =>
                     model(Condition::Marshak).map(|own| lines(&own.b()[..5], own.b0_right()))?,
@@ -186,11 +222,15 @@ pub fn material(arguments: &arguments::MaterialArgs) -> Result<()> {
 /// Returns whether the accuracy was met.
 pub fn reduce(arguments: &arguments::Reduce) -> Result<bool> {
     let arguments::Reduce { path, from, to, accuracy, fluids, selection } = arguments;
+    let material = read(path, selection)?;
     let thickness = |flag: &str, text: &str| {
         let refuse = |reason: String| Error::input(format!("{flag} {}: {reason}", shorten(text)));
         match formula::length(text).map_err(refuse)? {
             metres @ 1e-30..=1e30 => {
-                if metres >= 1.0 && formula::number(text).is_ok() {
+                if metres >= 1.0
+                    && formula::number(text).is_ok()
+                    && UnitSystem::of([&material]) == UnitSystem::Si
+                {
                     console::warn(format!(
                         "{flag} is {} m; a number without a unit is in metres",
                         exact(metres)
@@ -210,7 +250,6 @@ pub fn reduce(arguments: &arguments::Reduce) -> Result<bool> {
         None => number("--accuracy", text, 1e-12..=0.99),
     };
     let accuracy = accuracy.as_ref().map(share).transpose()?;
-    let material = read(path, selection)?;
     material.source().warnings.iter().for_each(console::warn);
     let (model, accuracy) = match fluids {
         Some(count) => (ReducedModel::with_fluids(&material, range, *count)?, accuracy),

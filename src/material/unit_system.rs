@@ -9,7 +9,7 @@ const LEAST_SOUND_SPEED: f64 = 250.0;
 /// A solid's slow modes scatter within far less than this, in seconds.
 const LONG_LIFETIME: f64 = 1e-6;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum UnitSystem {
     Si,
     Dimensionless,

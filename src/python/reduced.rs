@@ -11,7 +11,6 @@ use crate::error::Result;
 use crate::material::Material;
 use crate::report::reduced::{percent, text, title, wall_caveat};
 use crate::text::exact;
-use crate::units::length;
 
 /// Coupled Fourier equations, called fluids, that stand for a material in thin films. `Material.reduce` makes one.
 ///
@@ -72,7 +71,7 @@ impl ReducedModel {
         let (thinnest, thickest) = self.0.thicknesses().into_inner();
         let outside = thicknesses.iter().find(|size| !(0.999 * thinnest..=1.001 * thickest).contains(*size));
         let warning = |size: &f64| {
-            let [size, from, to] = [*size, thinnest, thickest].map(|metres| length(metres, 4));
+            let [size, from, to] = [*size, thinnest, thickest].map(|size| self.0.units.length(size, 4));
             format!("the model's errors hold from {from} to {to}, and were not measured at {size}")
         };
         warn(py, outside.map(warning))

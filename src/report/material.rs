@@ -6,12 +6,12 @@ use serde::Serialize;
 use crate::analysis::film::{self, Boundary};
 
 use crate::formula::Formula;
-use crate::material::{LeftOut, Material, Normal, PhononMode, SourceFile};
+use crate::material::{LeftOut, Material, Normal, PhononMode, SourceFile, UnitSystem};
 
 use crate::text::{counted, exact, rounded, shorten, wrap};
-use crate::units::length;
 
 const UNKNOWN: &str = "not given by a table of cumulative κ";
+const NO_UNITS: &str = "none: no solid has such speeds and relaxation times in SI units";
 const EXTRAPOLATION: &str = "Robin's T at a wall is an extrapolation of the profile inside the film, and not the \
     temperature there. For thinner films, `knudsen reduce` fits a Fourier model that holds.";
 
@@ -44,6 +44,8 @@ pub struct Description<'a> {
     robin_min_thickness_temperature: Option<f64>,
     #[serde(skip)]
     is_black: bool,
+    #[serde(skip)]
+    units: UnitSystem,
     pub warnings: Vec<String>,
     interpolated_between: Option<[f64; 2]>,
     added_scattering: &'a [String],
@@ -90,6 +92,7 @@ impl<'a> Description<'a> {
             robin_min_thickness: boundary.robin_from,
             robin_min_thickness_temperature: boundary.temperature_from,
             is_black: eta.constant_value() == Some(0.0),
+            units: UnitSystem::of([material]),
             warnings: source.warnings.iter().cloned().chain(of_eta).chain(boundary.warning).collect(),
         }
     }
@@ -122,7 +125,7 @@ impl<'a> Description<'a> {
             self.kappa_file.map(|kappa| format!("; the file says {}", rounded(kappa, 7))).unwrap_or_default();
         let [least, median, most] =
             [self.mean_free_path_min, self.mean_free_path_median, self.mean_free_path_max]
-                .map(|path| length(path, 3));
+                .map(|path| self.units.length(path, 3));
         let lines = [
             (
                 "read",
@@ -135,14 +138,21 @@ impl<'a> Description<'a> {
             ("left out", if left_out.is_empty() { "none".to_owned() } else { left_out }),
             (
                 "heat capacity",
-                self.heat_capacity.map_or(UNKNOWN.to_owned(), |sum| format!("{} J/(m³ K)", scientific(sum))),
+                self.heat_capacity.map_or(UNKNOWN.to_owned(), |sum| self.scientific(sum, " J/(m³ K)")),
             ),
-            ("bulk κ", format!("{} W/(m K) {direction}{own}", rounded(self.kappa_bulk, 7))),
+            (
+                "bulk κ",
+                format!("{}{} {direction}{own}", rounded(self.kappa_bulk, 7), self.units.only_si(" W/(m K)")),
+            ),
             ("mean free paths", format!("{least} to {most}; half of κ is from those up to {median}")),
-            ("mean for kn", format!("{} (kn is this over the thickness)", length(self.mean_free_path, 4))),
-            ("ballistic conductance", format!("{} W/(m² K)", scientific(self.ballistic_conductance))),
+            (
+                "mean for kn",
+                format!("{} (kn is this over the thickness)", self.units.length(self.mean_free_path, 4)),
+            ),
+            ("ballistic conductance", self.scientific(self.ballistic_conductance, " W/(m² K)")),
         ];
-        let lines = lines.into_iter().chain(self.wall_lines());
+        let bare = (self.units == UnitSystem::Dimensionless).then(|| ("units", NO_UNITS.to_owned()));
+        let lines = lines.into_iter().chain(self.wall_lines()).chain(bare);
         let table: String = lines.map(|(name, value)| format!("{name:<27}{value}\n")).collect();
         if self.jump_length.is_finite() { format!("{table}\n{}\n", wrap(EXTRAPOLATION, "")) } else { table }
     }
@@ -155,21 +165,24 @@ impl<'a> Description<'a> {
                 "films whose other wall is black,",
             ),
         };
-        let coefficient = format!("{} W/(m² K)", scientific(self.heat_transfer_coefficient));
+        let coefficient = self.scientific(self.heat_transfer_coefficient, " W/(m² K)");
         if self.jump_length.is_infinite() {
             return vec![
                 ("wall", format!("{wall}, so it is insulating: ∂T/∂n = 0")),
                 ("heat transfer coefficient", "0".to_owned()),
             ];
         }
-        let above = |thickness: f64| format!("in {films} thicker than {}", length(thickness, 3));
+        let above = |thickness: f64| format!("in {films} thicker than {}", self.units.length(thickness, 3));
         let temperature = |thickness| format!("{} (1% of ΔT, up to the walls)", above(thickness));
         vec![
             ("wall", wall),
-            ("jump length", format!("{} (T − T_wall = this × ∂T/∂n, inwards)", length(self.jump_length, 5))),
+            (
+                "jump length",
+                format!("{} (T − T_wall = this × ∂T/∂n, inwards)", self.units.length(self.jump_length, 5)),
+            ),
             (
                 "boundary resistance",
-                format!("{} m² K/W at each such wall", scientific(self.boundary_resistance)),
+                self.scientific(self.boundary_resistance, " m² K/W") + " at each such wall",
             ),
             ("heat transfer coefficient", coefficient),
             ("Robin's κ within 1%", format!("{} (cross-plane)", above(self.robin_min_thickness))),
@@ -179,8 +192,8 @@ impl<'a> Description<'a> {
             ),
         ]
     }
-}
 
-fn scientific(value: f64) -> String {
-    format!("{value:.4e}")
+    fn scientific(&self, value: f64, unit: &str) -> String {
+        format!("{value:.4e}{}", self.units.only_si(unit))
+    }
 }

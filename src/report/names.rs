@@ -190,7 +190,7 @@ impl Names {
 }
 
 pub fn units(model: &Model) -> UnitSystem {
-    UnitSystem::of(model.materials().into_iter().map(|(_, material)| material))
+    model.units()
 }
 
 /// ` along z`, for a crystal with a normal.
@@ -242,17 +242,17 @@ pub fn contact(condition: &StudyCondition) -> &'static str {
 
 /// The verdict of a fit in words. Data files have its name.
 pub fn verdict(fit: &Fit) -> &'static str {
-    verdict_words(fit.verdict, fit.is_stalled())
+    verdict_words(fit.verdict)
 }
 
-pub fn verdict_words(verdict: Verdict, is_stalled: bool) -> &'static str {
+pub fn verdict_words(verdict: Verdict) -> &'static str {
     match verdict {
-        Verdict::PowerLaw if is_stalled => "does not converge",
         Verdict::ReferenceLimited => "limited by solvers",
         Verdict::FasterThanPower => "faster than a power",
         Verdict::TooFewPoints => "too few points",
         Verdict::KinkLimited => "limited by a kink",
         Verdict::PreAsymptotic => "not yet settled",
+        Verdict::NotConverging => "does not converge",
         Verdict::PowerLaw => "power law",
     }
 }

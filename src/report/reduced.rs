@@ -7,14 +7,12 @@ use super::names;
 use super::phrase::Phrase;
 use super::table::{self, Align, Table, TableKind};
 use crate::analysis::{Fluid, ReducedModel};
-use crate::material::{Material, UnitSystem};
+use crate::material::Material;
 use crate::study::spec::grid::Model;
 use crate::text::{counted, rounded, wrap};
 
-/// How the name of a report's table starts.
-const EQUATIONS: &str = "\
-For each fluid j, with a source Q in W/m³:
-  ∇·(κ_j ∇u_j) = (κ_j/ℓ_j²)(u_j − ū) − p_j Q, where ū = Σ(κ_j/ℓ_j²) u_j / Σ(κ_j/ℓ_j²)
+const EQUATIONS: &str =
+    "  ∇·(κ_j ∇u_j) = (κ_j/ℓ_j²)(u_j − ū) − p_j Q, where ū = Σ(κ_j/ℓ_j²) u_j / Σ(κ_j/ℓ_j²)
   u_j − ℓ_j ∂u_j/∂n = T_wall at a black wall, with n inwards
   temperature = Σ p_j u_j, and heat flux = −Σ κ_j ∇u_j
 ";
@@ -29,12 +27,8 @@ pub fn percent(error: f64) -> String {
 
 /// Such as `5 fluids for films of 10 nm to 1 mm`.
 pub fn title(model: &ReducedModel) -> String {
-    title_in(model, UnitSystem::Si)
-}
-
-fn title_in(model: &ReducedModel, units: UnitSystem) -> String {
     let [from, to] =
-        [*model.thicknesses().start(), *model.thicknesses().end()].map(|end| units.length(end, 3));
+        [*model.thicknesses().start(), *model.thicknesses().end()].map(|end| model.units.length(end, 3));
     let range = if from == to { from } else { format!("{from} to {to}") };
     format!("{} for films of {range}", counted(model.fluids().len(), "fluid"))
 }
@@ -60,7 +54,7 @@ fn errors(model: &ReducedModel) -> [(&'static str, String); 3] {
     ]
 }
 
-fn fluids(model: &ReducedModel, heading: Phrase, units: UnitSystem) -> Table {
+fn fluids(model: &ReducedModel, heading: Phrase) -> Table {
     let row = |(number, Fluid { kappa, length, share }): (usize, Fluid)| {
         let numbers = [Some(kappa), Some(length), share]
             .map(|value| value.map_or("–".into(), |value| Phrase::scientific(value, 6)));
@@ -68,8 +62,8 @@ fn fluids(model: &ReducedModel, heading: Phrase, units: UnitSystem) -> Table {
     };
     let titles = [
         "fluid".into(),
-        Phrase::math("κ_j", "\\kappa_j") + units.only_si(" (W/(m K))").into(),
-        Phrase::math("ℓ_j", "\\ell_j") + units.only_si(" (m)").into(),
+        Phrase::math("κ_j", "\\kappa_j") + model.units.only_si(" (W/(m K))").into(),
+        Phrase::math("ℓ_j", "\\ell_j") + model.units.only_si(" (m)").into(),
         Phrase::math("p_j", "p_j"),
     ];
     Table {
@@ -85,7 +79,7 @@ fn fluids(model: &ReducedModel, heading: Phrase, units: UnitSystem) -> Table {
 
 /// The table of a report.
 pub fn table(number: usize, material: &Model, model: &ReducedModel) -> Table {
-    let (name, units) = (names::model(material), names::units(material));
+    let name = names::model(material);
     let errors = errors(model).map(|(subject, error)| format!("{subject}, {error}")).join("; ");
     let notes = [
         "Each fluid is a Fourier equation with a conductivity, a jump length and a share of the heat. The command \
@@ -98,15 +92,16 @@ pub fn table(number: usize, material: &Model, model: &ReducedModel) -> Table {
         kind: TableKind::ReducedModel,
         name: format!("reduced-{number}"),
         notes: notes.into_iter().chain(caution).map(|note| note.as_str().into()).collect(),
-        ..fluids(model, format!("Reduced model of {name}: {}", title_in(model, units)).as_str().into(), units)
+        ..fluids(model, format!("Reduced model of {name}: {}", title(model)).as_str().into())
     }
 }
 
 pub fn text(model: &ReducedModel) -> String {
     let errors = errors(model).iter().map(|(subject, error)| format!("  {subject:<31}{error}\n")).join("");
     format!(
-        "{}\n{EQUATIONS}\nThe largest errors, at thicknesses and points that the fit did not use:\n{errors}\n{}\n",
-        table::plain(&fluids(model, title(model).as_str().into(), UnitSystem::Si)),
+        "{}\nFor each fluid j, with a source Q{}:\n{EQUATIONS}\nThe largest errors, at thicknesses and points that the fit did not use:\n{errors}\n{}\n",
+        table::plain(&fluids(model, title(model).as_str().into())),
+        model.units.only_si(" in W/m³"),
         wrap(LIMITS, "")
     )
 }

@@ -6,7 +6,7 @@ use super::chapters::Chapter;
 use super::figure::{Axis, Chart, Panel, Style};
 use super::names::{self, Names};
 use super::phrase::Phrase;
-use super::plots::{Figure, coordinates, line};
+use super::plots::{Figure, coordinates, line, orders};
 use super::sentences::listed;
 use super::table::{Align, Table};
 use super::tabulate::convergence::slope;
@@ -49,14 +49,14 @@ pub fn finding(findings: &Findings) -> Option<String> {
             if is_biased { " (between its two finest meshes)" } else { "" }
         ))
     };
-    let orders = SolverStage::with_mesh(findings.spec.settings.solvers).filter_map(of_stage).collect_vec();
-    Some(match orders.is_empty() {
+    let found = SolverStage::with_mesh(findings.spec.settings.solvers).filter_map(of_stage).collect_vec();
+    Some(match found.is_empty() {
         true => format!(
             "No solver has an error above round-off at two values of {}, so none has an order.",
             parameter.name
         ),
         false => {
-            format!("Against {}, the solvers' own errors have the orders {}.", parameter.name, listed(orders))
+            format!("Against {}, the solvers' own errors have the orders {}.", parameter.name, listed(found))
         }
     })
 }
@@ -140,7 +140,7 @@ fn table(refinement: &MeshRefinement, parameter: &Parameter) -> Table {
 
 fn figure(refinement: &MeshRefinement, parameter: &Parameter, heading: String, name: &str) -> Option<Figure> {
     let curve = |stage: &StageErrors| {
-        let order = stage.fit().slope.map(|slope| format!(": order {slope:.2}")).unwrap_or_default();
+        let order = orders(&stage.fit()).map(|orders| format!(": {orders}")).unwrap_or_default();
         let points = stage
             .errors
             .iter()
@@ -152,7 +152,7 @@ fn figure(refinement: &MeshRefinement, parameter: &Parameter, heading: String, n
     if lines.is_empty() {
         return None;
     }
-    let x = Axis::logarithmic(&format!("*{}*", parameter.name), coordinates(&lines, 0));
+    let x = Axis::logarithmic(&format!("*{}*", parameter.name), coordinates(&lines, 0)).with_plain_ticks();
     let y = Axis::logarithmic("the solver's own error", coordinates(&lines, 1));
     Some(Figure {
         name: name.to_owned(),

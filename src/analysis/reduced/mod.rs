@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use serde::Serialize;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::material::Material;
+use crate::material::{Material, UnitSystem};
 use crate::solver::limits;
 use crate::text::{exact, rounded};
 use equations::{Equations, ReducedFilm};
@@ -88,6 +88,7 @@ pub struct ReducedModel {
     wall_zone_error: Option<f64>,
     /// The thicknesses of the check, each with its kinetic κ.
     checked: Vec<[f64; 2]>,
+    pub(crate) units: UnitSystem,
 }
 
 impl ReducedModel {
@@ -178,6 +179,7 @@ impl ReducedModel {
             equations,
             errors,
             checked: checked.iter().map(|film| [film.thickness, film.kappa]).collect(),
+            units: UnitSystem::of([material]),
         })
     }
 

@@ -124,6 +124,14 @@ impl Axis {
         Self { label, power: 0, ..self }
     }
 
+    /// For a logarithmic axis of counts, whose ticks then read 20, 50 and 100.
+    pub fn with_plain_ticks(mut self) -> Self {
+        for (place, text) in self.ticks.iter_mut().filter(|(_, text)| !text.is_empty()) {
+            *text = rounded(10_f64.powf(*place), 6);
+        }
+        self
+    }
+
     /// Marks the layers of a stack, each given by its name and its two ends, along a panel's x axis.
     pub fn with_layers(self, layers: impl IntoIterator<Item = (String, [f64; 2])>) -> Self {
         Self { layers: layers.into_iter().collect(), ..self }

@@ -11,17 +11,19 @@ use crate::study::spec::settings::Compared;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::tally::Tally;
 
+/// The slope for a legend, and the last order where that is the better estimate.
+pub fn orders(fit: &Fit) -> Option<String> {
+    let last = fit.last_order.filter(|_| fit.is_biased()).map(|last| format!(", last order {last:.2}"));
+    Some(format!("slope {:.2}{}", fit.slope?, last.unwrap_or_default()))
+}
+
 /// What the legend says of a fit.
 fn finding(fit: &Fit) -> String {
     let words = names::verdict(fit);
-    match (fit.slope.zip(fit.last_order), fit.verdict) {
-        (None, _) | (_, Verdict::FasterThanPower) => words.to_owned(),
-        (_, Verdict::PowerLaw) if fit.is_stalled() => words.to_owned(),
-        (Some((slope, last)), Verdict::PowerLaw) if fit.is_biased() => {
-            format!("slope {slope:.2}, last order {last:.2}")
-        }
-        (Some((slope, _)), Verdict::PowerLaw) => format!("slope {slope:.2}"),
-        (Some((slope, _)), _) => format!("slope {slope:.2} ({words})"),
+    match (fit.slope, fit.verdict) {
+        (None, _) | (_, Verdict::FasterThanPower | Verdict::NotConverging) => words.to_owned(),
+        (_, Verdict::PowerLaw) => orders(fit).unwrap_or_default(),
+        (Some(slope), _) => format!("slope {slope:.2} ({words})"),
     }
 }
 

@@ -9,7 +9,7 @@ mod stacks;
 mod subject;
 mod thickness;
 
-pub use convergence::{convergence, overview};
+pub use convergence::{convergence, orders, overview};
 pub use films::{cumulative, over_temperatures};
 pub use reduced::of_reduced_model;
 pub use solution::of_slab;

@@ -32,11 +32,6 @@ fn groups<'a>(findings: &'a Findings, filter: impl Fn(&FitGroup) -> bool) -> Vec
     all.filter(|(_, group)| filter(group)).collect()
 }
 
-/// A power law of order 0 is no convergence, so it has a sentence of its own.
-fn is_level(group: &FitGroup) -> bool {
-    group.verdict == Verdict::PowerLaw && group.is_stalled
-}
-
 /// Lists the groups, each with its `clause`, and says how many series they have.
 fn enumerate(
     findings: &Findings,
@@ -59,7 +54,7 @@ fn enumerate(
 
 /// One sentence on all the conditions that have `verdict` in some series.
 fn judgement(findings: &Findings, verdict: Verdict) -> Option<String> {
-    let groups = groups(findings, |group| group.verdict == verdict && !is_level(group));
+    let groups = groups(findings, |group| group.verdict == verdict);
     groups.first()?;
     let plain = enumerate(findings, &groups, |_, _| String::new());
     let with_orders = enumerate(findings, &groups, |_, group| {
@@ -72,6 +67,8 @@ fn judgement(findings: &Findings, verdict: Verdict) -> Option<String> {
             };
             enumerate(findings, &groups, clause) + "."
         }
+        // The lead has one sentence for all errors that have stopped falling, settled or not.
+        Verdict::NotConverging => return None,
         Verdict::KinkLimited => format!("A kink or a step in the source lowers the order of {with_orders}."),
         Verdict::PreAsymptotic => format!("The order has not yet settled for {with_orders}."),
         Verdict::FasterThanPower => {
@@ -147,7 +144,7 @@ fn bias(findings: &Findings) -> Option<String> {
     let is_quoted = |group: &FitGroup| {
         matches!(group.verdict, Verdict::PowerLaw | Verdict::PreAsymptotic | Verdict::KinkLimited)
     };
-    let biased = groups(findings, |group| group.is_biased && is_quoted(group) && !is_level(group));
+    let biased = groups(findings, |group| group.is_biased && is_quoted(group));
     (!biased.is_empty()).then(|| {
         format!(
             "For {}, the larger Kn bias the fitted slope, so the order quoted here is the last order: that between \
@@ -188,8 +185,8 @@ fn hindrances(findings: &Findings) -> Vec<String> {
 pub fn headline(findings: &Findings) -> String {
     let finding = |group: &FitGroup| {
         let words = match group.verdict {
-            Verdict::PowerLaw if !group.is_stalled => format!("order {}", order(group)),
-            verdict => names::verdict_words(verdict, group.is_stalled).to_owned(),
+            Verdict::PowerLaw => format!("order {}", order(group)),
+            verdict => names::verdict_words(verdict).to_owned(),
         };
         match group.count {
             count if count < findings.tallied => format!("{words} in {count} of {} series", findings.tallied),
@@ -199,8 +196,9 @@ pub fn headline(findings: &Findings) -> String {
     let clause = |tally: &Tally| {
         let groups = tally.groups();
         let commonest = groups.iter().position_max_by_key(|group| group.count)?;
-        let is_named =
-            |(place, group): &(usize, &FitGroup)| *place == commonest || group.verdict == Verdict::PowerLaw;
+        let is_named = |(place, group): &(usize, &FitGroup)| {
+            *place == commonest || matches!(group.verdict, Verdict::PowerLaw | Verdict::NotConverging)
+        };
         let named = groups.iter().enumerate().filter(is_named).map(|(_, group)| finding(group)).join(", ");
         Some(format!("{}: {named}.", names::condition(&tally.condition)))
     };
@@ -215,7 +213,7 @@ fn advice(findings: &Findings, verdict: Verdict) -> Option<String> {
         false => ("at smaller Kn", "values of Kn", "a source or absorption (alpha0)"),
     };
     Some(match verdict {
-        Verdict::PowerLaw => return None,
+        Verdict::PowerLaw | Verdict::NotConverging => return None,
         Verdict::KinkLimited => {
             "A kink makes a boundary layer inside the film, which no condition at a wall can match.".to_owned()
         }

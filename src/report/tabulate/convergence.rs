@@ -242,7 +242,7 @@ pub fn overview(findings: &Findings) -> Option<Table> {
             let [least, most] = [0, 1].map(|end| Phrase::fixed(group.slopes.map(|range| range[end]), 3));
             rows.push(vec![
                 names::condition(&tally.condition).into(),
-                names::verdict_words(group.verdict, group.is_stalled).into(),
+                names::verdict_words(group.verdict).into(),
                 Phrase::fixed(Some(group.count as f64), 0),
                 least,
                 most,

@@ -28,6 +28,11 @@ pub enum HalfSpaceMethod {
     Spectral { order: usize, damping: f64 },
 }
 
+impl HalfSpaceMethod {
+    pub const DEFAULT_ORDER: usize = 32;
+    pub const DEFAULT_DAMPING: f64 = 0.01;
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(tag = "method", rename_all = "snake_case")]
 pub enum DiffusionMethod {

@@ -9,7 +9,6 @@ use super::problems::Problems;
 use crate::analysis::ErrorNorms;
 use crate::error::Result;
 use crate::problem::Condition;
-use crate::solver::half_space::Coefficients;
 use crate::solver::{
     Composite, DiffusionMethod, Fourier, Nodes, Prepared, SharedWork, Solution, SolverError,
 };
@@ -152,10 +151,7 @@ impl<'a> Jobs<'a> {
         record.set(Field::Coefficients, &b.0);
         record.set(Field::InflowRight, &[b.b0_right()]);
         if record.wants(Field::HalfSpaceError) {
-            let all = |b: Coefficients| b.0.into_iter().chain([b.b0_right()]);
-            let differences =
-                all(b).zip(all(solution.modal_coefficients()?)).map(|(b, exact)| (b - exact).abs());
-            record.set(Field::HalfSpaceError, &[differences.fold(0.0, f64::max)]);
+            record.set(Field::HalfSpaceError, &[b.distance(&solution.modal_coefficients()?)]);
         }
 
         let distribution = SampledDistribution::new(solution, self.settings, &self.nodes, record)?;

@@ -5,6 +5,7 @@ use itertools::{Itertools, iproduct};
 use super::axes::Axis;
 use super::grid::Block;
 use crate::formula::{Formula, Variable};
+use crate::material::UnitSystem;
 use crate::problem::{Source, Stack};
 use crate::text::{exact, shorten};
 
@@ -62,9 +63,8 @@ fn of_layers(stack: &Stack) -> Vec<String> {
                 .filter_map(|t| from.frequency_unit_warning("transmissivity", t)),
         );
         warnings.extend(input.source.iter().filter_map(position_warning));
-        if let Some(metres) =
-            input.thickness.constant_value().filter(|metres| (1.0..f64::INFINITY).contains(metres))
-        {
+        let thick = input.thickness.constant_value().filter(|metres| (1.0..f64::INFINITY).contains(metres));
+        if let Some(metres) = thick.filter(|_| UnitSystem::of([from]) == UnitSystem::Si) {
             warnings
                 .push(format!("a layer is {} m thick; a number without a unit is in metres", exact(metres)));
         }

@@ -13,7 +13,7 @@ use super::settings::Settings;
 use super::value::Value;
 use crate::analysis::InPlane;
 use crate::formula::{Formula, ParameterSet, Parameters};
-use crate::material::Material;
+use crate::material::{Material, UnitSystem};
 use crate::problem::{Condition, Groups, Inflow, ProblemError, Reflection, Reflector, Stack};
 use crate::solver::KineticMethod;
 
@@ -59,6 +59,10 @@ impl Model {
             Some(stack) => stack.materials.iter().map(|part| (part.name.as_str(), &part.material)).collect(),
             None => vec![(&self.title, &self.material)],
         }
+    }
+
+    pub fn units(&self) -> UnitSystem {
+        UnitSystem::of(self.materials().into_iter().map(|(_, material)| material))
     }
 }
 

@@ -20,7 +20,7 @@ use super::{formula_units, in_plane, keys, sweeps};
 use crate::document::{Node, Spacing};
 use crate::error::{Error, Result};
 use crate::formula::{Formula, ParameterSet, Parameters, Scope};
-use crate::material::Material;
+use crate::material::{Material, UnitSystem};
 use crate::problem::Reflection;
 use crate::solver::limits;
 use crate::text::exact;
@@ -283,10 +283,6 @@ impl<'a> Reader<'a> {
             (Some(_), Some(thickness)) => return Err(thickness.error("give `kn` or `thickness`, not both")),
             (None, None) => ("thickness", node, Vec::new()),
         };
-        if let Some(metres) = sizes.iter().find(|size| grid.thickness.is_some() && **size >= 1.0) {
-            self.warnings
-                .insert(format!("a thickness is {} m; a number without a unit is in metres", exact(*metres)));
-        }
         let distinct = self.distinct(key, sizes.into_iter().map(f64::to_bits));
         Ok((key, axis.clone(), distinct.iter().copied().map(f64::from_bits).collect()))
     }
@@ -369,6 +365,13 @@ impl<'a> Reader<'a> {
             let asker = grid.axis(Axis::Temperature).unwrap_or(model_node).in_scope(node.scope());
             let place = self.models.get(name.text().unwrap_or_default(), temperature, &asker)?;
             let model = self.models.built.at(place).clone();
+            let thick = numbers.iter().find(|size| grid.thickness.is_some() && **size >= 1.0);
+            if let Some(metres) = thick.filter(|_| model.units() == UnitSystem::Si) {
+                self.warnings.insert(format!(
+                    "a thickness is {} m; a number without a unit is in metres",
+                    exact(*metres)
+                ));
+            }
             let sizes = join::distinct(match plans {
                 Some(_) => experiments::sizes(&model, grid, &numbers, &size_node)?,
                 None => self.sizes_of(&model, grid, &numbers, &size_node)?,

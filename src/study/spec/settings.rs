@@ -270,8 +270,8 @@ fn half_space_method(node: &Node) -> Result<HalfSpaceMethod> {
         return Ok(HalfSpaceMethod::Modal);
     }
     Ok(HalfSpaceMethod::Spectral {
-        order: count(&order, 32, limits::SPECTRAL_ORDER)?,
-        damping: or(&damping, 0.01, |node| node.number_in(limits::DAMPING))?,
+        order: count(&order, HalfSpaceMethod::DEFAULT_ORDER, limits::SPECTRAL_ORDER)?,
+        damping: or(&damping, HalfSpaceMethod::DEFAULT_DAMPING, |node| node.number_in(limits::DAMPING))?,
     })
 }
 

@@ -114,6 +114,26 @@ fn released_work_survives_a_new_size() {
     assert_eq!(sandbox.computed(""), 2);
 }
 
+/// Release 0.2.0 stored T only with `output.profiles`.
+#[test]
+fn a_condition_is_added_to_released_work_that_has_its_temperatures() {
+    let more = "--set 'conditions=[robin, robin_4, dirichlet_left]'";
+    for study in ["0.2.0/crystal", "0.2.0/stack"] {
+        let sandbox = released(study, &["shard-0", "shard-1"]);
+        assert_eq!(sandbox.computed(more), 0);
+        let added = sandbox.table("s/errors");
+        sandbox.computed(&format!("{more} --fresh"));
+        for (added, fresh) in added.iter().zip(sandbox.table("s/errors")) {
+            assert!(
+                is_within_tolerance("errors", "error", fresh.text("error"), added.text("error")),
+                "{added:?}"
+            );
+        }
+    }
+    let sandbox = released("0.2.0/heated", &["shard-0", "shard-1"]);
+    sandbox.knudsen("run s.yaml --set conditions=landauer").with(0, &["lack the condition `landauer`"]);
+}
+
 #[test]
 fn released_work_survives_an_override_and_a_clean() {
     let sandbox = released("0.1.0/slab", &["shard-0", "shard-1"]);

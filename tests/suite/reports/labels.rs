@@ -149,10 +149,14 @@ fn the_reference_error_is_the_kinetic_solvers_alone_and_the_advice_names_the_cul
 #[test]
 fn an_order_near_0_is_no_power_law_and_joins_no_range() {
     // Up to the walls, the layer of φ = v never fades, while that of φ = 1 is of first order.
-    let text = tables(
+    let sandbox = run(
         "grid: {kn: [1e-3, 1e-4, 1e-5], phi: [1, v]}\nconditions: robin\nerror: {window: [0, 1], norm: max}\n\
         output: {figures: false}",
     );
+    let (text, slopes) = (sandbox.read("results/s/tables.md"), sandbox.table("s/slopes"));
+    assert_eq!([slopes[0].text("verdict"), slopes[1].text("verdict")], ["power_law", "not_converging"]);
+    sandbox.knudsen("run s.yaml --set expect.robin=power_law").with(1, &["power_law"]);
+    sandbox.knudsen("run s.yaml --set grid.phi=v --set expect.robin=not_converging").ok();
     assert!(text.contains("Robin converges at order 1.00 in 1 of 2 series."), "{text}");
     assert!(text.contains("does not converge for Robin in 1 series"), "{text}");
     let level = text.split("\n## grey, φ = v").nth(1).unwrap().split("\n## ").next().unwrap();
@@ -188,6 +192,17 @@ fn a_dimensionless_stack_or_film_is_given_no_units() {
     let flux = sandbox.table("s/films")[0].number("heat_flux");
     assert!(text.contains(&format!("stack pair is {flux:.4} at L = 0.5 ")), "{flux}: {text}");
     assert!(text.contains("given without units"));
+    for command in
+        ["plan s.yaml", "material s.yaml --model a", "reduce s.yaml --model a --from 5 --to 20 --fluids 1"]
+    {
+        let ended = sandbox.knudsen(command).ok();
+        let said = (ended.stdout + &ended.stderr).replace(['\n', ',', ';'], " ");
+        assert!(
+            ["W/", "J/", "K/W", " m ", " mm ", "(m)", "metres"].iter().all(|unit| !said.contains(unit)),
+            "{said}"
+        );
+    }
+    assert!(sandbox.knudsen("material s.yaml --model a").ok().stdout.contains(" 0.71045 (T − T_wall"));
 }
 
 #[test]

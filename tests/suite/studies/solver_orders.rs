@@ -39,6 +39,30 @@ fn the_spectral_error_is_the_distance_from_hopfs_constant() {
 }
 
 #[test]
+fn the_command_takes_the_spectral_solver() {
+    let sandbox = Sandbox::new();
+    let [coarse, fine] = [32, 64].map(|order| {
+        let b = sandbox
+            .knudsen(&format!("coefficients --method spectral --order {order} --damping 1 --json"))
+            .json();
+        let error = (b["b2"].as_f64().unwrap() - HOPF).abs();
+        assert_close(b["half_space"]["error"].as_f64().unwrap(), error, 1e-11);
+        error
+    });
+    assert_close((coarse / fine).log2(), 4.0, 0.1);
+    assert!(sandbox.knudsen("coefficients --method spectral").ok().stdout.contains("by at most 2.00e-7"));
+    for (flags, message) in [
+        ("--order 4", "need --method spectral"),
+        ("--method spectral --order 0", "--order"),
+        ("--method spectral --damping 0", "--damping 0"),
+        ("--method spectral --condition robin_3", "not those of robin_3"),
+        ("--method spectral --eta 0.5 --reflection diffuse", "diffuse"),
+    ] {
+        sandbox.knudsen(&format!("coefficients {flags}")).with(2, &[message]);
+    }
+}
+
+#[test]
 fn an_order_is_positive_in_a_mesh_width_too_and_a_fixed_mesh_has_none() {
     let sandbox = run(
         "grid: {kn: [1/8, 1/16], alpha0: a, parameters: {h: [1/16, 1/64, 1/32], a: [1, 2]}}\nerror: {nx: 16}\n\

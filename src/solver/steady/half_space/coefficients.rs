@@ -28,6 +28,15 @@ impl Coefficients {
         Self([near[2], near[0], near[1], -far[0] + 0.0, -far[1]], far[2] + 0.0)
     }
 
+    /// The largest difference in b₀ to b₄ and b₀ʳ.
+    pub(crate) fn distance(&self, other: &Self) -> f64 {
+        self.0
+            .iter()
+            .zip(other.0)
+            .map(|(own, other)| (own - other).abs())
+            .fold((self.1 - other.1).abs(), f64::max)
+    }
+
     /// With Dirichlet's condition at one wall, unless that is insulating.
     pub(crate) fn without_jump(mut self, side: usize) -> Self {
         if side == NEAR && !self.is_insulating(NEAR) {
