@@ -36,6 +36,8 @@ impl Parameter {
 pub struct ParameterSet(pub(super) u64);
 
 impl ParameterSet {
+    pub const ALL: Self = Self(u64::MAX);
+
     pub fn of(index: usize) -> Self {
         Self(1 << index)
     }

@@ -64,7 +64,7 @@ pub struct Material {
     coupling: f64,
     mean_free_path: f64,
     kappa_bulk: f64,
-    derived: Arc<AssertUnwindSafe<OnceLock<Box<dyn Any + Send + Sync>>>>,
+    derived: Arc<AssertUnwindSafe<[OnceLock<Box<dyn Any + Send + Sync>>; 2]>>,
 }
 
 impl Material {
@@ -119,9 +119,9 @@ impl Material {
     }
 
     /// A cache for what the solvers compute from the modes, which all clones share. The value must not hold the
-    /// material, or neither is ever freed. `None` if the cache already has a value of another type.
-    pub(crate) fn derived<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
-        self.derived.get_or_init(|| Box::new(make())).downcast_ref()
+    /// material, or neither is ever freed. `make` must not call this. `None` if two other types were kept first.
+    pub(crate) fn derived<T: Any + Send + Sync>(&self, make: impl Fn() -> T) -> Option<&T> {
+        self.derived.iter().find_map(|slot| slot.get_or_init(|| Box::new(make())).downcast_ref())
     }
 
     pub(crate) fn source(&self) -> &Source {

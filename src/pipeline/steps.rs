@@ -14,7 +14,7 @@ use crate::study::run::runner::Runner;
 use crate::study::run::shard::{self, Shard};
 use crate::study::store::folder::{self, Access, Folder};
 use crate::study::store::format2::Encoded;
-use crate::study::store::work::{self, Portion, Store, Task};
+use crate::study::store::work::{self, Need, Portion, Store, Task};
 use crate::study::store::{clean, files, manifest};
 use crate::study::tables::assemble;
 use crate::study::tables::export::{Destination, Frames};
@@ -51,8 +51,14 @@ impl Pipeline<'_> {
             chunks.lock().unwrap_or_else(PoisonError::into_inner).push(chunk);
             Ok(())
         };
-        self.compute(&Task::all(&work::whole(spec)), spec.jobs(), None, &save)?;
-        let store = Store::in_memory(chunks.into_inner().unwrap_or_else(PoisonError::into_inner), spec);
+        let kinetic = |portion: &Portion| {
+            let chunks = chunks.lock().unwrap_or_else(PoisonError::into_inner).clone();
+            Ok(Store::in_memory(Need::KineticSolution, chunks, spec, portion))
+        };
+        let whole = work::whole(spec);
+        self.compute(Task::all(&whole), spec.jobs(), None, &kinetic, &save)?;
+        let chunks = chunks.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let store = Store::in_memory(Need::WholeResult, chunks, spec, &whole);
         let findings =
             assemble::tables(spec, &store, &Destination::Memory(&frames), &|| self.before_batch())?;
         let report = Report::new(&findings, &Illustrations::new(&findings, false), false);
@@ -108,18 +114,29 @@ impl Pipeline<'_> {
     }
 
     /// `tasks` are what is left of `total` jobs. Returns how many kinetic problems were solved.
+    ///
+    /// `earlier` has the kinetic solutions of earlier runs, and `kinetic` finds those that are stored by then.
     fn compute(
         &self,
-        tasks: &[Task],
+        tasks: Vec<Task>,
         total: usize,
         earlier: Option<&Store>,
+        kinetic: &dyn Fn(&Portion) -> Result<Store>,
         save: &(dyn Fn(Encoded) -> Result<()> + Sync),
     ) -> Result<usize> {
         let Self { fail_fast, observer, cancellation, .. } = *self;
         let left: usize = tasks.iter().map(Task::jobs).sum();
         observer(Event::Started { total, done: total - left });
-        let computed =
-            Runner { spec: self.spec, save, earlier, fail_fast, observer, cancellation }.compute(tasks);
+        let run = |tasks: &[Task], earlier: Option<&Store>| {
+            Runner { spec: self.spec, save, earlier, fail_fast, observer, cancellation }.compute(tasks)
+        };
+        // A second round would go on after a failure in the first.
+        let [first, second] =
+            if fail_fast { [tasks, Vec::new()] } else { Task::split_by_kinetic_problem(tasks) };
+        let computed = run(&first, earlier).and_then(|solved| match second.is_empty() {
+            true => Ok(solved),
+            false => Ok(solved + run(&second, Some(&kinetic(&Task::portion(&second))?))?),
+        });
         observer(Event::Computed);
         computed
     }
@@ -145,13 +162,13 @@ impl Pipeline<'_> {
         if !tasks.is_empty() {
             self.note(store.explain_missing(self.spec, portion));
         }
-        let earlier = match self.fresh || tasks.is_empty() {
-            true => None,
-            false => store.kinetic_solutions(&folder.work, self.spec, portion)?,
-        };
+        let kinetic =
+            |portion: &Portion| Store::scan_for(Need::KineticSolution, &folder.work, self.spec, portion);
+        let may_reuse = !self.fresh && !tasks.is_empty() && store.has_temperatures();
+        let earlier = may_reuse.then(|| kinetic(&Task::portion(&tasks))).transpose()?;
         let store = tasks.is_empty().then_some(store);
         let save = |(name, bytes): Encoded| files::replace(&folder.work.join(name), &bytes);
-        let computed = self.compute(&tasks, work::count_jobs(portion), earlier.as_ref(), &save)?;
+        let computed = self.compute(tasks, work::count_jobs(portion), earlier.as_ref(), &kinetic, &save)?;
         // Reading back also catches a write that the file system lost without an error.
         let store = store.map_or_else(scan, Ok)?;
         if store.count_missing(portion) > 0 {

@@ -1,5 +1,7 @@
 //! A material as the solvers see it: weights and ratios without units.
 
+use std::sync::Arc;
+
 use super::error::{ProblemError, Result};
 use crate::material::{Material, PhononMode};
 use crate::text::spread;
@@ -76,6 +78,12 @@ pub struct Groups {
 }
 
 impl Groups {
+    /// One copy for all stacks and films of a material.
+    pub fn shared(material: &Material) -> Result<Arc<Self>> {
+        let make = || Self::of(material).map(Arc::new);
+        material.derived(make).cloned().unwrap_or_else(make)
+    }
+
     pub fn of(material: &Material) -> Result<Self> {
         let modes = material.modes();
         let totals = Totals {

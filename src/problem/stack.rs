@@ -120,7 +120,7 @@ impl Stack {
             )));
         }
         let material = |(name, material): &(&str, &Material)| {
-            let groups = Arc::new(Groups::of(material)?);
+            let groups = Groups::shared(material)?;
             let conductances = match material.is_fourier() {
                 true => vec![f64::INFINITY; channels.len()],
                 false => channels.conductances(&groups),

@@ -7,7 +7,7 @@ use super::names::{self, Names};
 use super::plots::{self, Figure, Subject};
 use super::table::Table;
 use super::tabulate::{self, convergence};
-use super::{reduced, refinements, sentences};
+use super::{reduced, refinements, sentences, sweeps};
 use crate::study::run::illustrations::{Illustrations, Samples, Solution};
 use crate::study::tables::findings::Findings;
 
@@ -25,8 +25,8 @@ pub struct Chapter {
 pub struct Chapters {
     /// One for each shown series.
     pub series: Vec<Chapter>,
-    /// Only with `fit.against`.
-    pub solvers: Option<Chapter>,
+    /// The solvers' own errors, and the results of films, against parameters.
+    pub over_parameters: Vec<Chapter>,
     /// The tables and figures that cover several series.
     pub study: Chapter,
     pub materials: Chapter,
@@ -142,10 +142,11 @@ impl Chapters {
                 Ok(_) => None,
             }
         });
-        let solvers = refinements::chapter(findings, names, with_figures);
+        let over_parameters =
+            [refinements::chapter, sweeps::chapter].map(|chapter| chapter(findings, names, with_figures));
         Self {
             series,
-            solvers,
+            over_parameters: over_parameters.into_iter().flatten().collect(),
             study,
             materials,
             unlisted,
@@ -155,7 +156,7 @@ impl Chapters {
 
     /// In the order of the page.
     pub fn listed(&self) -> impl Iterator<Item = &Chapter> {
-        self.solvers.iter().chain(&self.series).chain([&self.study, &self.materials])
+        self.over_parameters.iter().chain(&self.series).chain([&self.study, &self.materials])
     }
 
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
@@ -164,7 +165,7 @@ impl Chapters {
 
     /// The figure that opens the page: one over many series if there is any, and else that of the first series.
     pub fn main_figure(&self) -> Option<&Figure> {
-        self.solvers
+        self.over_parameters
             .iter()
             .chain([&self.study])
             .chain(&self.series)

@@ -17,6 +17,7 @@ mod plots;
 pub mod reduced;
 mod refinements;
 mod sentences;
+mod sweeps;
 mod table;
 mod tabulate;
 
@@ -151,13 +152,13 @@ impl<'a> Report<'a> {
                 .collect_vec()
         };
         let mut parts = vec![format!("{}\n", self.findings.spec.title)];
-        parts.extend(
-            spread(series.len(), PRINTED_SERIES).into_iter().flat_map(|index| main_tables(&series[index])),
-        );
-        if series.len() > PRINTED_SERIES {
-            parts.push(format!("tables.md has {}.\n", counted(series.len() - PRINTED_SERIES, "more series")));
+        // The tables over a parameter say most of what those of its series would.
+        let printed = if self.chapters.over_parameters.is_empty() { PRINTED_SERIES } else { 1 };
+        parts.extend(spread(series.len(), printed).into_iter().flat_map(|index| main_tables(&series[index])));
+        if series.len() > printed {
+            parts.push(format!("tables.md has {}.\n", counted(series.len() - printed, "more series")));
         }
-        parts.extend(self.chapters.solvers.iter().flat_map(main_tables).take(PRINTED_SERIES));
+        parts.extend(self.chapters.over_parameters.iter().flat_map(main_tables).take(PRINTED_SERIES));
         let description = self.summary.description.iter().map(|text| description::plain(text)).collect_vec();
         for sentences in
             [&description, &self.summary.lead, &self.summary.notes].into_iter().filter(|all| !all.is_empty())

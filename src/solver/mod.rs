@@ -12,8 +12,8 @@ mod steady;
 pub use error::SolverError;
 pub use linalg::{LANES, add_scaled, dot};
 pub use steady::{
-    Composite, Fourier, LayerSolutions, Medium, Nodes, Prepared, SharedWork, Solution, cost, diffusion,
-    half_space, kinetic,
+    Composite, Fourier, LayerSolutions, Medium, Nodes, Prepared, RecentWork, SharedWork, Solution, cost,
+    diffusion, half_space, kinetic,
 };
 pub use steady::{DEFAULT_TOLERANCE, DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
 

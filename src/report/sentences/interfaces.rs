@@ -44,22 +44,35 @@ pub fn channel_subject(check: &ChannelCheck, names: &Names) -> String {
 }
 
 pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Vec<String> {
-    let is_single = illustrations.interfaces.iter().map(|range| &raw const *range.model).all_equal();
+    let is_single = illustrations.interfaces.iter().map(|range| &range.model.short_title).all_equal();
+    // The values of a parameter share one clause.
+    let same = |a: &InterfaceRange, b: &InterfaceRange| {
+        (&a.model.short_title, a.layer) == (&b.model.short_title, b.layer)
+    };
     let range = |range: &InterfaceRange| {
         let name = interfaces::name(range.model.stack.as_ref()?, range.layer);
-        let model = if is_single { String::new() } else { format!(" in {}", range.model.title) };
-        Some(format!("{} for {name}{model}", names::units(range.model).length(range.applies_from, 2)))
+        let model = if is_single { String::new() } else { format!(" in {}", range.model.short_title) };
+        let all = illustrations.interfaces.iter().filter(|other| same(range, other));
+        let (least, most) = all.map(|other| other.applies_from).minmax().into_option()?;
+        let ends = [least, most].map(|end| names::units(range.model).length(end, 2));
+        Some(format!("{} for {name}{model}", ends.iter().dedup().join(" to ")))
     };
+    let ranges = illustrations.interfaces.iter().unique_by(|range| (&range.model.short_title, range.layer));
+    let ranges = listed(ranges.filter_map(range));
     let mut notes = Vec::from_iter((!illustrations.interfaces.is_empty()).then(|| {
         format!(
-            "R applies from a thickness of about {}. For two such layers between black walls, Fourier's law with R \
+            "R applies from a thickness of about {ranges}. For two such layers between black walls, Fourier's law with R \
              then gives the heat flux within 1%, and the sum of the jumps within 10%. The kinetic results are not \
-             limited in this way.",
-            listed(illustrations.interfaces.iter().filter_map(range)),
+             limited in this way."
         )
     }));
-    // A check that is past its limit gives a warning, and no note.
-    let steady = illustrations.channels.iter().filter(|check| !check.effect.is_past_limit());
+    // A check that is past its limit gives a warning, and no note. Of the values of a parameter, the worst is named.
+    let steady = illustrations.channels.iter().filter(|check| !check.effect.is_past_limit()).collect_vec();
+    let models = steady.iter().map(|check| &check.label.model.short_title).unique();
+    let steady = models.filter_map(|model| {
+        let checks = steady.iter().filter(|check| check.label.model.short_title == *model);
+        checks.max_by(|a, b| a.effect.largest_change().total_cmp(&b.effect.largest_change()))
+    });
     notes.extend(
         steady.map(|check| names::capitalised(&check.effect.clause(&channel_subject(check, names))) + "."),
     );

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::{columns, excerpt_note, solver_note};
 use crate::analysis::ROUND_OFF;
 use crate::analysis::interfaces;
+use crate::formula::Parameter;
 use crate::material::UnitSystem;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
@@ -75,7 +76,9 @@ fn conduction(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<Column
             " The error is that of Fourier's law with Robin's conditions and R. In series, the bulk layers have a cross-plane κ of "
         }
     };
-    let bulk = [&films[0], &films[films.len() - 1]].map(|film| Phrase::number(film.kappa_bulk, 5));
+    let (least, most) =
+        films.iter().map(|film| film.kappa_bulk).position_minmax().into_option().unwrap_or_default();
+    let bulk = [least.min(most), least.max(most)].map(|place| Phrase::number(films[place].kappa_bulk, 5));
     let bulk =
         bulk.into_iter().dedup().reduce(|first, last| first + " to ".into() + last).unwrap_or_default();
     (columns, Phrase::from(opening) + meaning.as_str().into() + robin.into() + bulk + ".".into())
@@ -129,6 +132,36 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
             .collect(),
         ..Table::default()
     })
+}
+
+/// The columns and notes for `films`, which are the only jobs of `series` and differ in the parameters `varied`.
+pub fn sweep(series: &[&Series], films: &[Film], varied: &[(usize, &Parameter)]) -> Table {
+    let units = series[0].label.model.units();
+    let (mut results, note) = match series[0].label.is_heated() {
+        true => heating(films, units),
+        false => conduction(series[0], films, units),
+    };
+    let thicknesses = films.iter().map(|film| units.length(film.total_thickness, 4).as_str().into());
+    results.insert(0, ("thickness".to_owned(), thicknesses.collect()));
+    if films[0].kappa_in_plane.is_some() {
+        results.push((units.heading("in-plane κ", "W/(m K)"), numbers(films, |film| film.kappa_in_plane)));
+    }
+    let varied = varied.iter().sorted_by_key(|(index, _)| *index).collect_vec();
+    let row = |(row, series): (usize, &&Series)| {
+        let values = varied
+            .iter()
+            .map(|(index, parameter)| names::parameter_cell(parameter, series.label.parameter(*index)));
+        values.chain(results.iter().map(|(_, cells)| cells[row].clone())).collect()
+    };
+    Table {
+        columns: columns(
+            varied.iter().map(|(_, parameter)| names::parameter_symbol(parameter)),
+            results.iter().map(|(heading, _)| heading.as_str().into()),
+        ),
+        rows: series.iter().enumerate().map(row).collect(),
+        notes: vec![note, solver_note(series)],
+        ..Table::default()
+    }
 }
 
 /// Some interfaces of the shown series at `index`, if it is a stack that has any.

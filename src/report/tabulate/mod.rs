@@ -5,7 +5,7 @@ pub mod convergence;
 mod films;
 
 pub use coefficients::{coefficients, corrections};
-pub use films::{film, interfaces};
+pub use films::{film, interfaces, sweep};
 
 use super::phrase::Phrase;
 use super::sentences;

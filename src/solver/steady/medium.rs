@@ -23,16 +23,16 @@ pub struct Medium {
 
 impl Medium {
     pub fn of(material: &Material) -> Result<Arc<Self>, ProblemError> {
+        let groups = Groups::shared(material)?;
         let make = || {
-            let groups = Arc::new(Groups::of(material)?);
-            Ok(Arc::new(Self {
-                groups,
+            Arc::new(Self {
+                groups: groups.clone(),
                 condensed: OnceLock::new(),
                 fine_rules: OnceLock::new(),
                 quadratures: Cache::new(KEPT_QUADRATURES),
-            }))
+            })
         };
-        material.derived(make).cloned().unwrap_or_else(make)
+        Ok(material.derived(make).cloned().unwrap_or_else(make))
     }
 
     /// A film of `material` between black walls at 1 and 0.

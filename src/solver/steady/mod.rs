@@ -33,5 +33,5 @@ pub use medium::Medium;
 pub use mesh::Nodes;
 pub use methods::{DEFAULT_TOLERANCE, DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
 pub use prepared::Prepared;
-pub use shared::SharedWork;
+pub use shared::{RecentWork, SharedWork};
 pub use solution::Solution;

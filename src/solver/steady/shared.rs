@@ -56,7 +56,7 @@ pub struct SharedWork {
     margin: f64,
     pub(super) quadratures: Arc<Quadratures>,
     /// The rules of layers that have no mirror.
-    pub(super) black_rules: Cache<RuleKey, Result<Arc<LayerRule>>>,
+    pub(super) black_rules: Arc<Cache<RuleKey, Result<Arc<LayerRule>>>>,
     /// R of each different interface.
     pub(super) resistances: Vec<OnceLock<Result<f64>>>,
     pub(super) spectral: OnceLock<Result<Spectral>>,
@@ -64,12 +64,31 @@ pub struct SharedWork {
     pub(super) black_spectral: [OnceLock<Result<Vec<WallCoefficients>>>; 2],
 }
 
+/// The work of the last few stacks, whose rules may serve the next.
+#[derive(Default)]
+pub struct RecentWork(Vec<Arc<SharedWork>>);
+
+impl RecentWork {
+    const KEPT: usize = 8;
+
+    /// `work`, with the rules of a recent stack that needs the same ones.
+    pub fn share(&mut self, mut work: SharedWork) -> Arc<SharedWork> {
+        if let Some(place) = self.0.iter().position(|known| known.has_rules_of(&work)) {
+            let known = self.0.remove(place);
+            (work.quadratures, work.black_rules) = (known.quadratures.clone(), known.black_rules.clone());
+        }
+        self.0.truncate(Self::KEPT - 1);
+        self.0.insert(0, work.into());
+        self.0[0].clone()
+    }
+}
+
 impl SharedWork {
     /// Output points lie at the faces of a layer, or at least the share `margin` of it from them.
     pub fn new(stack: Arc<Stack>, inflows: [Vec<Arc<Inflow>>; 2], methods: Methods, margin: f64) -> Self {
         Self {
             quadratures: Cache::new(kept_rules(&stack)).into(),
-            black_rules: Cache::new(kept_rules(&stack)),
+            black_rules: Cache::new(kept_rules(&stack)).into(),
             resistances: stack.interfaces.iter().map(|_| OnceLock::new()).collect(),
             spectral: OnceLock::new(),
             black_spectral: Default::default(),
@@ -78,6 +97,20 @@ impl SharedWork {
             methods,
             margin,
         }
+    }
+
+    /// Whether both need the same rules, as stacks do that differ in a thickness, an interface or their repeats.
+    fn has_rules_of(&self, other: &Self) -> bool {
+        let [own, others] = [self, other].map(|work| {
+            let stack = &work.stack;
+            (
+                stack.materials.iter().map(|part| Arc::as_ptr(&part.groups)).collect::<Vec<_>>(),
+                [0, stack.len() - 1].map(|layer| stack.layer(layer).material),
+                (stack.channel_rule, work.tolerance(), work.margin),
+                work.inflows.each_ref().map(|all| all.iter().map(|phi| phi.text()).collect::<Vec<_>>()),
+            )
+        });
+        own == others
     }
 
     pub(super) fn tolerance(&self) -> f64 {

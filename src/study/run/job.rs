@@ -10,7 +10,7 @@ use crate::analysis::ErrorNorms;
 use crate::error::Result;
 use crate::problem::Condition;
 use crate::solver::{
-    Composite, DiffusionMethod, Fourier, Nodes, Prepared, SharedWork, Solution, SolverError,
+    Composite, DiffusionMethod, Fourier, Nodes, Prepared, RecentWork, SharedWork, Solution, SolverError,
 };
 use crate::study::spec::grid::{Block, Size};
 use crate::study::spec::settings::{Compared, Settings};
@@ -37,7 +37,8 @@ pub type PreparedWalls = Result<Arc<Prepared>, SolverError>;
 pub struct Scratch([Vec<f64>; 3]);
 
 impl<'a> Jobs<'a> {
-    pub fn new(block: &'a Block, settings: &'a Settings) -> Result<Self> {
+    /// Blocks that differ in a parameter take their rules from `recent`, where it does not change them.
+    pub fn new(block: &'a Block, settings: &'a Settings, recent: &mut RecentWork) -> Result<Self> {
         let window = settings.error.nodes();
         let nodes = settings.nodes();
         // Only the boundary layers need the tolerance at the walls themselves.
@@ -47,17 +48,17 @@ impl<'a> Jobs<'a> {
             0.0
         };
         let problems = Problems::new(block)?;
+        let mut share = |work| if block.has_parameters() { recent.share(work) } else { Arc::new(work) };
         Ok(Self {
             block,
             layouts: Layout::of(block, settings),
             settings,
-            shared: SharedWork::new(
+            shared: share(SharedWork::new(
                 problems.stack.clone(),
                 block.inflows.each_ref().map(|inflows| inflows.iter().flatten().cloned().collect()),
                 settings.solvers,
                 margin,
-            )
-            .into(),
+            )),
             problems,
             window: window.indices.start - nodes.indices.start..window.indices.end - nodes.indices.start,
             window_margin: window.margin(),
@@ -141,10 +142,17 @@ impl<'a> Jobs<'a> {
             }
             false => 1.0,
         };
-        let scale = match record.get(Field::Temperature).zip(record.get(Field::Scale)) {
+        let scale = match record.get(Field::Temperature).zip(record.get(Field::Scale).map(|scale| scale[0])) {
             Some((stored, scale)) => {
                 temperature.copy_from_slice(stored);
-                scale[0] / unit
+                // Another half-space solver has another `unit`.
+                match record.get(Field::InKelvin) {
+                    Some(&[scale, root_sum, largest]) => {
+                        set_scale(record, scale, ErrorNorms { root_sum, largest }, unit);
+                        scale
+                    }
+                    _ => scale / unit,
+                }
             }
             None => self.kinetic(solution, unit, record, [temperature, exact])?,
         };
@@ -256,8 +264,7 @@ impl<'a> Jobs<'a> {
             details.add(&self.nodes, energy, upwind.flux);
         }
         record.set(Field::Flux, &[flux]);
-        record.set(Field::Scale, &[scale * unit]);
-        record.set_norms(Field::ReferenceError, reference.scaled(unit));
+        set_scale(record, scale, reference, unit);
         record.set(Field::Temperature, temperature);
         let kinks = (0..layers)
             .filter_map(|layer| solution.problem().source(layer))
@@ -266,4 +273,11 @@ impl<'a> Jobs<'a> {
         details.record(record);
         Ok(scale)
     }
+}
+
+/// Records the size of the kinetic solution and its own error, times `unit`.
+fn set_scale(record: &mut RecordWriter, scale: f64, reference: ErrorNorms, unit: f64) {
+    record.set(Field::InKelvin, &[scale, reference.root_sum, reference.largest]);
+    record.set(Field::Scale, &[scale * unit]);
+    record.set_norms(Field::ReferenceError, reference.scaled(unit));
 }

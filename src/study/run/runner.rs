@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::experiments;
 use super::job::{Jobs, PreparedWalls, Scratch};
 use crate::error::Result;
+use crate::solver::RecentWork;
 use crate::study::spec::grid::Block;
 use crate::study::store::context::Context;
 use crate::study::store::format2::{self, Encoded, Finished};
@@ -28,7 +29,7 @@ pub struct Runner<'a> {
     pub spec: &'a Spec,
     /// Keeps a finished chunk.
     pub save: &'a (dyn Fn(Encoded) -> Result<()> + Sync),
-    /// Jobs that were stored with other conditions. Their kinetic problems are not solved again.
+    /// Jobs that were stored with other conditions, or other solvers of the limit. Their kinetic problems are not solved again.
     pub earlier: Option<&'a Store>,
     pub fail_fast: bool,
     pub observer: Observer<'a>,
@@ -49,8 +50,9 @@ struct BlockJobs<'a> {
 }
 
 impl<'a> BlockJobs<'a> {
-    fn new(block: &'a Block) -> Result<Self> {
-        let steady = block.experiments.is_none().then(|| Jobs::new(block, &block.settings)).transpose()?;
+    fn new(block: &'a Block, recent: &mut RecentWork) -> Result<Self> {
+        let steady =
+            block.experiments.is_none().then(|| Jobs::new(block, &block.settings, recent)).transpose()?;
         Ok(Self { block, layouts: Layout::of(block, &block.settings), steady })
     }
 
@@ -64,9 +66,9 @@ impl Runner<'_> {
     ///
     /// Returns how many kinetic problems it solved.
     pub fn compute(&self, tasks: &[Task]) -> Result<usize> {
-        let stop = AtomicBool::new(false);
+        let (stop, mut recent) = (AtomicBool::new(false), RecentWork::default());
         let spans = tasks.chunk_by(|a, b| a.block.index == b.block.index).flat_map(|tasks| {
-            let jobs = BlockJobs::new(tasks[0].block).map(Arc::new);
+            let jobs = BlockJobs::new(tasks[0].block, &mut recent).map(Arc::new);
             tasks.iter().flat_map(move |task| {
                 let length =
                     jobs.as_ref().map_or(1, |jobs| CHUNK_NUMBERS / (jobs.width() * task.sides.len())).max(1);

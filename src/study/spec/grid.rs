@@ -22,6 +22,8 @@ pub struct Model {
     pub name: String,
     /// The name, with the temperature where the study has that axis, and with the parameters that it uses.
     pub title: String,
+    /// The title without the parameters.
+    pub short_title: String,
     /// In kelvin, where it is known.
     pub temperature: Option<f64>,
     /// In a stack, that of its leading layer, which sets kn.
@@ -133,7 +135,7 @@ pub struct Block {
     pub settings: Arc<Settings>,
     /// Set for a film that a grid gives a thickness.
     pub in_plane: Option<Arc<InPlane>>,
-    /// Whether its jobs store T on the window, with which a later run adds a condition and solves no kinetic problem.
+    /// Whether its jobs store T on the window even without `output.profiles`.
     pub keeps_temperature: bool,
     pub sizes: Arc<[Size]>,
     /// What each job does in place of the steady one.
@@ -237,6 +239,11 @@ impl Block {
     /// Along how many rays its jobs sample f.
     pub fn sampled_rays(&self) -> usize {
         if self.settings.needs_distribution() { self.model.groups.sampled_rays().len() } else { 0 }
+    }
+
+    /// Whether a stored job of it serves one that differs only in its conditions, or in the solvers of the limit.
+    pub fn stores_temperature(&self) -> bool {
+        self.experiments.is_none() && (self.keeps_temperature || self.settings.output.profiles)
     }
 
     pub fn axis(&self, axis: Axis) -> &Values {

@@ -141,10 +141,10 @@ impl<'a> Models<'a> {
             let name = model_name(node, &self.names())?;
             let place = self.get(&name, temperature, node)?;
             let model = self.built.at(place);
-            Ok(model
-                .stack
-                .clone()
-                .map_or_else(|| Part::Material(model.title.clone(), model.material.clone()), Part::Stack))
+            Ok(model.stack.clone().map_or_else(
+                || Part::Material(model.short_title.clone(), model.material.clone()),
+                Part::Stack,
+            ))
         });
         self.open.pop();
         stack.map(Some)
@@ -217,16 +217,17 @@ impl<'a> Models<'a> {
                 node.error(format!("the models are past the limit of {MAX_GROUPS_IN_ALL} groups in all"))
             );
         }
-        let title = match temperature.filter(|_| self.built.by_temperature) {
+        let short_title = match temperature.filter(|_| self.built.by_temperature) {
             Some(kelvin) => format!("{} at {} K", shorten(name), exact(kelvin)),
             None => shorten(name),
         };
-        let title = if values.is_empty() { title } else { format!("{title} ({values})") };
+        let title = if values.is_empty() { short_title.clone() } else { format!("{short_title} ({values})") };
         let groups = Medium::of(&material).map_err(|error| node.error(error))?.groups.clone();
         let fingerprint = stack.as_ref().map_or_else(|| material.fingerprint(), stacks::fingerprint);
         self.built.models.push(Arc::new(Model {
             name: name.clone(),
             title,
+            short_title,
             temperature,
             material,
             groups,

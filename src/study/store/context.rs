@@ -61,11 +61,21 @@ impl Context {
     pub fn differences(&self, wanted: &Self) -> Vec<String> {
         let lacking = wanted.conditions.iter().filter(|name| !self.conditions.contains(name));
         let lacking = lacking.map(|name| format!("they lack the condition `{name}`"));
-        self.kinetic_differences(wanted).into_iter().chain(lacking).collect()
+        self.other_differences(wanted, self.solvers != wanted.solvers).into_iter().chain(lacking).collect()
     }
 
-    /// Those differences that also change the kinetic solution.
-    pub fn kinetic_differences(&self, wanted: &Self) -> Vec<String> {
+    /// Whether both have one kinetic solution, whatever their conditions and their solvers of the limit.
+    pub fn has_kinetic_solution_of(&self, wanted: &Self) -> bool {
+        self.other_differences(wanted, self.solvers["kinetic"] != wanted.solvers["kinetic"]).is_empty()
+    }
+
+    /// Without what the kinetic solution does not depend on.
+    pub fn kinetic_part(self) -> Self {
+        Self { solvers: self.solvers["kinetic"].clone(), conditions: Vec::new(), ..self }
+    }
+
+    /// All but the conditions.
+    fn other_differences(&self, wanted: &Self, solvers_differ: bool) -> Vec<String> {
         let mut reasons = Vec::new();
         if self.solver_version.is_some() && self.solver_version != wanted.solver_version {
             reasons.push("they are from another version of the solvers".to_owned());
@@ -76,7 +86,7 @@ impl Context {
             reasons.push(format!("the {what} of `{}` changed", wanted.model));
         }
         let settings = [
-            (self.solvers != wanted.solvers, "`solvers` changed"),
+            (solvers_differ, "`solvers` changed"),
             (self.nodes != wanted.nodes, "`error.window` or `error.nx` changed"),
             (self.profiles != wanted.profiles, "`output.profiles` changed"),
             (

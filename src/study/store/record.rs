@@ -54,6 +54,10 @@ fields! {
     Scale: "scale", Summary, Job, |_, _| 1;
     /// The norms of the kinetic solution's own error.
     ReferenceError: "reference_error", Summary, Job, |_, _| 2;
+    /// `Scale` and `ReferenceError` of a heated film, before they are divided by its Dirichlet temperature.
+    InKelvin: "in_kelvin", Summary, Job, |block, _| {
+        if block.stores_temperature() && block.has_thickness() && block.is_heated() { 3 } else { 0 }
+    };
     /// The norms of what `error.of` compares.
     Error: "error", Summary, Condition, |_, _| 2;
     /// The norms of the own error of ρ, from the spectral and finite-difference solvers.

@@ -57,7 +57,7 @@ struct WantedBlock<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Need {
     WholeResult,
-    /// All but some conditions, which can be added to it.
+    /// T, to which the rest can be added.
     KineticSolution,
 }
 
@@ -70,7 +70,7 @@ impl Need {
             Self::KineticSolution => {
                 stored.solver_version.is_some()
                     && record::has_temperature(&contents.fields)
-                    && stored.kinetic_differences(wanted).is_empty()
+                    && stored.has_kinetic_solution_of(wanted)
             }
         }
     }
@@ -144,7 +144,16 @@ impl<'a> Wanted<'a> {
     pub fn outdated_in(&self, contents: &Contents) -> Vec<(Vec<String>, Overlap)> {
         let (stored, mut found) = (&contents.context, Vec::new());
         // Work for one value of a parameter is not outdated by the study having other values too.
-        if self.fitting(contents).iter().any(|(wanted, _)| wanted.model == stored.model) {
+        let is_used = |wanted: &Context| {
+            [Need::WholeResult, Need::KineticSolution].iter().any(|need| need.is_met(contents, wanted))
+        };
+        if self
+            .by_model
+            .get(&stored.model)
+            .into_iter()
+            .flatten()
+            .any(|place| is_used(&self.contexts[*place].0))
+        {
             return found;
         }
         let related = [self.by_material.get(&stored.material), self.by_model.get(&stored.model)];

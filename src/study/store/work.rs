@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -12,9 +11,9 @@ use rayon::prelude::*;
 use super::chunk::Chunk;
 use super::context::Context;
 use super::job_keys::joined;
-use super::record::{Field, Layout, Layouts, Part, Records};
-pub use super::scan::Portion;
-use super::scan::{self, Found, Need, Overlap, Wanted};
+use super::record::{self, Field, Layout, Layouts, Part, Records};
+use super::scan::{self, Found, Overlap, Wanted};
+pub use super::scan::{Need, Portion};
 use super::segments::{Segment, Segments};
 use super::{files, format1, format2};
 use crate::error::{Error, Result};
@@ -52,27 +51,52 @@ impl<'a> Task<'a> {
     /// Leaves out the right sides that an earlier task computes too. Jobs that differ only in a parameter that does not
     /// touch them are stored under one key, and one chunk serves them all.
     fn distinct(tasks: impl Iterator<Item = Self>) -> Vec<Self> {
-        let mut planned: HashMap<_, HashSet<Vec<u64>>> = HashMap::new();
-        let is_needed = |task: &mut Self| {
+        let [first, _] = Self::split(tasks, |block| Some(Context::new(block)));
+        first
+    }
+
+    /// The jobs that have to solve their kinetic problem, and those that can then take its stored solution.
+    pub fn split_by_kinetic_problem(tasks: Vec<Self>) -> [Vec<Self>; 2] {
+        Self::split(tasks.into_iter(), |block| {
+            block.stores_temperature().then(|| Context::new(block).kinetic_part())
+        })
+    }
+
+    /// The first of the jobs that agree in their axes and in their `context`, and the others.
+    fn split(tasks: impl Iterator<Item = Self>, context: fn(&Block) -> Option<Context>) -> [Vec<Self>; 2] {
+        let (mut planned, mut parts) = (HashMap::<_, HashSet<Vec<u64>>>::new(), [Vec::new(), Vec::new()]);
+        for task in tasks {
             let block = task.block;
-            if !block.has_parameters() {
-                return true;
-            }
+            let Some(context) = block.has_parameters().then(|| context(block)).flatten() else {
+                parts[0].push(task);
+                continue;
+            };
             let case_ids = block
                 .case_dimensions()
                 .iter()
                 .map(|axis| axis.ids.iter().copied().collect_vec())
                 .collect_vec();
-            let sides = planned.entry((Context::new(block), case_ids, task.cases.clone())).or_default();
+            let sides = planned.entry((context, case_ids, task.cases.clone())).or_default();
             let axes = block.side_dimensions();
             let ids =
                 |side: usize| axes.iter().map(|axis| axis.ids[side / axis.stride % axis.ids.len()]).collect();
-            task.sides.retain(|side| sides.insert(ids(*side)));
-            !task.sides.is_empty()
+            let (first, others): (Vec<usize>, _) =
+                task.sides.into_iter().partition(|side| sides.insert(ids(*side)));
+            for (part, sides) in parts.iter_mut().zip([first, others]).filter(|(_, sides)| !sides.is_empty())
+            {
+                part.push(Self { block, sides, cases: task.cases.clone() });
+            }
+        }
+        parts
+    }
+
+    /// The least portion that holds `tasks`.
+    pub fn portion(tasks: &[Self]) -> Portion<'a> {
+        let of_block = |tasks: &[Self]| {
+            let cases = tasks.iter().flat_map(|task| &task.cases).cloned();
+            Some((tasks[0].block, cases.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))?))
         };
-        let mut tasks = tasks.collect_vec();
-        tasks.retain_mut(is_needed);
-        tasks
+        tasks.chunk_by(|a, b| a.block.index == b.block.index).filter_map(of_block).collect()
     }
 
     pub fn jobs(&self) -> usize {
@@ -99,21 +123,13 @@ impl Store {
         Self::scan_for(Need::WholeResult, folder, spec, portion)
     }
 
-    /// The jobs of `portion` whose kinetic solution is stored, with or without the study's conditions. `None` if no
-    /// chunk that `self` has seen lacks a condition.
-    pub fn kinetic_solutions(&self, folder: &Path, spec: &Spec, portion: &Portion) -> Result<Option<Self>> {
-        let needed = spec.blocks.iter().unique_by(|block| Arc::as_ptr(&block.settings));
-        let needed: HashSet<String> = needed.flat_map(|block| block.settings.stored_conditions()).collect();
-        let lacks_one =
-            |chunk: &Chunk| needed.iter().any(|name| !chunk.contents.context.conditions.contains(name));
-        self.chunks
-            .iter()
-            .any(lacks_one)
-            .then(|| Self::scan_for(Need::KineticSolution, folder, spec, portion))
-            .transpose()
+    /// Whether any chunk of the folder holds kinetic solutions.
+    pub fn has_temperatures(&self) -> bool {
+        self.chunks.iter().any(|chunk| record::has_temperature(&chunk.contents.fields))
     }
 
-    fn scan_for(need: Need, folder: &Path, spec: &Spec, portion: &Portion) -> Result<Self> {
+    /// As `scan`, for the jobs of which this much is stored.
+    pub fn scan_for(need: Need, folder: &Path, spec: &Spec, portion: &Portion) -> Result<Self> {
         let (names, wanted) = (files::names(folder)?, Wanted::new(spec, portion, need));
         let blocks = format1::Blocks::identify(folder, &names, spec);
         let open = |name: String| Ok((scan::open(folder, &name, &blocks, &wanted)?, name));
@@ -122,8 +138,8 @@ impl Store {
     }
 
     /// The store of a run that writes no file.
-    pub fn in_memory(chunks: Vec<format2::Encoded>, spec: &Spec) -> Self {
-        let wanted = Wanted::new(spec, &whole(spec), Need::WholeResult);
+    pub fn in_memory(need: Need, chunks: Vec<format2::Encoded>, spec: &Spec, portion: &Portion) -> Self {
+        let wanted = Wanted::new(spec, portion, need);
         let open = |chunk: format2::Encoded| (scan::open_in_memory(chunk, &wanted), String::new());
         Self::new(spec, chunks.into_par_iter().map(open).collect(), format1::Blocks::default())
     }

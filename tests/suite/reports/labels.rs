@@ -228,7 +228,7 @@ fn a_table_names_the_solvers_of_its_own_series() {
         output: {figures: false}",
     );
     assert!(sandbox.read("results/s/tables/convergence-2.tex").contains("is spectral of order 3, and"));
-    assert!(sandbox.read("results/s/tables/coefficients.tex").contains("order 2, … or spectral of order 4"));
+    assert!(sandbox.read("results/s/tables/coefficients.tex").contains("spectral of order 2 to 4"));
 }
 
 #[test]

@@ -90,12 +90,12 @@ fn a_failed_write_keeps_the_old_result_and_resumes() {
     let sandbox = run(SMALL);
     let before = sandbox.outputs("results/s");
     for blocks in [1, 30] {
-        let script = format!("ulimit -f {blocks}; knudsen run s.yaml --set error.nx=100");
+        let script = format!("ulimit -f {blocks}; knudsen run s.yaml --set error.nx=4");
         sandbox.shell(&script).with(1, &["cannot write", "To resume"]);
         assert_eq!(sandbox.outputs("results/s"), before);
     }
-    assert_eq!(sandbox.computed("--set error.nx=100"), 0);
-    sandbox.knudsen("run s.yaml --set error.nx=100 --out clean").ok();
+    assert_eq!(sandbox.computed("--set error.nx=4"), 0);
+    sandbox.knudsen("run s.yaml --set error.nx=4 --out clean").ok();
     assert_eq!(sandbox.outputs("results/s"), sandbox.outputs("clean/s"));
 }
 

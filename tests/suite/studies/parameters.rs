@@ -103,9 +103,55 @@ fn parameters_of_the_walls_share_one_block_in_any_order_of_shards() {
 #[test]
 fn a_new_order_is_not_called_a_change_of_the_solvers() {
     let sandbox =
-        run(study("solvers: {half_space: {method: spectral, order: N}}", "kn: 1/8, parameters: {N: 4}", ""));
-    let ended = sandbox.knudsen("run s.yaml --set 'grid.parameters.N=[4, 8]'").ok();
-    assert!(!ended.stderr.contains("computed again") && sandbox.computed_jobs() == 1, "{}", ended.stderr);
+        run(study("solvers: {kinetic: {method: upwind, nx: N, nv: 2}}", "kn: 1/8, parameters: {N: 4}", ""));
+    for (more, solved) in [("", 1), ("--set conditions=robin_3", 0)] {
+        let ended = sandbox.knudsen(&format!("run s.yaml --set 'grid.parameters.N=[4, 8]' {more}")).ok();
+        assert!(
+            !ended.stderr.contains("computed again") && sandbox.computed_jobs() == solved,
+            "{}",
+            ended.stderr
+        );
+    }
+}
+
+#[test]
+fn the_orders_of_the_limit_share_one_kinetic_solution() {
+    let text = format!(
+        "{MODELS}grid: {{model: a, thickness: [1 um, 2 um], phi: v, source: [0, 1e15], parameters: {{N: [2, 3, 4]}}}}\n\
+         solvers: {{kinetic: {{method: upwind, nx: 16, nv: 4}}, half_space: {{method: spectral, order: N}}, \
+         diffusion: {{method: finite_difference, nx: 4*N}}}}\noutput: {{figures: false}}"
+    );
+    let whole = run(&text);
+    assert_eq!((whole.table("s/coefficients").len(), whole.computed_jobs()), (12, 4));
+    // Each of these shards solves the kinetic problems of one order.
+    let sharded = Sandbox::with_study(&text);
+    sharded
+        .shell("for i in 0 1 2; do knudsen run s.yaml --shard $i/3 --fresh; done; knudsen merge s.yaml")
+        .ok();
+    assert_eq!(sharded.outputs("results/s"), whole.outputs("results/s"));
+    let in_memory = knudsen::Study::parse(&text).unwrap().run().unwrap().table("errors").unwrap();
+    let errors = Vec::from_iter(in_memory.column("error").unwrap().f64().unwrap().into_no_null_iter());
+    assert_eq!(errors, Vec::from_iter(whole.table("s/errors").iter().map(|row| row.number("error"))));
+    assert_eq!(whole.computed("--set grid.parameters.N=5"), 0);
+}
+
+#[test]
+fn the_values_in_a_condition_share_one_kinetic_solution() {
+    let with = |grid: &str, value: &str| run(study("conditions: [{name: mine, b2: '@*kn'}]", grid, value));
+    let swept = with("kn: 1/8, phi: v, parameters: {c: [0.5, 0.7]}", "c");
+    assert_eq!(swept.computed_jobs(), 1);
+    for (row, value) in swept.table("s/errors").iter().zip(["0.5", "0.7"]) {
+        assert_eq!(row.number("error"), with("kn: 1/8, phi: v", value).table("s/errors")[0].number("error"));
+    }
+}
+
+#[test]
+fn stacks_that_share_their_rules_give_the_bytes_of_separate_runs() {
+    let keys = "  s: {layers: [{model: a, thickness: d}, {model: b, thickness: 1 um, transmissivity: t}], repeat: 2}";
+    let text = study(keys, "model: s, phi: v, parameters: {d: [1 um, 1.1 um], t: [0.2, 0.4]}", "");
+    let sharded = Sandbox::with_study(&text);
+    sharded.shell("for i in 0 1 2 3; do knudsen run s.yaml --shard $i/4; done; knudsen merge s.yaml").ok();
+    assert_eq!(sharded.outputs("results/s"), run(&text).outputs("results/s"));
 }
 
 #[test]
@@ -128,6 +174,26 @@ fn parameters_are_shown_chosen_and_recorded() {
     );
     sandbox.write("s.yaml", sandbox.manifest()["study"].to_string());
     assert_eq!((sandbox.computed(""), sandbox.table("s/coefficients")), (0, before));
+}
+
+#[test]
+fn a_report_has_one_table_and_one_figure_over_the_parameters_of_a_stack() {
+    let sandbox = run(format!(
+        "{MODELS}  c: {{<<: *a, relaxation_time: tau}}\n  s: {{layers: [{{model: c, thickness: d}}, {{model: b, thickness: d}}]}}\n\
+         grid: {{model: s, parameters: {{tau: [10 ps, 20 ps], d: [10 nm, 100 nm, 1 um]}}}}\nconditions: robin"
+    ));
+    let (text, figure) =
+        (sandbox.read("results/s/tables.md"), sandbox.read("results/s/figures/parameters-1.svg"));
+    let table = text.split("\n## ").nth(1).unwrap();
+    let rows = table.lines().filter(|line| line.starts_with('|')).skip(2);
+    let kappas =
+        Vec::from_iter(rows.map(|row| row.split('|').nth(5).unwrap().trim().parse::<f64>().unwrap()));
+    assert_eq!(kappas.len(), 6, "{table}");
+    for (kappa, film) in kappas.into_iter().zip(sandbox.table("s/films")) {
+        assert_close(kappa, film.number("kappa_kinetic"), 1e-4 * kappa);
+    }
+    assert!(figure.contains("100 nm") && !sandbox.path("results/s/figures/parameters-2.svg").exists());
+    assert_eq!(text.matches(" for c ").count(), 1, "{text}");
 }
 
 #[test]
