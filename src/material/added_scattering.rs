@@ -30,7 +30,7 @@ impl Material {
     ///
     /// # Errors
     /// If the formula cannot be read, uses what the material lacks, or leaves a mode without a finite, positive rate;
-    /// also for a table of cumulative κ, which has no lifetimes.
+    /// also for a Fourier material or a table of cumulative κ, which have no lifetimes.
     pub fn with_added_scattering(&self, formula: &str) -> Result<Self> {
         self.add_scattering_text(formula)
             .map_err(|reason| Error::input(format!("{KEY} = `{}`: {reason}", shorten(formula))))
@@ -43,10 +43,11 @@ impl Material {
     pub(super) fn add_scattering(&self, formula: &Formula) -> Result<Self, String> {
         let kelvin = self.source().temperature.or(self.source().assumed_temperature);
         let uses = |variable: usize| formula.expression().uses(variable);
-        if uses(OMEGA) && !self.has_frequencies() && self.has_heat_capacity() {
+        self.check_has_lifetimes()?;
+        if uses(OMEGA) && !self.has_frequencies() {
             return Err("it uses `omega`, but the material has no frequencies".to_owned());
         }
-        if uses(TEMPERATURE) && kelvin.is_none() && self.has_heat_capacity() {
+        if uses(TEMPERATURE) && kelvin.is_none() {
             return Err("it uses `T`, but the material has no temperature; give it one".to_owned());
         }
         let rate = |mode: &PhononMode| formula.value(&[mode.omega, kelvin.unwrap_or(f64::NAN), mode.speed]);
@@ -63,12 +64,19 @@ impl Material {
         Ok(self.add_rates(&rates, formula.text())?.with_source(|source| source.warnings.extend(warning)))
     }
 
+    fn check_has_lifetimes(&self) -> Result<(), String> {
+        let kind = match self {
+            _ if self.is_fourier() => "a material that is given by `kappa`",
+            _ if !self.has_heat_capacity() => "a table of cumulative κ",
+            _ => return Ok(()),
+        };
+        Err(format!("{kind} has no lifetimes or speeds to add a rate to"))
+    }
+
     /// Adds one rate to each mode. `label` stands for them in descriptions.
     pub(crate) fn add_rates(&self, rates: &[f64], label: &str) -> Result<Self, String> {
         assert_eq!(rates.len(), self.groups());
-        if !self.has_heat_capacity() {
-            return Err("a table of cumulative κ has no lifetimes or speeds to add a rate to".to_owned());
-        }
+        self.check_has_lifetimes()?;
         let add = |(mode, added): (&PhononMode, &f64)| {
             let own = mode.lifetime.recip();
             let lifetime = if *added == 0.0 { mode.lifetime } else { (own + added).recip() };

@@ -53,6 +53,52 @@ impl Material {
     }
 }
 
+/// What only Python gives as arrays.
+#[cfg(feature = "python")]
+impl Material {
+    /// The same modes along a normal n, with v·n for each row of the arrays that they came from.
+    pub(crate) fn with_normal_velocities(&self, normal: Normal, velocities: &[f64]) -> Result<Self> {
+        let mut modes = self.modes().to_vec();
+        for mode in &mut modes {
+            let given = velocities[mode.row as usize];
+            if given.abs() > mode.speed * (1.0 + 1e-6) {
+                let [given, speed] = [given, mode.speed].map(crate::text::exact);
+                return Err(Error::input(format!(
+                    "normal_velocity[{}] is {given}, but the mode's whole speed is {speed}",
+                    mode.row
+                )));
+            }
+            mode.normal_speed = Some(given.abs().min(mode.speed));
+        }
+        let material = self.with_modes(modes).with_source(|source| source.normal = Some(normal));
+        if material.has_sums_in_range() {
+            Ok(material)
+        } else {
+            Err(Error::input(super::collect::Fault::NothingCrosses(normal)))
+        }
+    }
+
+    /// As [`Material::with_heated`], with a finite value for each mode.
+    pub(crate) fn with_heated_values(&self, values: &[f64]) -> Result<Self> {
+        let mut modes = self.modes().to_vec();
+        modes.iter_mut().zip(values).for_each(|(mode, value)| mode.heated = *value);
+        if let Some(value) = values.iter().find(|value| **value < 0.0) {
+            return Err(Error::input(format!(
+                "heated holds {}; it must not be negative",
+                crate::text::exact(*value)
+            )));
+        }
+        if !modes.iter().map(|mode| mode.heat_capacity * mode.heated).sum::<f64>().is_normal() {
+            return Err(Error::input("heated is 0 for every mode, or its sum over them overflows"));
+        }
+        Ok(self.with_modes(modes))
+    }
+
+    pub(crate) fn with_stated_temperature(self, kelvin: Option<f64>) -> Self {
+        self.with_source(|source| source.temperature = kelvin)
+    }
+}
+
 fn collect(
     omega: Option<&[f64]>,
     heat_capacity: &[f64],

@@ -6,6 +6,7 @@ use pyo3::types::PyBytes;
 use super::arguments::{self, Optional, formula, number, optional, text, wrong};
 use super::arrays::{Array, shaped, vector};
 use super::errors::{refusal, warn};
+use super::modes::{Listed, ModeArrays, ModeChanges, speeds_class};
 use super::progress::Progress;
 use super::reduced::ReducedModel;
 use super::work;
@@ -13,7 +14,7 @@ use crate::analysis::{InPlane, film};
 use crate::api::{self, Films};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::material::{self, Normal, PhononMode, model, norm};
+use crate::material::{self, Normal, PhononMode, model};
 use crate::report::material::Description;
 use crate::solver::DEFAULT_TOLERANCE;
 use crate::text::{counted, exact, rounded};
@@ -30,8 +31,11 @@ const FEW_GROUPS: usize = 20_000;
 /// relaxation_time: in s.
 /// omega: angular frequencies in rad/s. Formulas of `omega`, and stacks, need them.
 /// normal: the film's normal, "x", "y", "z" or a Cartesian vector. It needs the velocity vectors of a
-///     whole mesh. Without it, all directions count alike.
-/// heated: a formula of `omega`. A mode takes a source's heat in proportion to this times its heat capacity.
+///     whole mesh, or `normal_velocity`. Without it, all directions count alike.
+/// heated: numbers, or a formula of `omega`. A mode takes a source's heat in proportion to this times its heat capacity.
+/// normal_velocity: v·n in m/s, beside speeds. Each mode then crosses the film both ways.
+/// temperature: in kelvin, at which the arrays hold. It is `T` in `added_scattering`.
+/// added_scattering: a rate in 1/s that is added to 1/τ: numbers, or a formula of `omega`, `T` and `speed`.
 ///
 /// Modes without heat capacity, or that never scatter, are left out. A material cannot be changed. It keeps
 /// the solvers' quadrature rules, so its later problems are faster than its first.
@@ -54,46 +58,23 @@ pub fn check_unit(py: Python, material: &material::Material, name: &str, text: O
     warn(py, formula.and_then(|formula| material.frequency_unit_warning(name, &formula)))
 }
 
-/// The number of modes that all `arrays` agree on.
-fn count_modes(arrays: &[(&str, &Array)]) -> PyResult<usize> {
-    let mut listed = arrays.iter().filter(|(_, array)| !array.shape.is_empty());
-    let Some((first, length)) = listed.next().map(|(name, array)| (name, array.shape[0])) else {
-        return Ok(1);
-    };
-    match listed.find(|(_, array)| array.shape[0] != length) {
-        Some((name, array)) => Err(refusal(format!(
-            "{name} has the length {}, but {first} has {length}; each needs one entry for each mode",
-            array.shape[0]
-        ))),
-        None if length == 0 => Err(refusal(format!("{first} is empty; a material needs at least one mode"))),
-        None => Ok(length),
+fn kelvin(name: &str, value: &Bound<PyAny>) -> PyResult<f64> {
+    let kelvin = number(name, value)?;
+    if kelvin > 0.0 {
+        Ok(kelvin)
+    } else {
+        Err(refusal(format!("{name} is {}; it must be above 0 K", exact(kelvin))))
     }
-}
-
-fn per_mode(name: &str, value: &Bound<PyAny>) -> PyResult<Array> {
-    let array = Array::read(name, value)?;
-    match array.shape.len() {
-        0 | 1 => Ok(array),
-        _ => Err(array.wrong_shape(name, "(modes,); flatten it with ravel()")),
-    }
-}
-
-fn not_negative(name: &str, array: Array) -> PyResult<Array> {
-    array.require(name, "finite, and not negative", |value| (0.0..=f64::MAX).contains(&value))
 }
 
 impl Material {
     fn made(
         py: Python,
         is_quick: bool,
-        heated: Optional,
+        changes: ModeChanges,
         make: impl FnOnce() -> Result<material::Material> + Send + 'static,
     ) -> PyResult<Self> {
-        let heated = optional("heated", heated, formula)?;
-        let material = work::compute(py, is_quick, move || {
-            let material = make()?;
-            heated.map_or_else(|| Ok(material.clone()), |heated| material.with_heated(&heated))
-        })?;
+        let material = work::compute(py, is_quick, move || changes.apply(make()?))?;
         warn(py, &material.source().warnings)?;
         Ok(Self(material))
     }
@@ -114,7 +95,11 @@ impl Material {
 #[pymethods]
 impl Material {
     #[new]
-    #[pyo3(signature = (*, heat_capacity, group_velocity, relaxation_time, omega=None, normal=None, heated=None))]
+    #[pyo3(signature = (
+        *, heat_capacity, group_velocity, relaxation_time, omega=None, normal=None, heated=None, normal_velocity=None,
+        temperature=None, added_scattering=None
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn new(
         heat_capacity: &Bound<PyAny>,
         group_velocity: &Bound<PyAny>,
@@ -122,64 +107,40 @@ impl Material {
         omega: Optional,
         normal: Optional,
         heated: Optional,
+        normal_velocity: Optional,
+        temperature: Optional,
+        added_scattering: Optional,
     ) -> PyResult<Self> {
-        let (py, normal) = (heat_capacity.py(), optional("normal", normal, arguments::normal)?);
-        let capacity = not_negative("heat_capacity", per_mode("heat_capacity", heat_capacity)?)?;
-        // An infinite relaxation time is a mode that never scatters, and a negative frequency an imaginary one.
-        let lifetime = per_mode("relaxation_time", relaxation_time)?;
-        let lifetime = lifetime.require("relaxation_time", "0 or more", |value| value >= 0.0)?;
-        let omega = optional("omega", omega, per_mode)?;
-        let omega = omega.map(|omega| omega.require("omega", "finite", f64::is_finite)).transpose()?;
-        let velocity = Array::read("group_velocity", group_velocity)?;
-        let velocity = match (velocity.shape.as_slice(), normal) {
-            ([_, 3], _) => velocity.require("group_velocity", "finite", f64::is_finite)?,
-            ([] | [_], None) => not_negative("group_velocity", velocity)?,
-            (_, None) => return Err(velocity.wrong_shape("group_velocity", "(modes,) or (modes, 3)")),
-            (_, Some(_)) => return Err(velocity.wrong_shape("group_velocity", "(modes, 3) for a normal")),
-        };
-        let mut arrays =
-            vec![("heat_capacity", &capacity), ("group_velocity", &velocity), ("relaxation_time", &lifetime)];
-        arrays.extend(omega.as_ref().map(|omega| ("omega", omega)));
-        let modes = count_modes(&arrays)?;
-        let all = move |array: Array| {
-            if array.shape.is_empty() { array.values.repeat(modes) } else { array.values }
-        };
-        Self::made(py, modes <= FEW_GROUPS, heated, move || {
-            let (omega, capacity, lifetime) = (omega.map(all), all(capacity), all(lifetime));
-            let vectors = velocity.values.as_chunks().0;
-            let speeds = match (normal, velocity.shape.len()) {
-                (Some(normal), _) => {
-                    let (omega, normal) = (omega.as_deref(), normal.vector());
-                    return material::Material::from_velocities(omega, &capacity, &lifetime, vectors, normal);
-                }
-                (None, 2) => vectors.iter().copied().map(norm).collect(),
-                (None, _) => all(velocity),
-            };
-            material::Material::from_speeds(omega.as_deref(), &capacity, &lifetime, &speeds)
+        let modes = ModeArrays::read(
+            [heat_capacity, group_velocity, relaxation_time],
+            [omega, normal, normal_velocity],
+        )?;
+        let temperature = optional("temperature", temperature, kelvin)?;
+        let changes = ModeChanges::read(heated, added_scattering, Listed::GivenModes)?;
+        Self::made(heat_capacity.py(), modes.count <= FEW_GROUPS, changes, move || {
+            Ok(modes.into_material()?.with_stated_temperature(temperature))
         })
     }
 
     /// Reads any supported file or folder, recognised by its content.
     ///
-    /// temperature: in kelvin. Without it, the file's only temperature is taken, or else 300 K.
-    /// normal, heated: as for `Material`.
+    /// temperature: in kelvin, also between two of the file's. Without it, its only one is taken, or else 300 K.
+    /// normal, heated, added_scattering: as for `Material`.
     /// model: which of the models of a YAML file.
     #[staticmethod]
-    #[pyo3(signature = (path, temperature=None, *, normal=None, heated=None, model=None))]
+    #[pyo3(signature = (path, temperature=None, *, normal=None, heated=None, model=None, added_scattering=None))]
     fn read(
         path: &Bound<PyAny>,
         temperature: Optional,
         normal: Optional,
         heated: Optional,
         model: Optional,
+        added_scattering: Optional,
     ) -> PyResult<Self> {
         let (py, path, name) = (path.py(), arguments::path("path", path)?, optional("model", model, text)?);
         let (temperature, normal) =
-            (optional("temperature", temperature, number)?, optional("normal", normal, arguments::normal)?);
-        if let Some(kelvin) = temperature.filter(|kelvin| *kelvin <= 0.0) {
-            return Err(refusal(format!("temperature is {}; it must be above 0 K", exact(kelvin))));
-        }
-        Self::made(py, false, heated, move || {
+            (optional("temperature", temperature, kelvin)?, optional("normal", normal, arguments::normal)?);
+        Self::made(py, false, ModeChanges::read(heated, added_scattering, Listed::KeptModes)?, move || {
             model::read_file(&path, model::Selection { temperature, name: name.as_deref(), normal }, 0)
         })
     }
@@ -209,6 +170,19 @@ impl Material {
     #[staticmethod]
     fn six_bins() -> Self {
         Self(material::Material::six_bins())
+    }
+
+    /// A copy in which `rate`, in 1/s, is added to 1/τ of each mode.
+    ///
+    /// rate: a number, an array with an entry for each mode that was kept, or a formula of `omega`, `T` and `speed`.
+    ///     It may be negative, but each mode's sum must stay above 0.
+    fn with_added_scattering(&self, rate: &Bound<PyAny>) -> PyResult<Self> {
+        let (py, material) = (rate.py(), self.0.clone());
+        let changes = ModeChanges::read(None, Some(rate), Listed::KeptModes)?;
+        let changed = work::compute(py, is_small(&material), move || changes.apply(material))?;
+        let known = &self.0.source().warnings;
+        warn(py, changed.source().warnings.iter().filter(|warning| !known.contains(warning)))?;
+        Ok(Self(changed))
     }
 
     /// The number of modes that were kept. Along a normal, one row of a file can give several.
@@ -259,9 +233,29 @@ impl Material {
     }
 
     /// The speed |v| of each mode that was kept. None for a table of cumulative κ.
+    ///
+    /// Along a normal, this array takes the modes' directions with it into a new `Material`.
     #[getter]
-    fn group_velocity<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        self.column(py, self.0.has_heat_capacity(), |mode| mode.speed)
+    fn group_velocity<'py>(this: &Bound<'py, Self>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let (py, material) = (this.py(), this.get());
+        match material.column(py, material.0.has_heat_capacity(), |mode| mode.speed)? {
+            Some(speeds) if material.0.has_normal() => {
+                speeds_class(py)?.call_method1("of", (speeds, this)).map(Some)
+            }
+            speeds => Ok(speeds),
+        }
+    }
+
+    /// The speed |v·n| at which each mode that was kept crosses the film. None without a normal.
+    #[getter]
+    fn normal_velocity<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.column(py, self.0.has_normal(), |mode| mode.normal_speed.unwrap_or(mode.speed))
+    }
+
+    /// The value of `heated` for each mode that was kept. None if it is 1 for all.
+    #[getter]
+    fn heated<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.column(py, self.0.modes().iter().any(|mode| mode.heated != 1.0), |mode| mode.heated)
     }
 
     /// The relaxation time of each mode that was kept. None for a table of cumulative κ.

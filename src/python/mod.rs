@@ -9,6 +9,7 @@ mod errors;
 mod experiment;
 mod frame;
 mod material;
+mod modes;
 mod problem;
 mod progress;
 mod reduced;

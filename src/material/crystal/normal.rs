@@ -87,6 +87,12 @@ impl Normal {
         self.0
     }
 
+    /// Whether both give the same film, but for rounding.
+    #[cfg(feature = "python")]
+    pub fn is_along(self, other: Self) -> bool {
+        [other.0, other.0.map(|part| -part)].iter().any(|other| distance(&self.0, other) < 1e-12)
+    }
+
     /// n·K·n.
     pub(in crate::material) fn project(self, tensor: &[f64]) -> f64 {
         let terms = outer(self.0).into_iter().zip(tensor).zip([1.0, 1.0, 1.0, 2.0, 2.0, 2.0]);

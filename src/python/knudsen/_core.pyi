@@ -50,7 +50,10 @@ class Material:
         relaxation_time: ArrayLike,
         omega: ArrayLike | None = None,
         normal: _Normal | None = None,
-        heated: _Formula | None = None,
+        heated: ArrayLike | str | None = None,
+        normal_velocity: ArrayLike | None = None,
+        temperature: _Number | None = None,
+        added_scattering: ArrayLike | str | None = None,
     ) -> Material: ...
     @staticmethod
     def read(
@@ -58,8 +61,9 @@ class Material:
         temperature: _Number | None = None,
         *,
         normal: _Normal | None = None,
-        heated: _Formula | None = None,
+        heated: ArrayLike | str | None = None,
         model: str | None = None,
+        added_scattering: ArrayLike | str | None = None,
     ) -> Material: ...
     @staticmethod
     def fourier(
@@ -69,6 +73,7 @@ class Material:
     def grey() -> Material: ...
     @staticmethod
     def six_bins() -> Material: ...
+    def with_added_scattering(self, rate: ArrayLike | str) -> Material: ...
     @property
     def groups(self) -> int: ...
     @property
@@ -85,6 +90,10 @@ class Material:
     def heat_capacity(self) -> _Array | None: ...
     @property
     def group_velocity(self) -> _Array | None: ...
+    @property
+    def normal_velocity(self) -> _Array | None: ...
+    @property
+    def heated(self) -> _Array | None: ...
     @property
     def relaxation_time(self) -> _Array | None: ...
     @property

@@ -9,6 +9,7 @@ import numbers
 import os
 import reprlib
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,28 @@ from knudsen._core import Material
 from knudsen._errors import InputError
 
 _DEEPEST = 64
+
+
+class SpeedsAlongNormal(np.ndarray[Any, np.dtype[np.float64]]):
+    """The speeds of a material with a normal. They remember it, as a new material needs its directions too.
+
+    An array that is derived from them has this class but no material, so that the loss gets a warning.
+    """
+
+    _material: Material | None = None
+
+    @classmethod
+    def of(cls, speeds: NDArray[np.float64], material: Material) -> "SpeedsAlongNormal":
+        view = speeds.view(cls)
+        view._material = material
+        return view
+
+    def __array_wrap__(self, array: NDArray[Any], *_: object) -> Any:  # noqa: ANN401
+        # NumPy would give a sum over a subclass as an array, and not as a number.
+        return array[()] if array.ndim == 0 else array.view(type(self))
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
 
 
 def doubles(name: str, value: object) -> NDArray[np.float64]:

@@ -26,6 +26,23 @@ fn a_study_gives_the_films_of_the_summed_rates() {
 }
 
 #[test]
+fn a_parameter_varies_the_rate_that_is_added_to_a_file() {
+    let sandbox = Sandbox::with_study(
+        "models: {m: {file: m.csv, added_scattering: speed/D}}\n\
+         grid: {model: m, thickness: 1 um, parameters: {D: [1e-7, 3e-6]}}\noutput: {figures: no}",
+    );
+    sandbox.write("m.csv", TABLE);
+    sandbox.knudsen("run s.yaml").ok();
+    let films = sandbox.table("s/films");
+    assert_eq!(films.len(), 2);
+    for film in films {
+        let grain = film.number("D");
+        let kappa = 2.4e12 / (2e9 + 6000.0 / grain) + 6e11 / (1e11 + 1500.0 / grain);
+        assert_close(film.number("kappa_bulk") / kappa, 1.0, 1e-12);
+    }
+}
+
+#[test]
 fn along_a_normal_the_speed_is_still_that_of_the_whole_velocity() {
     let sandbox = Phono3py::cubic().write();
     sandbox.write("phono3py.yaml", CUBIC_CELL);
@@ -74,6 +91,12 @@ fn a_rate_that_cannot_be_added_is_refused_with_its_cause() {
         );
         sandbox.knudsen("plan s.yaml").with(2, &messages).with(2, &["s.yaml:2", "added_scattering"]);
     }
+}
+
+#[test]
+fn a_fourier_material_has_no_rates() {
+    let refusal = Material::fourier(1.4, None, None).unwrap().with_added_scattering("1e9").unwrap_err();
+    assert!(refusal.to_string().contains("no lifetimes"), "{refusal}");
 }
 
 /// The figures are those of an independent solver.
