@@ -32,6 +32,8 @@ pub enum Fault {
     BadValue { quantity: &'static str, value: f64 },
     #[error("there are more groups than the limit of {MAX_GROUPS}")]
     TooManyGroups,
+    #[error("it lists no modes")]
+    NoModes,
     #[error("no mode carries heat: none has a positive heat capacity, speed and relaxation time")]
     NothingMoves,
     #[error(
@@ -223,6 +225,9 @@ impl Collector {
 
     pub fn finish(self) -> Result<Material, Fault> {
         let Self { mut source, modes, mesh, dropped, .. } = self;
+        if source.rows == 0 {
+            return Err(Fault::NoModes);
+        }
         if modes.iter().all(|mode| mode.speed == 0.0) {
             return Err(Fault::NothingMoves);
         }

@@ -95,7 +95,7 @@ impl ChosenTemperature {
         Ok(read(self.below)?.into_iter().zip_eq(high).map(|ends| join(self, ends.into())).collect())
     }
 
-    /// Within these ratios, the κ of silicon, diamond and NaCl stayed within 3% of that of a run at the middle.
+    /// Within these ratios, κ was off by at most 0.8% for ALAMODE runs of silicon and NaCl, and 4.2% for diamond.
     fn warning(&self) -> Option<String> {
         let [low, high] = self.ends;
         let largest_ratio = if low < NONLINEAR_BELOW { 1.1 } else { 2.0 };

@@ -11,7 +11,7 @@ use super::signature;
 use crate::error::{Error, Result};
 use crate::material::collect::{Collector, Scattering};
 use crate::material::crystal::mesh::Precision;
-use crate::material::crystal::normal::norm;
+use crate::material::crystal::normal::{Tensor, norm};
 use crate::material::phonons::Material;
 use crate::material::source::{MAX_MEGABYTES, Source, format};
 use crate::material::table::columns::Quantity;
@@ -75,6 +75,11 @@ pub fn read(path: &Path, temperature: Option<f64>, mut source: Source) -> Result
         added.map_err(|fault| Error::in_file(path, format!("at mode {mode} (from 0): {fault}")))?;
     }
     collector.clear_round_off_speeds();
+    if collector.source.tensor.is_some_and(|own| lacks_only_zz(&collector.mesh.tensor, &own)) {
+        let cause = "the modes give its κxx and κyy, but less than its κzz. Some files of OpenBTE's leave out the modes \
+                     that move along z, so give the `normal` x";
+        collector.source.own_kappa_causes.push(cause.to_owned());
+    }
     // OpenBTE's converter for phono3py keeps the irreducible points and drops their weights.
     let warning = collector.mesh.check_whole().map_err(|reason| Error::in_file(path, reason))?;
     collector.source.warnings.extend(warning);
@@ -89,6 +94,11 @@ pub fn read(path: &Path, temperature: Option<f64>, mut source: Source) -> Result
     let own_temperature = implied_temperature(collector.modes());
     collector.source.keep_own_temperature(own_temperature, temperature);
     collector.finish_sorted().map_err(|fault| Error::in_file(path, fault))
+}
+
+fn lacks_only_zz(found: &Tensor, own: &Tensor) -> bool {
+    let [xx, yy, zz] = [0, 1, 2].map(|axis| found[axis] / own[axis] - 1.0);
+    xx.abs().max(yy.abs()) < 1e-3 && zz < -1e-3
 }
 
 fn decompress(path: &Path, compressed: &[u8]) -> Result<Vec<u8>> {

@@ -1,6 +1,7 @@
 //! Phoebe's `rta_ph_relaxation_times.json`, with the files beside it.
 
 use std::collections::HashSet;
+use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -9,7 +10,7 @@ use serde::de::DeserializeOwned;
 use crate::error::{Error, Result};
 use crate::material::collect::{Collector, Scattering};
 use crate::material::crystal::mesh::Precision;
-use crate::material::crystal::normal::{Vector, norm};
+use crate::material::crystal::normal::{Vector, dot, norm, trace};
 use crate::material::phonons::{Material, PhononMode};
 use crate::material::source::{Source, format};
 use crate::material::temperature::ChosenTemperature;
@@ -151,6 +152,7 @@ pub fn read(path: &Path, text: &str, temperature: Option<f64>, mut source: Sourc
     }
 
     let mut collector = Collector::new(source);
+    let mut held_kappa = 0.0;
     collector.precision = Precision { printed: 0.0, computed: 1e-7 };
     for (point, energies) in file.energies[above].iter().enumerate() {
         for (band, energy) in energies.iter().enumerate() {
@@ -161,6 +163,10 @@ pub fn read(path: &Path, text: &str, temperature: Option<f64>, mut source: Sourc
             let lifetimes = stated.map(|time| time.map_or(f64::INFINITY, |time| time * to_seconds));
             let scattering = Scattering::Lifetime(chosen.lifetime(lifetimes));
             let heat_capacity = capacity(omega, stated[1], kelvin) * per_volume;
+            if lifetimes[1].is_finite() {
+                let held_capacity = capacity(omega, stated[1], held_kelvin) * per_volume;
+                held_kappa += held_capacity * dot(velocity, velocity) * lifetimes[1] / 3.0;
+            }
             let added =
                 collector.add_star(Some(omega), heat_capacity, norm(velocity), scattering, &[velocity]);
             added.map_err(|fault| {
@@ -173,6 +179,11 @@ pub fn read(path: &Path, text: &str, temperature: Option<f64>, mut source: Sourc
             "its velocities do not cancel, so it lists an irreducible wedge, and without the weights. \
              {RUN_ON_THE_WHOLE_MESH}"
         );
+        return Err(Error::in_file(path, message));
+    }
+    if collector.source.tensor.is_some_and(|own| (3.0 * held_kappa / trace(&own) / TAU - 1.0).abs() < 0.02) {
+        let message = "its relaxation times give 2π times the run's own κ. Builds of Phoebe from before August 2021 \
+                       could write them too long by that factor; repeat the run with version 1.0 or later";
         return Err(Error::in_file(path, message));
     }
     collector.clear_round_off_speeds();

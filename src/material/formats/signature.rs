@@ -27,6 +27,9 @@ pub fn starts_with(path: &Path, signature: &[u8]) -> bool {
 
 /// What a file is, if it is of a kind that people take for a material file and that holds no text to read.
 pub fn refusal(bytes: &[u8]) -> Option<String> {
+    if bytes.is_empty() {
+        return Some("it is empty".to_owned());
+    }
     if bytes.starts_with(b"version https://git-lfs") {
         return Some(
             "it is a Git LFS pointer, and not the file itself; get that with `git lfs pull`".to_owned(),

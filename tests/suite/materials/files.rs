@@ -70,7 +70,7 @@ fn a_bad_table_is_named_with_its_place() {
         (TABLE.replace("relaxation_time", "tau (days)"), ["m.txt:1", "unknown unit `days`"]),
         ("C;v;tau\n1,500;2;3\n".to_owned(), ["m.txt:2", "ambiguous"]),
         ("mode\tC\tv\ttau\tq\n1 2\t2e5\t\t5e-10\t3".to_owned(), ["m.txt:2", "column v: the cell is empty"]),
-        (String::new(), ["m.txt", "not recognised"]),
+        ("Dear colleague,\n".to_owned(), ["m.txt", "not recognised"]),
     ] {
         let error = read(text).unwrap_err();
         assert!(messages.iter().all(|message| error.contains(message)), "{error}");

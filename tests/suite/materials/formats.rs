@@ -63,6 +63,13 @@ fn phoebe_says_what_its_files_hold_and_lack() {
         sandbox.write(&other, phoebe().to_string());
         sandbox.knudsen(&format!("material {other}")).with(2, &[&other, &format!("give {name}")]);
     }
+    let own = [25e12 / 3.0 / 1e11 / std::f64::consts::TAU, 0.0, 0.0];
+    let early = json!({
+        "temperatures": [300.0], "thermalConductivity": [[own, [0.0, own[0], 0.0], [0.0, 0.0, own[0]]]],
+        "thermalConductivityUnit": "W /(m K)",
+    });
+    sandbox.write("rta_phonon_thermal_cond.json", early.to_string());
+    sandbox.knudsen("material .").with(2, &["2π times"]);
     sandbox.write("specific_heat.json", heat("J / K / m^2"));
     sandbox.knudsen("material . --normal x").with(2, &["two dimensions"]);
     // The velocities of these irreducible points cancel by chance.

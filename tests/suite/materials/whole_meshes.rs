@@ -152,6 +152,10 @@ fn openbte_is_a_pickle_in_gzip() {
         check(&sandbox, "rta.npz --normal z --temperature 300", kappa(), "");
         check(&sandbox, "rta.npz --temperature 400", kappa(), "holds 300 K only");
     }
+    let mut in_plane = openbte(KEYS);
+    in_plane[0].2[10..].fill(0.0);
+    sandbox.write("rta.npz", gzip(&pickle(5, &in_plane)));
+    check(&sandbox, "rta.npz", kappa() * 2.0 / 3.0, "leave out the modes that move along z");
     let whole = gzip(&pickle(5, &openbte(KEYS)));
     sandbox.write("rta.npz", &whole[..whole.len() - 20]);
     sandbox.knudsen("material rta.npz").with(2, &["cut short"]);
@@ -166,7 +170,7 @@ fn openbte_is_a_pickle_in_gzip() {
 }
 
 #[test]
-fn a_pointer_or_an_archive_is_named_as_such() {
+fn a_file_that_holds_no_modes_is_named_for_what_it_is() {
     let sandbox = Sandbox::new();
     for (name, bytes, messages) in [
         (
@@ -176,6 +180,8 @@ fn a_pointer_or_an_archive_is_named_as_such() {
         ),
         ("rta.npz", gzip(&[0; 64]), ["compressed file", "The formats are"]),
         ("modes.npz", b"PK\x03\x04\x14\0\0\0".to_vec(), ["compressed file", "The formats are"]),
+        ("empty.csv", Vec::new(), ["empty.csv", "it is empty"]),
+        ("header.csv", b"C,v,tau\n".to_vec(), ["header.csv", "it lists no modes"]),
         ("rta.db", b"SQLite format 3\0".to_vec(), ["OpenBTE 3", "The formats are"]),
     ] {
         sandbox.write(name, bytes);

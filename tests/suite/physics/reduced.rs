@@ -68,11 +68,15 @@ fn the_fit_has_the_fewest_fluids_and_its_errors_hold() {
 
 #[test]
 fn modes_at_rest_are_fitted_and_their_error_at_the_wall_is_told() {
-    let material = Material::from_speeds(None, &[1e6, 5e5], &[1e-11, 2e-11], &[3000.0, 0.0]).unwrap();
-    let model = ReducedModel::fit(&material, 3e-8..=1e-6, 0.01).unwrap();
-    assert!(model.errors().largest() <= 0.01, "{model:?}");
-    assert!(model.warning().unwrap().contains("next to each wall"));
-    assert_errors_hold(&material, &model, &[3.3e-8, 2e-7]);
+    // Codes leave round-off where symmetry gives a speed of 0.
+    for (capacity, lifetime, speed) in [(5e5, 2e-11, 0.0), (2e4, 2e-10, 1e-4)] {
+        let material =
+            Material::from_speeds(None, &[1e6, capacity], &[1e-11, lifetime], &[3000.0, speed]).unwrap();
+        let model = ReducedModel::fit(&material, 3e-8..=1e-6, 0.01).unwrap();
+        assert!(model.errors().largest() <= 0.01, "{model:?}");
+        assert!(model.warning().unwrap().contains("next to each wall"));
+        assert_errors_hold(&material, &model, &[3.3e-8, 2e-7]);
+    }
 }
 
 #[test]
@@ -90,6 +94,7 @@ fn real_materials_need_six_fluids_at_most() {
         ("phono3py/kappa-m111111_si_pbesol.hdf5", None),
         ("giftbte/Si_15.dat", None),
         ("shengbte/InAs", None),
+        ("phoebe/Si", None),
         ("phono3py/AlN/kappa-m995.hdf5", Some([0.0, 0.0, 1.0])),
     ] {
         let Some(path) = real_file(name) else { continue };
