@@ -228,7 +228,7 @@ fn kappa_h5_has_all_linewidths_in_either_layout() {
             [in_group("3ph", Run::dense(|_| 0.2)), in_group("4ph", Run::coarse(four_phonon_linewidth))]
                 .concat();
         datasets.extend([
-            ("scattering/isotope/gamma", vec![64, 3], vec![0.1; 192]),
+            ("scattering/isotope/gamma", vec![64, 3], [0.15, 0.05, 0.1].repeat(64)),
             ("metadata/temperatures", vec![2], TEMPERATURES.into()),
             ("metadata/PrimitiveCell/volume", vec![1], vec![125.0]),
             ("kappa/valid", vec![1], vec![1.0]),
