@@ -217,7 +217,7 @@ pub struct HalfSpaceChoice {
 
 #[derive(Args)]
 pub struct MaterialArgs {
-    /// Output of phono3py, ShengBTE, almaBTE, Phoebe, ALAMODE or GiftBTE, a table, or a YAML model or study
+    /// Output of phono3py, ShengBTE, almaBTE, Phoebe, ALAMODE, TDEP, OpenBTE or GiftBTE, a table, or a YAML model or study
     pub path: PathBuf,
     /// The share that the wall reflects like a mirror: a formula of omega, in rad/s
     #[arg(long, value_name = "F", default_value = "0", allow_hyphen_values = true)]
