@@ -56,6 +56,8 @@ impl PhononMode {
     }
 }
 
+type CacheSlot = OnceLock<Box<dyn Any + Send + Sync>>;
+
 /// Groups of phonons, each with a heat capacity, a speed and a relaxation time. Clones are cheap.
 #[derive(Clone, Debug)]
 pub struct Material {
@@ -64,7 +66,7 @@ pub struct Material {
     coupling: f64,
     mean_free_path: f64,
     kappa_bulk: f64,
-    derived: Arc<AssertUnwindSafe<[OnceLock<Box<dyn Any + Send + Sync>>; 2]>>,
+    derived: Arc<AssertUnwindSafe<[CacheSlot; 2]>>,
 }
 
 impl Material {
