@@ -87,7 +87,9 @@ fn every_link_leads_to_a_file_and_a_heading() {
         pages.chain([format!("{ROOT}/README.md").into()]).filter(|page| page.extension().unwrap() == "md")
     {
         let text = fs::read_to_string(&page).unwrap();
-        let links = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        let links = text.split("](").skip(1).filter_map(|rest| rest.split_once(')'));
+        // One that ends a code span is an example.
+        let links = links.filter(|(_, after)| !after.starts_with('`')).map(|(link, _)| link);
         for link in links.filter(|link| !link.starts_with("http")) {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
