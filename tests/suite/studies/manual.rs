@@ -87,8 +87,9 @@ fn every_link_leads_to_a_file_and_a_heading() {
         pages.chain([format!("{ROOT}/README.md").into()]).filter(|page| page.extension().unwrap() == "md")
     {
         let text = fs::read_to_string(&page).unwrap();
-        let links = text.split("](").skip(1).filter_map(|rest| rest.split_once(')'));
-        // One that ends a code span is an example.
+        // A link in a block of code, or at the end of a code span, is an example.
+        let prose: String = text.split("```").step_by(2).collect();
+        let links = prose.split("](").skip(1).filter_map(|rest| rest.split_once(')'));
         let links = links.filter(|(_, after)| !after.starts_with('`')).map(|(link, _)| link);
         for link in links.filter(|link| !link.starts_with("http")) {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
