@@ -189,7 +189,9 @@ def test_the_two_walls_are_mirror_images() -> None:
     assert one.solve().temperature(0.2) == pytest.approx(other.solve().temperature(0.8), abs=1e-9)
     b = pickle.loads(pickle.dumps(one.coefficients()))
     assert len(b) == 5 and b.b0_right == pytest.approx(4) and "b0_right=" in repr(b)
-    layer = knudsen.Layer(knudsen.Material(heat_capacity=1e6, group_velocity=1e3, relaxation_time=1e-11), 1e-8)
+    layer = knudsen.Layer(
+        knudsen.Material(heat_capacity=1e6, group_velocity=1e3, relaxation_time=1e-11), 1e-8
+    )
     warm = knudsen.Stack([layer], phi=0.5, eta_left=0.5, reflection_left="diffuse", phi_right=1)
     assert warm.solve().temperature(0, 0.3) == pytest.approx(1, abs=1e-9)
 
@@ -197,7 +199,9 @@ def test_the_two_walls_are_mirror_images() -> None:
 def test_the_composite_matches_an_independent_solver() -> None:
     problem, x = knudsen.Problem(kn=1 / 32, phi="v", eta=0.5, alpha0=1), np.linspace(0, 1, 129)
     solution, composite = problem.solve(), problem.composite()
-    assert abs(solution.temperature(x) - composite.temperature(x)).max() == pytest.approx(2.3048712e-4, abs=1e-10)
+    assert abs(solution.temperature(x) - composite.temperature(x)).max() == pytest.approx(
+        2.3048712e-4, abs=1e-10
+    )
     v = np.array([[0.25], [1]])
     assert composite.distribution(x, v).shape == (2, 129)
     assert composite.distribution(0, v) == pytest.approx(v, abs=1e-10)

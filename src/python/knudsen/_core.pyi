@@ -233,13 +233,17 @@ class LayerSolutions:
     @overload
     def mean(self, index: SupportsIndex, z: _Numbers) -> _Array: ...
     @overload
-    def distribution(self, index: SupportsIndex, z: _Number, v: _Number, group: SupportsIndex = 0) -> float: ...
+    def distribution(
+        self, index: SupportsIndex, z: _Number, v: _Number, group: SupportsIndex = 0
+    ) -> float: ...
     @overload
     def distribution(
         self, index: SupportsIndex, z: _Numbers, v: _Number | _Numbers, group: SupportsIndex = 0
     ) -> _Array: ...
     @overload
-    def distribution(self, index: SupportsIndex, z: _Number, v: _Numbers, group: SupportsIndex = 0) -> _Array: ...
+    def distribution(
+        self, index: SupportsIndex, z: _Number, v: _Numbers, group: SupportsIndex = 0
+    ) -> _Array: ...
 
 @final
 class Layer:

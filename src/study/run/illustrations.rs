@@ -66,7 +66,7 @@ pub struct Solution {
     pub across_slab: Vec<Curves>,
     pub across_layer: Vec<Curves>,
     /// Of the job whose f is shown, where the report is about errors.
-    pub differences: Option<Result<Differences>>,
+    pub differences: Option<Result<Box<Differences>>>,
     /// The job whose f is shown.
     pub size: Size,
     /// f(x, v) of one group, whose frequency is `omega`. Along a normal a mode has one direction, so there is none.
@@ -206,7 +206,10 @@ impl Solution {
         let group = &groups[(groups.len() - 1) / 2];
         let differences = with_differences.then(|| {
             let tolerance = series.label.block.settings.solvers.kinetic.tolerance().max(DIFFERENCE_TOLERANCE);
-            Sampler::with_tolerance(series.label, tolerance)?.sample(sample.size)?.differences(conditions)
+            Sampler::with_tolerance(series.label, tolerance)?
+                .sample(sample.size)?
+                .differences(conditions)
+                .map(Box::new)
         });
         Ok(Self {
             differences,

@@ -78,6 +78,18 @@ fn second_order_has_the_orders_of_the_theory() {
 }
 
 #[test]
+fn uniform_has_the_four_orders_in_the_largest_error() {
+    for (condition, order) in [("dirichlet", 1.0), ("robin", 2.0), ("robin_3", 3.0), ("robin_4", 4.0)] {
+        let slopes = of_condition("uniform/slopes", condition);
+        assert_eq!(slopes.len(), 4);
+        for row in slopes {
+            assert_close(row.number("slope"), order, 0.05);
+            assert_eq!(row.text("verdict"), "power_law");
+        }
+    }
+}
+
+#[test]
 fn the_papers_robin_slope_is_limited_by_its_reference() {
     // From an independent upwind solver, to the two digits that it was printed with.
     let expected = [(7.3e-2, 2.9e-3), (1.5e-2, 4.6e-3), (7.5e-3, 7.0e-3)];
@@ -106,7 +118,7 @@ fn silicon_is_near_its_measured_conductivity() {
 #[test]
 fn the_paper_gets_every_figure_in_both_formats() {
     let outputs = RESULTS.outputs("results/paper/figures");
-    let kinds = ["convergence", "distribution", "profiles", "layer"];
+    let kinds = ["convergence", "distribution", "profiles", "layer", "overlay", "difference"];
     let names = (1..=4).flat_map(|series| kinds.map(|kind| format!("{kind}-{series}")));
     for name in names.chain(["spectrum-3", "spectrum-4"].map(String::from)) {
         assert!(
