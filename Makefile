@@ -65,8 +65,8 @@ lint: $(VENV)/ready ## rustfmt, clippy, rustdoc, ruff and mypy
 	"$(CARGO)" fmt --check
 	"$(CARGO)" clippy --release --locked --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" "$(CARGO)" doc --release --locked --no-deps --lib --all-features --document-private-items
-	"$(VENV)/bin/ruff" check --no-cache benches docs/*.py examples src/python tests
-	"$(VENV)/bin/ruff" format --no-cache --check benches docs/*.py examples src/python tests
+	"$(VENV)/bin/ruff" check --no-cache benches docs/*.py examples src/python studies/*.py tests
+	"$(VENV)/bin/ruff" format --no-cache --check benches docs/*.py examples src/python studies/*.py tests
 	"$(VENV)/bin/mypy" --strict --ignore-missing-imports --cache-dir "$(TARGET)/mypy" benches docs/*.py
 
 bench: build $(VENV)/peers ## time knudsen beside other solvers (PARTS=peers stacks scaling large), then each stage

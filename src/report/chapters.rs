@@ -22,7 +22,10 @@ pub struct Chapter {
     pub figures: Vec<Figure>,
 }
 
+#[derive(Default)]
 pub struct Chapters {
+    /// A study of experiments has no others.
+    pub experiments: Vec<Chapter>,
     /// One for each shown series.
     pub series: Vec<Chapter>,
     /// The solvers' own errors, and the results of films, against parameters.
@@ -145,6 +148,7 @@ impl Chapters {
         let over_parameters =
             [refinements::chapter, sweeps::chapter].map(|chapter| chapter(findings, names, with_figures));
         Self {
+            experiments: Vec::new(),
             series,
             over_parameters: over_parameters.into_iter().flatten().collect(),
             study,
@@ -156,7 +160,11 @@ impl Chapters {
 
     /// In the order of the page.
     pub fn listed(&self) -> impl Iterator<Item = &Chapter> {
-        self.over_parameters.iter().chain(&self.series).chain([&self.study, &self.materials])
+        self.experiments
+            .iter()
+            .chain(&self.over_parameters)
+            .chain(&self.series)
+            .chain([&self.study, &self.materials])
     }
 
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
@@ -165,8 +173,9 @@ impl Chapters {
 
     /// The figure that opens the page: one over many series if there is any, and else that of the first series.
     pub fn main_figure(&self) -> Option<&Figure> {
-        self.over_parameters
+        self.experiments
             .iter()
+            .chain(&self.over_parameters)
             .chain([&self.study])
             .chain(&self.series)
             .find_map(|chapter| chapter.figures.first())

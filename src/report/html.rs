@@ -49,6 +49,10 @@ fn reproduction(spec: &Spec) -> Vec<PageBlock<'static>> {
         blocks.push(PageBlock::Paragraph("The material files have these SHA-256 hashes:".to_owned()));
         blocks.push(PageBlock::Code(hashes));
     }
+    let plans = spec.blocks.iter().filter_map(|block| block.experiments.as_ref());
+    if plans.map(|job| job.plan.files()).any(|files| !files.is_empty()) {
+        blocks.push(PageBlock::Paragraph("It needs the files of data that it names.".to_owned()));
+    }
     blocks
         .push(PageBlock::Paragraph("manifest.json holds the study with every default filled in.".to_owned()));
     blocks

@@ -3,6 +3,7 @@
 mod chapters;
 mod description;
 mod escape;
+mod experiments;
 mod figure;
 mod html;
 pub mod index;
@@ -37,6 +38,8 @@ use table::{Table, TableKind};
 
 /// The terminal gets the tables of this many series.
 const PRINTED_SERIES: usize = 4;
+/// It only names a longer table.
+const PRINTED_ROWS: usize = 60;
 
 pub struct Report<'a> {
     pub findings: &'a Findings<'a>,
@@ -54,7 +57,13 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     pub fn new(findings: &'a Findings<'a>, illustrations: &Illustrations, with_figures: bool) -> Self {
         let names = Names::new(findings);
-        let chapters = Chapters::new(findings, &names, illustrations, with_figures);
+        let (chapters, summary) = if findings.spec.has_experiments() {
+            let (experiments, summary) = experiments::report(findings, &names, with_figures);
+            (Chapters { experiments, ..Chapters::default() }, summary)
+        } else {
+            let chapters = Chapters::new(findings, &names, illustrations, with_figures);
+            (chapters, ReportText::new(findings, &names, illustrations))
+        };
         let cautions = sentences::cautions(findings, &names, illustrations)
             .into_iter()
             .chain(sentences::doubts(findings))
@@ -63,7 +72,7 @@ impl<'a> Report<'a> {
         let warnings = cautions.iter().chain(&chapters.warnings).cloned().chain(font).collect();
         Self {
             findings,
-            summary: ReportText::new(findings, &names, illustrations),
+            summary,
             chapters,
             cautions,
             warnings,
@@ -147,8 +156,11 @@ impl<'a> Report<'a> {
         let main_tables = |Chapter { tables, .. }: &Chapter| {
             tables
                 .iter()
-                .filter(|table| table.kind != TableKind::Coefficients)
-                .map(table::plain)
+                .filter(|table| table.kind != TableKind::Detail)
+                .map(|table| match table.rows.len() {
+                    0..=PRINTED_ROWS => table::plain(table),
+                    rows => format!("{}: tables.md has its {rows} rows.\n", table.heading.plain),
+                })
                 .collect_vec()
         };
         let mut parts = vec![format!("{}\n", self.findings.spec.title)];
@@ -158,6 +170,7 @@ impl<'a> Report<'a> {
         if series.len() > printed {
             parts.push(format!("tables.md has {}.\n", counted(series.len() - printed, "more series")));
         }
+        parts.extend(self.chapters.experiments.iter().flat_map(main_tables));
         parts.extend(self.chapters.over_parameters.iter().flat_map(main_tables).take(PRINTED_SERIES));
         let description = self.summary.description.iter().map(|text| description::plain(text)).collect_vec();
         for sentences in

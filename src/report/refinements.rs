@@ -14,7 +14,7 @@ use crate::analysis::{Fit, order};
 use crate::formula::{Parameter, ParameterSet};
 use crate::study::tables::findings::Findings;
 use crate::study::tables::solvers::{MeshRefinement, SolverStage, StageErrors};
-use crate::text::spread;
+use crate::text::{rounded, spread};
 
 const MOST_SHOWN: usize = 8;
 const MOST_ROWS: usize = 36;
@@ -152,7 +152,8 @@ fn figure(refinement: &MeshRefinement, parameter: &Parameter, heading: String, n
     if lines.is_empty() {
         return None;
     }
-    let x = Axis::logarithmic(&format!("*{}*", parameter.name), coordinates(&lines, 0)).with_plain_ticks();
+    let x = Axis::logarithmic(&format!("*{}*", parameter.name), coordinates(&lines, 0))
+        .with_ticks(|value| rounded(value, 6));
     let y = Axis::logarithmic("the solver's own error", coordinates(&lines, 1));
     Some(Figure {
         name: name.to_owned(),

@@ -26,8 +26,8 @@ pub struct ShortName {
 pub enum TableKind {
     #[default]
     Result,
-    /// Numbers for another code, which a terminal does not show.
-    Coefficients,
+    /// A terminal does not show it.
+    Detail,
     /// Fitted numbers, which differ between machines.
     ReducedModel,
 }

@@ -13,7 +13,15 @@ pub const STUDIES: &[(&str, &str)] = &[
     ("reflectivity", include_str!("../../studies/reflectivity.yaml")),
     ("silicon", include_str!("../../studies/silicon.yaml")),
     ("interface", include_str!("../../studies/interface.yaml")),
+    ("thermoreflectance", include_str!("../../studies/thermoreflectance.yaml")),
+    ("simulated-fit", include_str!("../../studies/simulated-fit.yaml")),
     ("ten-million", include_str!("../../studies/large/ten-million.yaml")),
+];
+
+/// The files that a study needs beside it: its name, theirs, and their text.
+pub const COMPANIONS: &[(&str, &str, &str)] = &[
+    ("simulated-fit", "simulated-scan.csv", include_str!("../../studies/simulated-scan.csv")),
+    ("simulated-fit", "simulated-scan.py", include_str!("../../studies/simulated-scan.py")),
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {

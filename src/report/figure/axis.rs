@@ -99,6 +99,28 @@ impl Axis {
         Self { label: label.to_owned(), power: 0, logarithmic: true, range, ticks, layers: Vec::new() }
     }
 
+    /// For a low panel: from a little below −`most` to a little above it, with three ticks.
+    pub fn about_zero(label: &str, most: f64) -> Self {
+        let most = if most > 1e-300 && most.is_finite() { most } else { 1.0 };
+        let (step, end) = (round_step(0.4 * most), 1.15 * most);
+        let ticks = [-step, 0.0, step].map(|place| (place, rounded(place, 1).replace('-', "−"))).to_vec();
+        Self { range: [-end, end], ticks, power: 0, ..Self::linear(label, [], 0.0) }
+    }
+
+    /// For a logarithmic axis whose ticks read 20 and 50, or 1 kHz and 1 MHz, in place of powers of ten.
+    pub fn with_ticks(mut self, spell: impl Fn(f64) -> String) -> Self {
+        for (place, text) in self.ticks.iter_mut().filter(|(_, text)| !text.is_empty()) {
+            *text = spell(10_f64.powf(*place));
+        }
+        self
+    }
+
+    /// For a linear axis whose ticks count a unit of this size, while the points do not.
+    pub fn scaled(mut self, size: f64) -> Self {
+        self.ticks.iter_mut().map(|(place, _)| place).chain(&mut self.range).for_each(|place| *place *= size);
+        self
+    }
+
     /// From 0 to a little above `most`, with two or three whole numbers as ticks.
     pub(super) fn counts(label: &str, most: f64) -> Self {
         let (range, step) = ([0.0, 1.1 * most], round_step(0.37 * most).max(1.0));
@@ -122,14 +144,6 @@ impl Axis {
         }
         let label = if self.logarithmic { self.label } else { format!("{} ({unit})", self.label) };
         Self { label, power: 0, ..self }
-    }
-
-    /// For a logarithmic axis of counts, whose ticks then read 20, 50 and 100.
-    pub fn with_plain_ticks(mut self) -> Self {
-        for (place, text) in self.ticks.iter_mut().filter(|(_, text)| !text.is_empty()) {
-            *text = rounded(10_f64.powf(*place), 6);
-        }
-        self
     }
 
     /// Marks the layers of a stack, each given by its name and its two ends, along a panel's x axis.

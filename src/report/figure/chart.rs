@@ -32,6 +32,13 @@ pub struct Chart {
     pub panels: Vec<Panel>,
 }
 
+impl Line {
+    /// A line of no width is only its markers.
+    fn is_stroked(&self) -> bool {
+        self.points.len() > 1 && self.style.width > 0.0
+    }
+}
+
 impl Panel {
     /// The lines that have a point in the frame, with those points as shares of the axes.
     fn visible(&self) -> impl Iterator<Item = Line> {
@@ -57,7 +64,7 @@ impl Panel {
         self.x.draw_layers(scene, frame);
         for line in self.visible() {
             let points = line.points.iter().map(|[x, y]| [frame.x_at(*x), frame.y_at(*y)]).collect_vec();
-            if points.len() > 1 {
+            if line.is_stroked() {
                 scene.stroke(points.clone(), line.style.pen());
             }
             points.into_iter().for_each(|point| line.style.mark(scene, point));
@@ -83,32 +90,48 @@ impl Chart {
         entries
     }
 
+    /// The panels in rows of two.
     pub fn draw(&self) -> Scene {
         let count = self.panels.len();
         let columns = count.clamp(1, 2);
-        let (width, panel_height) = if count == 1 { (COLUMN, 180.0) } else { (PAGE, 140.0) };
-        let legend_top = Scene::HEADING + panel_height * count.div_ceil(columns) as f64;
-        let entries = self.legend();
+        let (width, height) = if count == 1 { (COLUMN, 180.0) } else { (PAGE, 140.0) };
+        let (cell, margin) = (width / columns as f64, self.margin());
+        let area = |index: usize| {
+            let (left, top) =
+                (cell * (index % columns) as f64, Scene::HEADING + height * (index / columns) as f64);
+            Rectangle { left: left + margin, top, right: left + cell - 10.0, bottom: top + height - DEPTH }
+        };
+        self.draw_in(width, &(0..count).map(area).collect_vec(), self.legend())
+    }
+
+    /// The panels one above the other, with the text of their x axis under the last. `key` ends the legend.
+    pub fn draw_stacked(mut self, heights: &[f64], key: Vec<Line>) -> Scene {
+        self.panels.iter_mut().rev().skip(1).for_each(|panel| panel.x = panel.x.without_text());
+        let (margin, mut top) = (self.margin(), Scene::HEADING);
+        let area = |height: &f64| {
+            let area = Rectangle { left: margin, top, right: COLUMN - 10.0, bottom: top + height };
+            top = area.bottom + 4.0;
+            area
+        };
+        let areas = heights.iter().map(area).collect_vec();
+        self.draw_in(COLUMN, &areas, self.legend().into_iter().chain(key).collect())
+    }
+
+    /// The room for the widest y axis.
+    fn margin(&self) -> f64 {
+        self.panels.iter().map(|panel| panel.y.breadth()).fold(0.0, f64::max)
+    }
+
+    fn draw_in(&self, width: f64, areas: &[Rectangle], entries: Vec<Line>) -> Scene {
+        let legend_top = areas.last().map_or(Scene::HEADING, |area| area.bottom + DEPTH);
         let legend = legend_rows(&entries, width);
         let mut scene = Scene::new(width, legend_top + LEGEND_ROW * legend.len() as f64 + 4.0, &self.heading);
-        let margin = self.panels.iter().map(|panel| panel.y.breadth()).fold(0.0, f64::max);
-        for (index, panel) in self.panels.iter().enumerate() {
-            let cell = width / columns as f64;
-            let (left, top) =
-                (cell * (index % columns) as f64, Scene::HEADING + panel_height * (index / columns) as f64);
-            let area = Rectangle {
-                left: left + margin,
-                top,
-                right: left + cell - 10.0,
-                bottom: top + panel_height - DEPTH,
-            };
-            panel.draw(&mut scene, area);
-        }
+        self.panels.iter().zip(areas).for_each(|(panel, area)| panel.draw(&mut scene, *area));
         let widest = legend.iter().map(|row| row.iter().map(entry_width).sum::<f64>()).fold(0.0, f64::max);
         for (index, row) in legend.iter().enumerate() {
             let (mut x, y) = (0.5 * (width - widest) + GAP, legend_top + LEGEND_ROW * (index as f64 + 0.7));
             for line in *row {
-                if line.points.len() > 1 {
+                if line.is_stroked() {
                     scene.stroke(vec![[x, y], [x + SAMPLE, y]], line.style.pen());
                 }
                 line.style.mark(&mut scene, [x + 0.5 * SAMPLE, y]);

@@ -8,6 +8,8 @@ use crate::report::table::{Align, Table};
 
 /// The title and the notes of a narrow table are wrapped to this many points.
 const LEAST_TEXT_WIDTH: f64 = 220.0;
+/// A longer table is cut into boxes that each fit a page.
+const MOST_ROWS: usize = 40;
 
 /// The groups of columns in each part of the table. Every part repeats the first group, which names the rows.
 fn parts(table: &Table) -> Vec<Vec<usize>> {
@@ -21,7 +23,7 @@ fn parts(table: &Table) -> Vec<Vec<usize>> {
 }
 
 /// The `tabular` of some groups of columns, or of all columns if the table has no groups.
-fn tabular(table: &Table, groups: &[usize], footer: &[Vec<Phrase>]) -> String {
+fn tabular(table: &Table, groups: &[usize], body: &[Vec<Phrase>], footer: &[Vec<Phrase>]) -> String {
     let columns = match groups {
         [] => (0..table.columns.len()).collect_vec(),
         _ => groups.iter().flat_map(|group| table.columns_of(*group)).collect(),
@@ -57,9 +59,8 @@ fn tabular(table: &Table, groups: &[usize], footer: &[Vec<Phrase>]) -> String {
         (heading, _) => heading.latex.clone(),
     };
     lines.extend([row(&mut columns.iter().map(heading)), "\\midrule".to_owned()]);
-    lines.extend(
-        table.rows.iter().map(|cells| row(&mut columns.iter().map(|column| cells[*column].latex.clone()))),
-    );
+    lines
+        .extend(body.iter().map(|cells| row(&mut columns.iter().map(|column| cells[*column].latex.clone()))));
     lines.extend((!footer.is_empty()).then(|| "\\midrule".to_owned()));
     lines.extend(footer.iter().map(|cells| spanning(cells)));
     lines.join("\n") + "\n\\bottomrule\n\\end{tabular}"
@@ -67,6 +68,13 @@ fn tabular(table: &Table, groups: &[usize], footer: &[Vec<Phrase>]) -> String {
 
 /// The table as a plain box, to which the author adds a float and a caption. A bare table has no title and no row of verdicts.
 pub fn fragment(table: &Table, is_bare: bool) -> String {
+    match table.rows.len() {
+        0..=MOST_ROWS => one_box(table, &table.rows, is_bare),
+        _ => table.rows.chunks(MOST_ROWS).map(|body| one_box(table, body, is_bare)).join("\\par\\bigskip\n"),
+    }
+}
+
+fn one_box(table: &Table, body: &[Vec<Phrase>], is_bare: bool) -> String {
     let parts = parts(table);
     let width = |density: &Density| parts.iter().map(|part| density.width(table, part)).fold(0.0, f64::max);
     let fitting = Density::all().find(|density| width(density) <= LINE);
@@ -80,7 +88,8 @@ pub fn fragment(table: &Table, is_bare: bool) -> String {
     let title = heading.map(|heading| paragraph("\\centering", &heading.latex));
     let notes = table.notes_under(heading).iter().map(|note| &note.latex).join("\\par\n");
     let notes = (!notes.is_empty()).then(|| paragraph("\\footnotesize\\raggedright", &notes));
-    let rows = title.into_iter().chain(parts.iter().map(|part| tabular(table, part, footer))).chain(notes);
+    let rows =
+        title.into_iter().chain(parts.iter().map(|part| tabular(table, part, body, footer))).chain(notes);
     let body = format!(
         "\\begin{{tabular}}{{@{{}}c@{{}}}}\n{}\n\\end{{tabular}}",
         rows.collect_vec().join(" \\\\ \\addlinespace\n")

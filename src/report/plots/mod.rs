@@ -14,7 +14,7 @@ pub use films::{cumulative, over_temperatures};
 pub use reduced::of_reduced_model;
 pub use solution::of_slab;
 pub use stacks::of_stack;
-pub use subject::{Figure, Subject, coordinates, line};
+pub use subject::{Figure, KINETIC, Subject, coordinates, guide, line};
 
 use crate::study::run::illustrations::FilmLimits;
 use crate::study::tables::films::Film;

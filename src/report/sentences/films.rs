@@ -180,6 +180,7 @@ pub fn layers(stack: &Stack, units: UnitSystem) -> String {
         let thickness = thickness
             .constant_value()
             .map_or_else(|| truncate(thickness.text(), 40), |size| units.length(size, 4));
+        let thickness = if input.is_infinite() { "without end".to_owned() } else { thickness };
         let source = input.source.as_ref().filter(|source| source.constant_value() != Some(0.0));
         let source = source
             .map(|source| format!(", heated by {}{}", truncate(source.text(), 40), units.only_si(" W/m³")));

@@ -1,6 +1,5 @@
 //! What a study found, in words.
 
-mod experiments;
 pub mod films;
 mod interfaces;
 mod orders;
@@ -37,18 +36,12 @@ pub struct ReportText {
 
 impl ReportText {
     pub fn new(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Self {
-        if findings.spec.has_experiments() {
-            return experiments::text(findings);
-        }
         let of_films = films::lead(findings, names, illustrations);
         let of_solvers = super::refinements::finding(findings);
         let headline = of_solvers.clone().unwrap_or_else(|| match findings.tallied {
             0 => of_films.first().cloned().unwrap_or_default(),
             _ => orders::headline(findings),
         });
-        let failed = findings.failures.count;
-        let failures =
-            (failed > 0).then(|| format!("{} failed; see the table failures.", counted(failed, "job")));
         let expectation =
             (!findings.spec.settings.expect.targets.is_empty()).then(|| match findings.misses.count {
                 0 => "Every series shows what the study expects.".to_owned(),
@@ -62,8 +55,13 @@ impl ReportText {
         ];
         Self {
             description: description::paragraphs(&findings.spec.description),
-            lead: [Vec::from_iter(of_solvers), of_films, orders::lead(findings), Vec::from_iter(failures)]
-                .concat(),
+            lead: [
+                Vec::from_iter(of_solvers),
+                of_films,
+                orders::lead(findings),
+                Vec::from_iter(failures(findings)),
+            ]
+            .concat(),
             notes: notes.concat(),
             method: [method(findings), films::definitions(findings), left_out(findings)].concat(),
             headline,
@@ -113,6 +111,11 @@ pub fn custom_conditions(settings: &Settings) -> impl Iterator<Item = String> {
             custom.name
         ),
     })
+}
+
+pub fn failures(findings: &Findings) -> Option<String> {
+    let failed = findings.failures.count;
+    (failed > 0).then(|| format!("{} failed; see the table failures.", counted(failed, "job")))
 }
 
 fn method(findings: &Findings) -> Vec<String> {

@@ -96,7 +96,7 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
         }
         + " at x = 1.".into();
     (!shown.is_empty()).then(|| Table {
-        kind: TableKind::Coefficients,
+        kind: TableKind::Detail,
         name: "coefficients".to_owned(),
         heading: "Robin coefficients".into(),
         columns: columns(
@@ -159,7 +159,7 @@ pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<T
     let expansion = (record.number(Field::IsExpanded) == Some(1.0))
         .then(|| "The absorption is too strong for these half-spaces to converge, so they are expanded to first order in it.".into());
     (!models.is_empty()).then(|| Table {
-        kind: TableKind::Coefficients,
+        kind: TableKind::Detail,
         name: format!("coefficients-{}", findings.number(index)),
         heading: Phrase::from("Coefficients at Kn = ")
             + Phrase::kn(row.size.kn)

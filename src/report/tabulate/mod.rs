@@ -12,7 +12,7 @@ use super::sentences;
 use super::table::Align;
 use crate::study::tables::series::Series;
 
-fn columns(
+pub fn columns(
     left: impl IntoIterator<Item = Phrase>,
     right: impl IntoIterator<Item = Phrase>,
 ) -> Vec<(Phrase, Align)> {

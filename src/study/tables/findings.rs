@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::experiments::FinishedExperiments;
+use super::experiments::{ExperimentSet, FinishedExperiments};
 use super::series::Series;
 use super::solvers::MeshRefinements;
 use super::tally::Tally;
@@ -67,9 +67,8 @@ pub struct Findings<'a> {
     pub expanded: usize,
     pub failures: Examples<(Label<'a>, Size, String)>,
     pub misses: Examples<(Label<'a>, &'a StudyCondition, Fit)>,
-    /// In a study of experiments, which has no `shown` series: the jobs that the study chose, or else some that are
-    /// evenly spread over the grid. Failed ones are left out.
-    pub experiments: Vec<FinishedExperiments<'a>>,
+    /// In a study of experiments, which has no `shown` series.
+    pub experiments: Vec<ExperimentSet<'a>>,
     /// What puts its fits in doubt, over all jobs.
     pub fit_doubts: Examples<String>,
     chosen: Vec<usize>,
@@ -93,7 +92,7 @@ impl<'a> Findings<'a> {
             expanded: 0,
             failures: Examples { count: 0, first: Vec::new() },
             misses: Examples { count: 0, first: Vec::new() },
-            experiments: Vec::new(),
+            experiments: ExperimentSet::all(spec),
             fit_doubts: Examples { count: 0, first: Vec::new() },
             chosen: spec.chosen_series.clone().unwrap_or_else(|| {
                 spread(spec.series(), if is_only_about_solvers { 0 } else { SHOWN_SERIES })
@@ -159,21 +158,19 @@ impl<'a> Findings<'a> {
 
     /// Takes the next job of experiments, in grid order. Those that differ only in thickness are one series.
     pub(super) fn add_experiments(&mut self, job: FinishedExperiments<'a>) {
-        let (sizes, is_chosen) = (&job.label.block.sizes, self.chosen.binary_search(&self.seen).is_ok());
-        let has_size = |place: usize| sizes[place].id() == job.size.id();
-        self.seen += usize::from(has_size(sizes.len() - 1));
+        let series = self.seen;
+        self.seen += usize::from(job.label.block.sizes.last().is_some_and(|last| last.id() == job.size.id()));
         let doubts = job.doubts();
         self.fit_doubts.count += doubts.len();
         // A job's doubts are listed whole.
         if self.fit_doubts.first.len() < EXAMPLES {
             self.fit_doubts.first.extend(doubts);
         }
-        match &job.results {
-            Err(message) => self.failures.add(|| (job.label, job.size, message.clone())),
-            Ok(_) if is_chosen && spread(sizes.len(), OVERLAID).into_iter().any(has_size) => {
-                self.experiments.push(job)
-            }
-            Ok(_) => {}
+        if let Err(message) = &job.results {
+            self.failures.add(|| (job.label, job.size, message.clone()));
+        }
+        if let Some(set) = self.experiments.iter_mut().find(|set| set.names == job.plan().names) {
+            set.add(self.spec, series, job);
         }
     }
 

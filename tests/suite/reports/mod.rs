@@ -1,5 +1,6 @@
 //! Tables, figures and pages.
 
+pub mod experiments;
 pub mod figures;
 pub mod index;
 pub mod labels;

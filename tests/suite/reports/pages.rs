@@ -21,7 +21,7 @@ fn stack(definition: &str, rest: &str) -> String {
 }
 
 /// The cells of the first table in `tables.md` whose heading starts so, by rows, with the column headings first.
-fn cells(sandbox: &Sandbox, heading: &str) -> Vec<Vec<String>> {
+pub fn cells(sandbox: &Sandbox, heading: &str) -> Vec<Vec<String>> {
     let text = sandbox.read("results/s/tables.md");
     let table = text.split(&format!("\n## {heading}")).nth(1).unwrap().lines().skip(2);
     let rows = table.take_while(|line| line.starts_with('|')).filter(|line| !line.starts_with("| -"));
@@ -29,7 +29,7 @@ fn cells(sandbox: &Sandbox, heading: &str) -> Vec<Vec<String>> {
 }
 
 /// The number that follows `before` in `text`.
-fn number_after(text: &str, before: &str) -> f64 {
+pub fn number_after(text: &str, before: &str) -> f64 {
     let rest =
         text.split_once(before).unwrap_or_else(|| panic!("`{before}` is not in: {text}")).1.replace('−', "-");
     rest.split([' ', '%']).next().unwrap().parse().unwrap()

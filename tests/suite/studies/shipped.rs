@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use crate::common::{assert_close, references};
 use crate::sandbox::{ROOT, Row, Sandbox, finish};
 
-const NAMES: [&str; 9] = [
+const NAMES: [&str; 11] = [
     "paper",
     "converged",
     "second-order",
@@ -17,6 +17,8 @@ const NAMES: [&str; 9] = [
     "interface",
     "reflectivity",
     "silicon",
+    "thermoreflectance",
+    "simulated-fit",
 ];
 
 /// A static is never dropped, so this lives in the build folder.
@@ -113,6 +115,59 @@ fn silicon_is_near_its_measured_conductivity() {
     assert_close(films[0].number("kappa_bulk"), 148.0, 3.0);
     assert_eq!([0, 15].map(|row| films[row].number("thickness")), [1e-8, 1e-3]);
     assert!(RESULTS.read("results/silicon/report.html").contains("it stops applying"));
+}
+
+#[test]
+fn a_fourier_fit_reads_less_of_silicon_with_a_smaller_spot_and_a_higher_frequency() {
+    let rows = RESULTS.table("thermoreflectance/apparent");
+    assert_eq!(rows.len(), 6);
+    for (a, b) in rows.iter().flat_map(|a| rows.iter().map(move |b| (a, b))).filter(|(a, b)| a != b) {
+        let is_more_confined =
+            a.number("w") <= b.number("w") && a.number("frequency") >= b.number("frequency");
+        assert!(!is_more_confined || a.number("kappa") < b.number("kappa"), "{a:?} {b:?}");
+        assert!(a.number("kappa") < a.number("kappa_bulk"));
+    }
+    // The optical branch adds no conductivity.
+    assert_close(rows[0].number("kappa_bulk"), RESULTS.table("silicon/films")[0].number("kappa_bulk"), 1e-9);
+}
+
+#[test]
+fn the_example_fit_recovers_the_truth_of_its_recipe_and_says_that_it_is_simulated() {
+    let rows = RESULTS.table("simulated-fit/estimates");
+    for (row, truth) in rows.iter().zip([145.6, 150e6]) {
+        assert_eq!((row.text("theory"), row.text("status")), ("kinetic", "fitted"));
+        assert_close(row.number("value"), truth, 2.0 * row.number("error"));
+    }
+    let outputs = RESULTS.outputs("results/simulated-fit").into_keys();
+    for name in
+        outputs.filter(|name| [".svg", ".tex", ".csv", ".md", ".html"].iter().any(|end| name.ends_with(end)))
+    {
+        assert!(RESULTS.read(&format!("results/simulated-fit/{name}")).contains("simulated"), "{name}");
+    }
+}
+
+#[test]
+fn the_recipe_gives_the_simulated_scan_again() {
+    if Command::new("python3").arg("-V").output().is_err() {
+        return crate::skip("there is no python3");
+    }
+    let sandbox = Sandbox::new();
+    let made = sandbox.shell("knudsen init simulated-fit >&2 && python3 simulated-scan.py").ok().stdout;
+    let shipped = sandbox.read("simulated-scan.csv");
+    let numbers =
+        |text: &str| Vec::from_iter(text.split(['\n', ',']).filter_map(|cell| cell.parse::<f64>().ok()));
+    assert_eq!((numbers(&made).len(), numbers(&shipped).len()), (120, 120));
+    // Round-off may turn the last of the three decimals.
+    numbers(&made).into_iter().zip(numbers(&shipped)).for_each(|(a, b)| assert_close(a, b, 0.0011));
+}
+
+#[test]
+fn init_writes_all_files_of_a_study_or_none() {
+    let sandbox = Sandbox::new();
+    sandbox.write("simulated-scan.py", "mine");
+    sandbox.knudsen("init simulated-fit").with(2, &["simulated-scan.py", "exists already"]);
+    assert_eq!(Vec::from_iter(sandbox.outputs("").into_keys()), ["simulated-scan.py"]);
+    assert_eq!(sandbox.read("simulated-scan.py"), "mine");
 }
 
 #[test]
