@@ -69,8 +69,8 @@ lint: $(VENV)/ready ## rustfmt, clippy, rustdoc, ruff and mypy
 	"$(VENV)/bin/ruff" format --no-cache --check benches docs/*.py examples src/python studies/*.py tests
 	"$(VENV)/bin/mypy" --strict --ignore-missing-imports --cache-dir "$(TARGET)/mypy" benches docs/*.py
 
-bench: build $(VENV)/peers ## time knudsen beside other solvers (PARTS=peers stacks scaling large), then each stage
-	"$(CARGO)" build --release --locked --example library
+bench: build $(VENV)/peers ## time knudsen beside other solvers (PARTS=peers stacks signals scaling large), then each stage
+	"$(CARGO)" build --release --locked --example library --example signals
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 "$(VENV)/bin/python" -B benches/compare.py "$(KNUDSEN)" $(PARTS)
 	$(if $(PARTS),,"$(CARGO)" bench --locked --features bench --bench stages)
 

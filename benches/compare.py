@@ -1,6 +1,6 @@
 """Times knudsen beside the public slab solvers, then alone on large work.
 
-Usage: compare.py PROGRAM [peers] [stacks] [scaling] [large]
+Usage: compare.py PROGRAM [peers] [stacks] [signals] [scaling] [large]
 
 Real materials are read from the folder KNUDSEN_MATERIALS. Their lines are left out without it.
 """
@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 
+import harmonics
 from command import Knudsen, Study
 from peers import PEERS, THICKNESS, Profile, Solve
 
@@ -173,6 +174,30 @@ def write_crystal(path: Path, modes: int) -> None:
     np.savetxt(path, rows, fmt="%.8e", delimiter=",", header="omega,C,tau,vx,vy,vz", comments="")
 
 
+def signals(knudsen: Knudsen) -> None:
+    print("\nTDTR curves of 100 delays on one thread: time, and that of NumPy over it")
+    truth = harmonics.curve(12, 48)
+    error = np.abs(harmonics.curve(8, 32) / truth - 1).max()
+    baseline = min(timeit.repeat(lambda: harmonics.curve(8, 32), number=1, repeat=100))
+    report(
+        "NumPy, every harmonic of a Fourier curve", f"{baseline * 1e3:8.2f} ms  error {error:.0e}"
+    )
+    write_material(knudsen.folder / "modes.csv", 100_000)
+    command: list[Path | str] = [knudsen.program.parent / "examples" / "signals"]
+    command.append(knudsen.folder / "modes.csv")
+    for file, channels in [("giftbte/Si_15.dat", 1), ("phono3py/kappa-m111111_si_pbesol.hdf5", 40)]:
+        if (MATERIALS / file).exists():
+            command += [MATERIALS / file, str(channels)]
+    for line in subprocess.check_output(command, text=True).splitlines():
+        work, time, in_phase, out_of_phase = line.split("\t")
+        figure = f"{float(time) * 1e3:8.2f} ms  {baseline / float(time):.2g}×"
+        if work.startswith("Fourier"):
+            figure += (
+                f"  error {abs(complex(float(in_phase), float(out_of_phase)) / truth[0] - 1):.0e}"
+            )
+        report(work, figure)
+
+
 def scaling(knudsen: Knudsen) -> None:
     print("\nknudsen alone")
     pairs = [
@@ -216,7 +241,13 @@ def large(knudsen: Knudsen) -> None:
 
 
 def main() -> None:
-    parts = {"peers": peers, "stacks": stacks, "scaling": scaling, "large": large}
+    parts = {
+        "peers": peers,
+        "stacks": stacks,
+        "signals": signals,
+        "scaling": scaling,
+        "large": large,
+    }
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
         sys.exit(__doc__)
     # PythonicDISORT warns of many streams, and of an albedo near 1.

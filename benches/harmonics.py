@@ -24,7 +24,8 @@ def spot(frequencies: NDArray[np.float64], points: int) -> Signal:
     below = 1 / CONDUCTANCE + 1 / (SILICON_KAPPA * silicon)
     own, tanh = 1 / (METAL_KAPPA * metal), np.tanh(metal * METAL_THICKNESS)
     response = own * (below + own * tanh) / (own + below * tanh)
-    return response @ (half * weights * q * np.exp(-((q * RADIUS) ** 2) / 4) / (2 * np.pi))
+    shape = half * weights * q * np.exp(-((q * RADIUS) ** 2) / 4) / (2 * np.pi)
+    return np.asarray(response @ shape, dtype=np.complex128)
 
 
 def curve(cycles: float, points: int) -> Signal:
@@ -33,4 +34,5 @@ def curve(cycles: float, points: int) -> Signal:
     count = int(1.5 * cut_off / REPETITION)
     frequencies = MODULATION + REPETITION * np.arange(-count, count + 1)
     terms = spot(frequencies, points) * np.exp(-((frequencies / cut_off) ** 8))
-    return np.exp(2j * np.pi * np.outer(DELAYS, frequencies)) @ terms
+    turns = np.exp(2j * np.pi * np.outer(DELAYS, frequencies))
+    return np.asarray(turns @ terms, dtype=np.complex128)

@@ -1,16 +1,15 @@
 //! The signal that a stack gives in an experiment.
 
 use std::fmt;
-use std::sync::{Arc, Mutex};
 
 use super::Stack;
 use crate::error::Result;
 use crate::problem::{self, Delayed, Heating, Pulses, Theory};
-use crate::solver::periodic::{Complex, DEFAULT_SIGNAL_TOLERANCE, Sample, SignalSolver};
+use crate::solver::periodic::{Complex, DEFAULT_SIGNAL_TOLERANCE, LayerCache, Sample, SignalSolver};
 
 /// How the face x = 0 of a [`Stack`] is heated and read. All values are in SI units, and frequencies in hertz.
 ///
-/// It keeps the kinetic layers that it has solved, in up to 200 MB. So in a loop over stacks that differ only in their
+/// It keeps the kinetic layers that it has solved, in up to 400 MB. So in a loop over stacks that differ only in their
 /// interfaces or their Fourier layers, make it once.
 ///
 /// ```
@@ -31,8 +30,7 @@ use crate::solver::periodic::{Complex, DEFAULT_SIGNAL_TOLERANCE, Sample, SignalS
 pub struct Experiment {
     pub(crate) inner: problem::Experiment,
     pub(crate) tolerance: f64,
-    /// The solver of the last kinetic signal.
-    kept: Arc<Mutex<Option<SignalSolver>>>,
+    cache: LayerCache,
 }
 
 impl fmt::Debug for Experiment {
@@ -55,7 +53,7 @@ impl Experiment {
     fn of(inner: problem::Experiment, tolerance: f64) -> Result<Self> {
         inner.check()?;
         SignalSolver::check_tolerance(tolerance)?;
-        Ok(Self { inner, tolerance, kept: Arc::default() })
+        Ok(Self { inner, tolerance, cache: LayerCache::default() })
     }
 
     /// Lets the first layer absorb all heat as e^(−x/`depth`). The probe reads with the same weight.
@@ -95,17 +93,7 @@ impl Stack {
     /// If steady heat has no way out, a kinetic first layer has no depth, a material lacks its heat capacity, a crystal
     /// with a normal is not heated over the whole plane, the far face is of another kind, or the tolerance cannot be met.
     pub fn signal(&self, experiment: &Experiment, theory: Theory) -> Result<Vec<Complex>> {
-        let sample = Sample::of(&self.inner)?;
-        // A call that finds the solver in use makes its own, so no thread and no forked process waits for another.
-        let mut kept = experiment.kept.try_lock().ok().filter(|_| theory == Theory::Kinetic);
-        let mut solver = match kept.as_mut().and_then(|kept| kept.take()) {
-            Some(solver) => solver,
-            None => SignalSolver::new(experiment.inner.clone(), theory, experiment.tolerance)?,
-        };
-        let signal = solver.signal(&sample);
-        if let Some(kept) = &mut kept {
-            **kept = Some(solver);
-        }
-        Ok(signal?)
+        let sample = Sample::of(&self.inner)?.with_cache(&experiment.cache);
+        Ok(SignalSolver::new(experiment.inner.clone(), theory, experiment.tolerance)?.signal(&sample)?)
     }
 }

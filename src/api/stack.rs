@@ -86,7 +86,7 @@ impl Layer {
 /// Layers and interfaces count from 0. Interface i lies between layers i and i + 1.
 #[derive(Clone)]
 pub struct Stack {
-    pub(super) inner: Problem,
+    pub(crate) inner: Problem,
     /// It keeps the half-space stage, which every call needs.
     prepared: Arc<Prepared>,
 }

@@ -1,6 +1,8 @@
 """The signal of a stack in an experiment."""
 
 import pickle
+import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -26,7 +28,7 @@ def test_a_signal_has_the_shape_of_its_frequencies_and_delays(sample):
     signal = sample.signal(scans)
     assert (signal.shape, signal.dtype, scans.unit) == ((2, 3), np.complex128, "K/W")
     assert signal[1, 2] == pytest.approx(46.8173569 - 24.9328962j, rel=3e-5)
-    assert np.array_equal(sample.signal(pickle.loads(pickle.dumps(scans))), signal)  # noqa: S301
+    assert np.array_equal(sample.signal(pickle.loads(pickle.dumps(scans))), signal)
 
 
 def test_the_theories_differ_on_a_membrane():
@@ -63,3 +65,16 @@ def test_a_wrong_experiment_is_refused(keys, message):
 def test_a_steady_plane_on_a_substrate_is_refused(sample):
     with pytest.raises(knudsen.InputError, match="no steady state"):
         sample.signal(knudsen.Experiment(0))
+
+
+def test_the_manuals_example_runs(root, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    # Formats are recognised by content, so a table can stand in for the file that the page names.
+    Path("kappa-m111111.hdf5").write_text("omega,C,v,tau\n1e13,2e5,6000,5e-11\n5e13,8e5,1500,1e-11\n")
+    page, names = (root / "docs/experiments.md").read_text("utf-8"), {}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*a table holds one temperature")
+        exec(page.split("```python\n")[1].split("```")[0], names)  # noqa: S102
+    wafer, gate = names["wafer"], names["gate"]
+    assert names["kinetic"].shape == (100,)
+    assert wafer.signal(gate).real > wafer.signal(gate, "fourier").real

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 use multiversion::multiversion;
 
-use super::complex::{Complex, ONE, ZERO, modulus, reciprocal};
+use super::complex::{Complex, ONE, ZERO, reciprocal};
 use super::matrix::Matrix;
 
 /// With this many nodes, the functions 1/s, 1 and s are exact: the rate of collisions, the ballistic flux and κ.
@@ -20,13 +20,17 @@ pub struct Interpolation {
     left_out: Vec<Complex>,
     /// The barycentric weights.
     weights: Vec<Complex>,
+    /// The mirror image of s is −s̄ times this.
+    twist: Complex,
 }
 
 impl Interpolation {
     /// Takes nodes from `paths`, each where the weighted error is largest, until that error sums to `neglected`.
     ///
-    /// The `errors` start as the importance of each path, and sum to about 1.
-    pub fn new(paths: &[Complex], mut errors: Vec<f64>, neglected: f64) -> Self {
+    /// The `errors` start as the importance of each path, and sum to about 1. The half-plane in which all is analytic is
+    /// turned clockwise by `angle`.
+    pub fn new(paths: &[Complex], mut errors: Vec<f64>, neglected: f64, angle: f64) -> Self {
+        let twist = Complex::cis(-2.0 * angle);
         let mut nodes = Vec::new();
         loop {
             let (mut total, mut worst, mut largest) = (0.0, 0, 0.0);
@@ -41,19 +45,19 @@ impl Interpolation {
                 break;
             }
             nodes.push(paths[worst]);
-            add_node(&mut errors, paths, paths[worst]);
+            add_node(&mut errors, paths, paths[worst], twist);
         }
         let first = nodes.first().copied();
         nodes.sort_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr()));
         // With the two ends and the most important node, no weight flows from where it is large to where it is small.
         let centre = nodes.iter().position(|node| Some(*node) == first).unwrap_or(0);
         let places = [0, nodes.len() - 1, centre, 1].into_iter().filter(|place| *place < nodes.len());
-        let left_out = places.unique().take(FEWEST_NODES).map(|place| -nodes[place].conj()).collect();
-        let mut interpolation = Self { nodes, left_out, weights: Vec::new() };
+        let left_out = places.unique().take(FEWEST_NODES).map(|place| -nodes[place].conj() * twist).collect();
+        let mut interpolation = Self { nodes, left_out, weights: Vec::new(), twist };
         let mut factors = interpolation.nodes.clone();
         let weight = |(index, node): (usize, &Complex)| {
-            blaschke_factors(&mut factors, *node, &interpolation.nodes);
-            factors[index] = (0.5 / node.re).into();
+            blaschke_factors(&mut factors, *node, &interpolation.nodes, twist);
+            factors[index] = (node + node.conj() * twist).inv();
             interpolation.nodal_function(*node, &factors).inv()
         };
         interpolation.weights = interpolation.nodes.iter().enumerate().map(weight).collect();
@@ -75,7 +79,7 @@ impl Interpolation {
         let mut shares = Matrix::zeros(paths.len(), self.nodes.len());
         for (row, path) in paths.iter().enumerate() {
             let row = shares.row_mut(row);
-            blaschke_factors(row, *path, &self.nodes);
+            blaschke_factors(row, *path, &self.nodes, self.twist);
             let nodal = self.nodal_function(*path, row);
             if nodal == ZERO {
                 row.iter_mut()
@@ -90,9 +94,9 @@ impl Interpolation {
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn blaschke_factors(factors: &mut [Complex], path: Complex, nodes: &[Complex]) {
+fn blaschke_factors(factors: &mut [Complex], path: Complex, nodes: &[Complex], twist: Complex) {
     for (factor, node) in factors.iter_mut().zip(nodes) {
-        *factor = (path - node) * reciprocal(path + node.conj());
+        *factor = (path - node) * reciprocal(path + node.conj() * twist);
     }
 }
 
@@ -105,18 +109,8 @@ fn divide(shares: &mut [Complex], factor: Complex, weights: &[Complex], path: Co
 
 /// Multiplies the errors by the Blaschke factor of `node`.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn add_node(errors: &mut [f64], paths: &[Complex], node: Complex) {
+fn add_node(errors: &mut [f64], paths: &[Complex], node: Complex, twist: Complex) {
     for (error, path) in errors.iter_mut().zip(paths) {
-        *error *= ((path - node).norm_sqr() / (path + node.conj()).norm_sqr()).sqrt();
-    }
-}
-
-/// Adds to `importance` the share of each path in the sum of |weight|·|s|^power.
-pub fn add_importance(importance: &mut [f64], paths: &[Complex], weights: &[Complex], power: i32) {
-    let size = |(weight, path): (&Complex, &Complex)| modulus(*weight) * modulus(*path).powi(power);
-    let sizes = weights.iter().zip(paths).map(size).collect_vec();
-    let total: f64 = sizes.iter().sum();
-    if total > 0.0 {
-        importance.iter_mut().zip(sizes).for_each(|(sum, size)| *sum += size / total);
+        *error *= ((path - node).norm_sqr() / (path + node.conj() * twist).norm_sqr()).sqrt();
     }
 }

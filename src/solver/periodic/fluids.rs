@@ -8,34 +8,18 @@ use std::f64::consts::FRAC_PI_2;
 
 use itertools::Itertools;
 
+use super::bundles::{Accuracy, BATCH, Bundle, Coupling, WeightRows, condense};
 use super::complex::{Complex, ONE, modulus};
-use super::condense::{Interpolation, add_importance};
+use super::condense::Interpolation;
 use super::matrix::Matrix;
 use super::phonons::{Carrier, Phonons};
 use super::refinement::Refinement;
 use crate::solver::quadrature::gauss;
 
-/// Paths are interpolated this many at a time, which keeps their shares in the processor's cache.
-const BATCH: usize = 64;
 /// Modes of the same channels and like lifetimes are first condensed this many at a time. They need few nodes.
 const BUNDLE: usize = 1024;
 /// The ratio of the ends of a panel of directions.
 const PANEL_RATIO: f64 = 4.0;
-
-/// What a mode exchanges heat with. The weight of a fluid between two of them is its flux times a factor for each.
-#[derive(Clone, Copy)]
-pub enum Coupling {
-    /// The factor is the mode's share in the channel.
-    Channel(usize),
-    /// 1/a.
-    Temperature,
-    /// τ/(aC), times the mode's share of the heating.
-    Source,
-    /// τ/(aC), times the mode's share of the heat capacity.
-    Probe,
-}
-
-use Coupling::{Channel, Probe, Source, Temperature};
 
 /// Sums over the modes that need no fluid.
 #[derive(Clone, Copy, Default)]
@@ -72,65 +56,21 @@ pub struct Fluids {
     pub sums: LocalSums,
 }
 
-/// Which row holds the weights of each pair of couplings. Those of all channels together come first.
-#[derive(Clone, Copy)]
-struct WeightRows {
-    channels: usize,
-    is_heated: bool,
-}
-
-impl WeightRows {
-    const FLUX: usize = 0;
-    const COLLISIONS: usize = 1;
-    const READING: usize = 2;
-
-    /// The number of rows for all channels together, and for each one.
-    fn counts(self) -> [usize; 2] {
-        if self.is_heated { [5, 4] } else { [2, 2] }
-    }
-
-    fn of(self, pair: [Coupling; 2]) -> usize {
-        let [shared, own] = self.counts();
-        match pair {
-            [Channel(channel), partner] | [partner, Channel(channel)] => {
-                let place = match partner {
-                    Channel(_) => 0,
-                    Temperature => 1,
-                    Source => 2,
-                    Probe => 3,
-                };
-                shared + own * channel + place
-            }
-            [Temperature, Temperature] => Self::COLLISIONS,
-            [Source | Probe, Source | Probe] => Self::READING,
-            [Temperature, Source] | [Source, Temperature] => 3,
-            [Temperature, Probe] | [Probe, Temperature] => 4,
-        }
-    }
-
-    /// The rows that the modes of these channels have weights in.
-    fn of_channels(self, channels: impl Iterator<Item = usize>) -> Vec<usize> {
-        let [shared, own] = self.counts();
-        (0..shared)
-            .chain(channels.flat_map(|channel| shared + own * channel..shared + own * (channel + 1)))
-            .collect()
-    }
-}
-
-/// Paths, with their weights in some of the [`WeightRows`].
-#[derive(Clone)]
-struct Bundle {
-    paths: Vec<Complex>,
-    rows: Vec<usize>,
-    weights: Matrix,
-}
-
 impl Fluids {
-    /// `finest` is the shortest length of the layer's own: its thickness or its depth.
-    pub fn new(phonons: &Phonons, omega: f64, is_heated: bool, finest: f64, refinement: Refinement) -> Self {
+    /// Only a heated layer has a `depth`. They serve up to the wavenumber `largest_q`.
+    pub fn new(
+        phonons: &Phonons,
+        omega: f64,
+        thickness: f64,
+        depth: Option<f64>,
+        largest_q: f64,
+        refinement: Refinement,
+    ) -> Self {
+        let (is_heated, finest) = (depth.is_some(), thickness.min(depth.unwrap_or(f64::INFINITY)));
         let rows = WeightRows { channels: phonons.channels.len(), is_heated };
-        let neglected = 50.0 * (-refinement.cut_off()).exp();
-        let groups = condense_modes(phonons, omega, rows, neglected);
+        let accuracy =
+            Accuracy { rows, thickness, largest_q, neglected: 50.0 * (-refinement.cut_off()).exp() };
+        let groups = condense_modes(phonons, omega, accuracy);
         let (Bundle { paths, weights, .. }, directions) = if phonons.has_normal {
             (groups.clone(), Vec::new())
         } else {
@@ -144,7 +84,7 @@ impl Fluids {
                 cosines.iter().map(direction).collect()
             };
             let directions = groups.paths.iter().zip(&cosines).map(of_group).collect();
-            (condense_directions(&groups, &cosines, rows, neglected), directions)
+            (condense_directions(&groups, &cosines, accuracy), directions)
         };
         let flux = modulus(weights.row(WeightRows::FLUX).iter().sum());
         Self {
@@ -170,7 +110,7 @@ impl Fluids {
 
     /// C v of each condensed group, in one channel.
     pub fn group_fluxes(&self, channel: usize) -> &[Complex] {
-        self.group_weights.row(self.rows().of([Channel(channel); 2]))
+        self.group_weights.row(self.rows().of([Coupling::Channel(channel); 2]))
     }
 }
 
@@ -190,21 +130,6 @@ fn local_sums(phonons: &Phonons, omega: f64) -> LocalSums {
         sums.resting_direct += damped * mode.heating * mode.lifetime / phonons.heat_capacity;
     }
     sums
-}
-
-/// Nodes for `paths`, whose weights in a row are given by `weights`.
-fn choose_nodes(
-    paths: &[Complex],
-    weights: impl Fn(usize) -> Vec<Complex>,
-    rows: WeightRows,
-    neglected: f64,
-) -> Interpolation {
-    let mut importance = vec![0.0; paths.len()];
-    let moments = [(WeightRows::FLUX, 0), (WeightRows::COLLISIONS, 1), (WeightRows::COLLISIONS, -1)];
-    for (row, power) in moments.into_iter().chain(rows.is_heated.then_some((WeightRows::READING, -1))) {
-        add_importance(&mut importance, paths, &weights(row), power);
-    }
-    Interpolation::new(paths, importance, neglected)
 }
 
 /// The paths Λ/a and the weights of modes that have the same channels.
@@ -232,39 +157,30 @@ fn bundle(modes: &[Carrier], phonons: &Phonons, omega: f64, rows: WeightRows) ->
     Bundle { paths, rows: own_rows, weights }
 }
 
-/// One bundle of a few paths that stands for all of `bundles`.
-fn condense(bundles: &[Bundle], rows: WeightRows, neglected: f64) -> Bundle {
-    let paths = bundles.iter().flat_map(|bundle| &bundle.paths).copied().collect_vec();
-    let in_row = |row: usize| bundles.iter().flat_map(|bundle| bundle.weights.row(row)).copied().collect();
-    let interpolation = choose_nodes(&paths, in_row, rows, neglected);
-    let all_rows = bundles.iter().flat_map(|bundle| &bundle.rows).copied().sorted().dedup().collect_vec();
-    let mut weights = Matrix::zeros(all_rows.len(), interpolation.nodes.len());
-    for bundle in bundles {
-        for (batch, paths) in bundle.paths.chunks(BATCH).enumerate() {
-            let shares = interpolation.shares(paths);
-            for (own, row) in bundle.rows.iter().enumerate() {
-                let terms = bundle.weights.row(own)[batch * BATCH..].iter().copied().zip(0..paths.len());
-                weights.add_rows(
-                    all_rows.partition_point(|other| other < row),
-                    0,
-                    &shares,
-                    &terms.collect_vec(),
-                );
-            }
-        }
-    }
-    Bundle { paths: interpolation.nodes, rows: all_rows, weights }
-}
-
 /// A few groups that stand for all modes.
-fn condense_modes(phonons: &Phonons, omega: f64, rows: WeightRows, neglected: f64) -> Bundle {
+fn condense_modes(phonons: &Phonons, omega: f64, accuracy: Accuracy) -> Bundle {
     let channels_of = |mode: &Carrier| mode.shares.map(|(channel, _)| channel);
     let runs = phonons.moving.chunk_by(|a, b| channels_of(a) == channels_of(b));
-    let bundles = runs.flat_map(|run| run.chunks(BUNDLE)).map(|modes| {
-        let bundle = bundle(modes, phonons, omega, rows);
-        if modes.len() > BATCH { condense(&[bundle], rows, neglected) } else { bundle }
-    });
-    condense(&bundles.collect_vec(), rows, neglected)
+    let parts = runs.flat_map(|run| run.chunks(BUNDLE)).collect_vec();
+    let of_modes = |modes: &[Carrier]| bundle(modes, phonons, omega, accuracy.rows);
+    if parts.iter().all(|modes| modes.len() <= BATCH) {
+        return condense(&parts.into_iter().map(of_modes).collect_vec(), accuracy);
+    }
+    let sums = |modes: &&[Carrier]| {
+        let Bundle { paths, weights, .. } = of_modes(modes);
+        let sizes = accuracy.sizes(&paths, |row| weights.row(row).to_vec());
+        sizes.iter().map(|sizes| sizes.iter().sum::<f64>()).collect_vec()
+    };
+    let sums = parts.iter().map(sums).collect_vec();
+    let mean = |index: usize| sums.iter().map(|own| own[index]).sum::<f64>() / sums.len() as f64;
+    let means = (0..sums[0].len()).map(mean).collect_vec();
+    // A bundle that matters less than the average one may lose more of itself.
+    let condensed = |(modes, own): (&&[Carrier], &Vec<f64>)| {
+        let share = own.iter().zip(&means).map(|(own, mean)| own / mean).fold(0.0, f64::max).min(1.0);
+        let loose = Accuracy { neglected: accuracy.neglected / share, ..accuracy };
+        if modes.len() > BATCH { condense(&[of_modes(modes)], loose) } else { of_modes(modes) }
+    };
+    condense(&parts.iter().zip(&sums).map(condensed).collect_vec(), accuracy)
 }
 
 /// μ and dμ on a curve from 0 to 1, along which `path`·μ keeps away from the imaginary axis.
@@ -292,12 +208,7 @@ fn direction_rule(path: Complex, finest: f64, refinement: Refinement) -> Vec<[Co
 }
 
 /// A few fluids that stand for all directions of all groups.
-fn condense_directions(
-    groups: &Bundle,
-    cosines: &[Vec<[Complex; 2]>],
-    rows: WeightRows,
-    neglected: f64,
-) -> Bundle {
+fn condense_directions(groups: &Bundle, cosines: &[Vec<[Complex; 2]>], accuracy: Accuracy) -> Bundle {
     let along = |(path, cosines): (&Complex, &Vec<[Complex; 2]>)| {
         cosines.iter().map(|[mu, _]| path * mu).collect_vec()
     };
@@ -308,7 +219,8 @@ fn condense_directions(
             .flat_map(|(weight, cosines)| cosines.iter().map(move |[mu, step]| weight * mu * step))
             .collect()
     };
-    let interpolation = choose_nodes(&paths.concat(), in_row, rows, neglected);
+    let all = paths.concat();
+    let interpolation = Interpolation::new(&all, accuracy.importance(&all, in_row), accuracy.neglected, 0.0);
     let mut spread = Matrix::zeros(paths.len(), interpolation.nodes.len());
     for (group, (paths, cosines)) in paths.iter().zip(cosines).enumerate() {
         let terms = cosines.iter().map(|[mu, step]| mu * step).zip(0..).collect_vec();

@@ -6,9 +6,9 @@
 
 use itertools::{Itertools, izip};
 
+use super::bundles::Coupling::{Channel, Probe, Source, Temperature};
 use super::complex::{Complex, ONE, ZERO, exp_m1, modulus, reciprocal, sqrt};
 use super::cosines::{self, Cosine, Parity, Scales};
-use super::fluids::Coupling::{Channel, Probe, Source, Temperature};
 use super::fluids::Fluids;
 use super::matrix::{Matrix, Term};
 use super::phonons::Phonons;

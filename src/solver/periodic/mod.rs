@@ -4,6 +4,8 @@
 //! layers of `fourier` and `kinetic` into H, `wavenumbers` sums H over a spot or a strip, `pulses` sums the result over
 //! harmonics, and `signal` refines the rules of all three until the tolerance is met.
 
+mod bundles;
+mod cache;
 mod complex;
 mod condense;
 mod cosines;
@@ -19,6 +21,7 @@ mod sample;
 mod signal;
 mod wavenumbers;
 
+pub use cache::LayerCache;
 pub use complex::Complex;
-pub use sample::{Back, FourierLayer, Sample};
+pub use sample::{Back, Sample};
 pub use signal::{DEFAULT_SIGNAL_TOLERANCE, SignalSolver};

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::cache::{CACHE_BYTES, LayerKey, SolvedLayers, bytes};
 use super::complex::{Complex, ONE, ZERO};
 use super::fluids::Fluids;
 use super::fourier::Outflow;
@@ -13,63 +14,15 @@ use super::refinement::Refinement;
 use super::sample::{Conduction, Link, SampleLayer};
 use crate::solver::error::Result;
 
-/// Past this size, a [`LayerCache`] keeps nothing more.
-const CACHE_BYTES: usize = 200 << 20;
-
-/// All that the matrices of a kinetic layer depend on, but for Ω, q and the rule.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct LayerKey {
-    phonons: u64,
-    thickness: u64,
-    depth: Option<u64>,
-}
-
-/// The bits of Ω and q, and the step of the rule.
-type PointKey = (u64, u64, usize);
-
-/// The matrices of kinetic layers. No interface enters them, so they outlast a change of one.
-#[derive(Default)]
-pub struct LayerCache {
-    layers: HashMap<LayerKey, HashMap<PointKey, Arc<[Matrix]>>>,
-    bytes: usize,
-    /// How many matrices of layers were computed, and not found here.
-    pub solved: usize,
-}
-
-fn key(layer: &SampleLayer, depth: Option<f64>) -> Option<LayerKey> {
-    let Conduction::Kinetic(phonons) = &layer.conduction else { return None };
-    Some(LayerKey {
-        phonons: phonons.fingerprint,
-        thickness: layer.thickness.to_bits(),
-        depth: depth.map(f64::to_bits),
-    })
-}
-
-fn bytes(matrices: &[Matrix]) -> usize {
-    matrices.iter().map(Matrix::bytes).sum()
-}
-
-impl LayerCache {
-    /// If it is more than half full, forgets all layers but these.
-    pub fn make_room(&mut self, layers: &[SampleLayer], depth: Option<f64>) {
-        if self.bytes > CACHE_BYTES / 2 {
-            let keys = layers
-                .iter()
-                .enumerate()
-                .filter_map(|(index, layer)| key(layer, depth.filter(|_| index == 0)));
-            self.layers = keys.filter_map(|key| self.layers.remove_entry(&key)).collect();
-            self.bytes = self.layers.values().flat_map(HashMap::values).map(|matrices| bytes(matrices)).sum();
-        }
-    }
-}
-
 /// A sample at one frequency.
 pub struct Response<'a> {
     layers: &'a [SampleLayer],
     depth: Option<f64>,
     omega: f64,
+    /// No q that is asked for is above it.
+    largest_q: f64,
     refinement: Refinement,
-    cache: &'a mut LayerCache,
+    cache: &'a SolvedLayers,
     fluids: HashMap<LayerKey, Fluids>,
     /// The layers at the present q, so that a repeated one is solved once even if the cache is full.
     present: HashMap<LayerKey, Arc<[Matrix]>>,
@@ -80,10 +33,20 @@ impl<'a> Response<'a> {
         layers: &'a [SampleLayer],
         depth: Option<f64>,
         omega: f64,
+        largest_q: f64,
         refinement: Refinement,
-        cache: &'a mut LayerCache,
+        cache: &'a SolvedLayers,
     ) -> Self {
-        Self { layers, depth, omega, refinement, cache, fluids: HashMap::new(), present: HashMap::new() }
+        Self {
+            layers,
+            depth,
+            omega,
+            largest_q,
+            refinement,
+            cache,
+            fluids: HashMap::new(),
+            present: HashMap::new(),
+        }
     }
 
     /// H, in K m²/W.
@@ -94,7 +57,7 @@ impl<'a> Response<'a> {
         for (index, layer) in self.layers.iter().enumerate().rev() {
             let depth = self.depth.filter(|_| index == 0);
             let load = Load { links: &layer.exit.links, behind: &behind[0] };
-            behind = match (&layer.conduction, key(layer, depth)) {
+            behind = match (&layer.conduction, LayerKey::of(layer, depth)) {
                 (Conduction::Kinetic(phonons), Some(key)) => {
                     let matrices = self.kinetic(phonons, key, layer.thickness, depth, q)?;
                     match &*matrices {
@@ -128,13 +91,13 @@ impl<'a> Response<'a> {
         depth: Option<f64>,
         q: f64,
     ) -> Result<Arc<[Matrix]>> {
-        let point = (self.omega.to_bits(), q.to_bits(), self.refinement.step);
-        let stored = self.cache.layers.entry(key).or_default();
-        if let Some(matrices) = stored.get(&point).or_else(|| self.present.get(&key)) {
-            return Ok(matrices.clone());
+        let point =
+            ([self.omega, q, self.largest_q, self.refinement.wanted].map(f64::to_bits), self.refinement.step);
+        if let Some(matrices) = self.cache.get(key, point).or_else(|| self.present.get(&key).cloned()) {
+            return Ok(matrices);
         }
-        let finest = thickness.min(depth.unwrap_or(f64::INFINITY));
-        let new_fluids = || Fluids::new(phonons, self.omega, depth.is_some(), finest, self.refinement);
+        let new_fluids =
+            || Fluids::new(phonons, self.omega, thickness, depth, self.largest_q, self.refinement);
         let layer = KineticLayer::new(
             phonons,
             self.fluids.entry(key).or_insert_with(new_fluids),
@@ -146,11 +109,7 @@ impl<'a> Response<'a> {
             true => Arc::new([impedance(layer.half_space(), depth)]),
             false => Arc::new(layer.slab(thickness)?),
         };
-        self.cache.solved += 1;
-        if self.cache.bytes < CACHE_BYTES {
-            self.cache.bytes += bytes(&matrices);
-            stored.insert(point, matrices.clone());
-        } else if self.present.len() * bytes(&matrices) < CACHE_BYTES {
+        if !self.cache.insert(key, point, &matrices) && self.present.len() * bytes(&matrices) < CACHE_BYTES {
             self.present.insert(key, matrices.clone());
         }
         Ok(matrices)

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::cache::LayerCache;
 use super::fourier::Bulk;
 use super::phonons::{Carrier, Phonons};
 use crate::problem::{
@@ -131,6 +132,7 @@ pub struct Sample {
     fourier: Vec<SampleLayer>,
     /// It has the names and the kinds of the materials, for messages.
     stack: Option<Arc<Stack>>,
+    pub(super) cache: Option<LayerCache>,
 }
 
 /// A layer of a Fourier twin, which a fit may vary.
@@ -216,7 +218,13 @@ impl Sample {
             kinetic: layers_of(problem, &conductions, &exits, back),
             fourier: layers_of(problem, &bulk, &contacts, back),
             stack: Some(stack.clone()),
+            cache: None,
         })
+    }
+
+    /// Lets it share its solved layers with other samples, whichever solver they meet.
+    pub fn with_cache(self, cache: &LayerCache) -> Self {
+        Self { cache: Some(cache.clone()), ..self }
     }
 
     /// A [twin](Self::twin), perhaps with other values.
@@ -231,7 +239,7 @@ impl Sample {
             SampleLayer { conduction, thickness, exit, index }
         };
         let layers = layers.iter().enumerate().map(layer).collect_vec();
-        Self { kinetic: layers.clone(), fourier: layers, stack: None }
+        Self { kinetic: layers.clone(), fourier: layers, stack: None, cache: None }
     }
 
     /// The layers of its Fourier twin, and what lies behind them.

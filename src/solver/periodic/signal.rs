@@ -7,10 +7,11 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
+use super::cache::{LayerCache, SolvedLayers};
 use super::complex::{Complex, ZERO, modulus};
 use super::pulses::{Modulation, PulseRule};
 use super::refinement::Refinement;
-use super::response::{LayerCache, Response};
+use super::response::Response;
 use super::sample::{Conduction, Sample, SampleLayer};
 use super::wavenumbers::{self, Onset, Wavenumber};
 use crate::problem::{Experiment, Heating, ProblemError, Theory};
@@ -46,7 +47,10 @@ pub struct SignalSolver {
     /// By the bits of the frequency. They are those of the sample that was last checked.
     onsets: HashMap<u64, Onset>,
     wavenumbers: HashMap<(Onset, usize), Vec<Wavenumber>>,
+    /// For samples that bring none.
     cache: LayerCache,
+    /// Those of the present sample.
+    solved: SolvedLayers,
 }
 
 /// The largest relative difference of two signals, and the index of its point.
@@ -71,8 +75,8 @@ impl SignalSolver {
     pub fn new(experiment: Experiment, theory: Theory, tolerance: f64) -> Result<Self> {
         experiment.check()?;
         Self::check_tolerance(tolerance)?;
-        let (onsets, wavenumbers, cache) = Default::default();
-        Ok(Self { experiment, theory, tolerance, steps: None, onsets, wavenumbers, cache })
+        let (onsets, wavenumbers, cache, solved) = Default::default();
+        Ok(Self { experiment, theory, tolerance, steps: None, onsets, wavenumbers, cache, solved })
     }
 
     pub fn check_tolerance(tolerance: f64) -> Result<(), ProblemError> {
@@ -90,11 +94,6 @@ impl SignalSolver {
         }
         self.experiment = experiment;
         Ok(())
-    }
-
-    /// How often a kinetic layer has been solved, at one frequency and wavenumber each time.
-    pub fn layers_solved(&self) -> usize {
-        self.cache.solved
     }
 
     /// The signal at each of the experiment's points, within the tolerance.
@@ -147,7 +146,7 @@ impl SignalSolver {
     fn admit<'a>(&mut self, sample: &'a Sample) -> Result<&'a [SampleLayer]> {
         sample.check(&self.experiment, self.theory)?;
         let layers = sample.layers(self.theory);
-        self.cache.make_room(layers, self.experiment.depth);
+        self.solved = sample.cache.as_ref().unwrap_or(&self.cache).select(layers, &self.experiment);
         Ok(layers)
     }
 
@@ -208,7 +207,9 @@ impl SignalSolver {
                 entry.insert(wavenumbers::rule(self.experiment.heating, onset, of_wavenumbers)?)
             }
         };
-        let mut response = Response::new(layers, self.experiment.depth, omega, of_layers, &mut self.cache);
+        let largest_q = rule.iter().map(|point| point.q).fold(0.0, f64::max);
+        let mut response =
+            Response::new(layers, self.experiment.depth, omega, largest_q, of_layers, &self.solved);
         let (mut signal, mut squares) = (ZERO, 0.0);
         for Wavenumber { q, weight } in rule.iter() {
             let value = response.at(*q)?;
@@ -223,9 +224,15 @@ impl SignalSolver {
             layers.iter().map(|layer| layer.conduction.ballistic_conductance()).fold(0.0, f64::max);
         let round_off = ROUND_OFF * ballistic * squares / modulus(signal);
         if round_off > self.tolerance {
+            let (cause, remedy) = match self.experiment.heating {
+                Heating::Spot { offset, pump, probe } if offset > pump.max(probe) => {
+                    ("so little heat reaches the probe", "lower the frequency, or shorten the `offset`")
+                }
+                _ => ("the sample takes up so little heat", "raise the frequency, or heat a smaller region"),
+            };
             return Err(SolverError::Unresolved(format!(
-                "the tolerance {} cannot be met: at {} Hz the sample takes up so little heat that round-off is {} of \
-                 the amplitude. Loosen the tolerance, raise the frequency, or heat a smaller region",
+                "the tolerance {} cannot be met: at {} Hz {cause} that round-off is {} of the amplitude. Loosen the \
+                 tolerance, {remedy}",
                 exact(self.tolerance),
                 rounded(frequency, 4),
                 rounded(round_off, 2)

@@ -5,7 +5,7 @@ use super::keys;
 use crate::document::{Node, Spacing};
 use crate::error::Result;
 use crate::measurement::{Abscissa, Compared};
-use crate::problem::{Delayed, Experiment, Heating, Pulses};
+use crate::problem::{Delayed, Experiment, Heating, Pulses, ShapeKeys};
 use crate::units;
 
 /// The most frequencies times delays of one experiment.
@@ -123,20 +123,11 @@ impl<'a> Definition<'a> {
 
     fn heating(&self) -> Result<Heating> {
         let keys::Experiment { pump, probe, offset, line, grating, .. } = &self.keys;
-        if let Some(stray) = probe.as_ref().or(offset.as_ref()).filter(|_| pump.is_none()) {
-            return Err(stray.error("this key belongs to a spot, whose radius `pump` is missing"));
-        }
-        match (pump, line, grating) {
-            (None, None, None) => Ok(Heating::Plane),
-            (Some(pump), None, None) => Ok(Heating::Spot {
-                pump: size(pump)?,
-                probe: size(probe.as_ref().unwrap_or(pump))?,
-                offset: offset.as_ref().map_or(Ok(0.0), |node| node.length(-1e30..=1e30))?.abs(),
-            }),
-            (None, Some(line), None) => Ok(Heating::Line { width: size(line)? }),
-            (None, None, Some(grating)) => Ok(Heating::Grating { period: size(grating)? }),
-            _ => Err(self.node.error("the heat has one shape: give `pump`, `line` or `grating`")),
-        }
+        let [pump, probe, line, grating] =
+            [pump, probe, line, grating].map(|key| key.as_ref().map(size).transpose());
+        let offset = offset.as_ref().map(|node| node.length(-1e30..=1e30)).transpose()?;
+        let keys = ShapeKeys { pump: pump?, probe: probe?, offset, line: line?, grating: grating? };
+        Heating::from_keys(keys).map_err(|error| self.node.error(error))
     }
 }
 

@@ -110,6 +110,26 @@ fn many_modes_that_are_nearly_the_same_act_as_a_few() {
     assert_near(many, few, 2e-6);
 }
 
+/// Most of these modes fly for many periods, so that a few must stand for paths near the imaginary axis.
+#[test]
+fn many_ballistic_modes_keep_the_tolerance() {
+    let column =
+        |value: fn(f64) -> f64| Vec::from_iter((0..200).map(|index| value(f64::from(index) / 200.0)));
+    let material = Material::new(
+        &column(|u| 1e13 + 1e13 * u),
+        &column(|u| 3e4 * 1e-3_f64.powf(u)),
+        &column(|u| 1e-12 * 1e4_f64.powf(u)),
+        &column(|u| 1e3 + 7e3 * (123.0 * u).fract()),
+    );
+    for nanometres in [300.0, ENDLESS] {
+        let stack =
+            sample(&[layer(&fourier(1e3, 1e5), 1.0), layer(material.as_ref().unwrap(), nanometres)], 1);
+        let at =
+            |tolerance| signal(&stack, &modulated(Heating::Plane, 2e10).with_tolerance(tolerance).unwrap());
+        assert_near(at(1e-4), at(1e-7), 1e-4);
+    }
+}
+
 #[test]
 fn an_experiment_that_was_used_gives_the_digits_of_a_new_one() {
     let (used, new) = (modulated(spot(1e-6), 1e7), || modulated(spot(1e-6), 1e7));
