@@ -7,10 +7,11 @@ use super::runner::Failure;
 use crate::analysis::estimate::Apparent;
 use crate::error::{Error, Result};
 use crate::problem::Theory;
+use crate::solver::periodic::LayerCache;
 use crate::study::Spec;
 use crate::study::spec::axes::Axis;
 use crate::study::spec::experiments::{ExperimentJob, back, sample};
-use crate::study::spec::grid::{Block, Label, Size};
+use crate::study::spec::grid::{Block, Label, Model, Size};
 use crate::study::spec::keys;
 use crate::study::store::experiments::ExperimentResults;
 use crate::study::store::record::{Layouts, RecordWriter};
@@ -20,25 +21,33 @@ pub fn run_batch(
     spec: &Spec,
     block: &Block,
     layouts: &Layouts,
+    cache: &LayerCache,
     cases: &[usize],
     rows: &mut [f64],
 ) -> Vec<Failure> {
     let job = block.experiments.as_ref().expect("the block is one of experiments");
     let failure = |(place, row): (usize, &mut [f64])| {
         let (mut record, case) = (RecordWriter::new(layouts, row), cases[place]);
-        let written = run(spec, job, block.label(0, case), block.size(case))
+        let written = run(spec, job, cache, block.label(0, case), block.size(case))
             .map(|results| results.write(job, &mut record));
         written.err().map(|error| (0, place, error.to_string()))
     };
     rows.par_chunks_mut(rows.len() / cases.len()).enumerate().filter_map(failure).collect()
 }
 
-fn run(spec: &Spec, job: &ExperimentJob, label: Label, size: Size) -> Result<ExperimentResults> {
+fn run(
+    spec: &Spec,
+    job: &ExperimentJob,
+    cache: &LayerCache,
+    label: Label,
+    size: Size,
+) -> Result<ExperimentResults> {
     let plan = &job.plan;
     if let Some(failure) = &plan.failure {
         return Err(Error::input(failure));
     }
     let back = back(label.formula(Axis::Eta)).expect("the far faces were checked with the grid");
+    let sample = |model: &Model, back, size| sample(model, back, size).map(|sample| sample.with_cache(cache));
     let on_grid = label.parameters();
     let setting = |values: &[f64]| {
         let parameters = plan.varied.apply(&on_grid, values);

@@ -11,6 +11,7 @@ use super::experiments;
 use super::job::{Jobs, PreparedWalls, Scratch};
 use crate::error::Result;
 use crate::solver::RecentWork;
+use crate::solver::periodic::LayerCache;
 use crate::study::spec::grid::Block;
 use crate::study::store::context::Context;
 use crate::study::store::format2::{self, Encoded, Finished};
@@ -47,13 +48,15 @@ struct BlockJobs<'a> {
     layouts: Layouts,
     /// `None` for experiments, which share no work.
     steady: Option<Jobs<'a>>,
+    /// The kinetic layers of experiments, which all blocks share.
+    cache: LayerCache,
 }
 
 impl<'a> BlockJobs<'a> {
-    fn new(block: &'a Block, recent: &mut RecentWork) -> Result<Self> {
+    fn new(block: &'a Block, recent: &mut RecentWork, cache: LayerCache) -> Result<Self> {
         let steady =
             block.experiments.is_none().then(|| Jobs::new(block, &block.settings, recent)).transpose()?;
-        Ok(Self { block, layouts: Layout::of(block, &block.settings), steady })
+        Ok(Self { block, layouts: Layout::of(block, &block.settings), steady, cache })
     }
 
     fn width(&self) -> usize {
@@ -67,8 +70,9 @@ impl Runner<'_> {
     /// Returns how many kinetic problems it solved.
     pub fn compute(&self, tasks: &[Task]) -> Result<usize> {
         let (stop, mut recent) = (AtomicBool::new(false), RecentWork::default());
+        let cache = LayerCache::default();
         let spans = tasks.chunk_by(|a, b| a.block.index == b.block.index).flat_map(|tasks| {
-            let jobs = BlockJobs::new(tasks[0].block, &mut recent).map(Arc::new);
+            let jobs = BlockJobs::new(tasks[0].block, &mut recent, cache.clone()).map(Arc::new);
             tasks.iter().flat_map(move |task| {
                 let length =
                     jobs.as_ref().map_or(1, |jobs| CHUNK_NUMBERS / (jobs.width() * task.sides.len())).max(1);
@@ -116,6 +120,7 @@ impl Runner<'_> {
                         self.spec,
                         jobs.block,
                         &jobs.layouts,
+                        &jobs.cache,
                         batch,
                         &mut rows[filled..],
                     ),
