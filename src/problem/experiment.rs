@@ -147,7 +147,7 @@ impl Pulses {
             require(delay > 0.0 && delay < period, || {
                 format!(
                     "a delay of {} s is outside the period of the pulses: it must lie between 0 and {} s. Give its \
-                     unit, as in `100 ps`; for a time before a pulse, add the period",
+                     unit, as in `100 ps`, or shorten it, or lower `repetition`. For a time before a pulse, add the period",
                     exact(delay),
                     rounded(period, 6)
                 )
