@@ -136,7 +136,7 @@ impl ShownFit<'_> {
         (self.job.fits.len() > 1).then(|| match better_theory(self.job) {
             Some(Theory::Kinetic) => format!("The kinetic {noun} is the better one."),
             Some(Theory::Fourier) => format!("The kinetic {noun} is the worse one."),
-            None => "Both theories meet the data about equally well.".to_owned(),
+            None => "Neither theory meets the data clearly better than the other.".to_owned(),
         })
     }
 
@@ -164,7 +164,10 @@ impl ShownFit<'_> {
         });
         let start = match self.unknowns() {
             0 => String::new(),
-            _ => format!("The fit starts from {}, and this is the setting before it. ", listed(starts)),
+            _ => format!(
+                "The fit starts from {}. The sample and the heating are given at that start. ",
+                listed(starts)
+            ),
         };
         let experiments = plan.setups.iter().filter_map(|setup| {
             let data = setup.data.as_ref()?;

@@ -33,8 +33,11 @@ const MOST_LEADING: usize = 4;
 /// From this many jobs with data on, the page opens with all of them in place of each.
 const SMALLEST_BATCH: usize = 3;
 
-const ELECTRONS: &str = "Electrons are left out: the metal's heat is in its lattice at once. That matters in the first \
+const ELECTRONS: &str = "Electrons are left out: a metal's heat is in its lattice at once. That matters in the first \
     picoseconds after a pulse, and in gold, whose electrons carry heat far before they give it up.";
+/// Without it, a kinetic fit could seem to match the usual analysis, which has one more free number.
+const SAME_UNKNOWNS: &str = "Both fits vary the same parameters. Unless one of them sets κ, the Fourier fit keeps the \
+    bulk κ of the phonons, and the usual Fourier fit, with κ free, may meet the data better than either.";
 const TWIN: &str = "Kinetic means the phonon transport equation in each layer that has phonons. Fourier means Fourier's \
     law in every layer, with the bulk κ and heat capacity of each material and the conductance of each interface. A \
     gap is kinetic less Fourier: in degrees for a phase, and else in per cent of Fourier's value.";
@@ -200,10 +203,17 @@ pub fn report(findings: &Findings, names: &Names, with_figures: bool) -> (Vec<Ch
         (main.len() > MOST_LEADING).then(|| format!("The report has {} more.", main.len() - MOST_LEADING)),
     );
     lead.extend(sentences::failures(findings));
+    let mut jobs = findings.experiments.iter().flat_map(|set| &set.digests);
+    let has_two_fits = jobs.any(|job| job.fits.len() > 1 && !job.plan.varied.unknowns.is_empty());
     let text = ReportText {
         description: description::paragraphs(&spec.description),
         lead,
-        notes: vec![ELECTRONS.to_owned()],
+        notes: has_two_fits
+            .then_some(SAME_UNKNOWNS)
+            .into_iter()
+            .chain([ELECTRONS])
+            .map(str::to_owned)
+            .collect(),
         method: sources.method(),
         headline,
     };

@@ -46,9 +46,11 @@ impl Sources<'_> {
             format!("{} {}", setups::sample(job), setups::experiment(&job.plan.setups[place].experiment))
         });
         let which = match descriptions.clone().all_equal() {
-            _ if !jobs[0].plan.varied.unknowns.is_empty() => "This is the setting before the fit. ",
+            _ if !jobs[0].plan.varied.unknowns.is_empty() => {
+                "The sample and the heating are given at the start of the fit. "
+            }
             true => "",
-            false => "This is the setting of the first job. ",
+            false => "The sample and the heating are given for the first job. ",
         };
         topic.chapter.text.extend(descriptions.take(1).map(|text| format!("{which}{text}")));
         for (index, members) in kinds.into_values().enumerate() {
@@ -304,7 +306,10 @@ impl Family<'_> {
                 &traces.iter().map(|(row, job, trace)| (self.tags.words(*row), *job, *trace)).collect_vec(),
             ),
         };
-        let of_first = shown.first().filter(|(_, job, _)| !job.plan().varied.indices.is_empty());
+        let of_first = shown.first().filter(|(_, job, _)| {
+            let plan = job.plan();
+            !plan.varied.indices.is_empty() && trace.quantities.contains(&plan.setups[trace.place].compared)
+        });
         let sensitivity = of_first.map(|(row, job, trace)| {
             let (scene, caption) = curves::sensitivities(&self.tags.title(*row), job, trace);
             Figure { name: format!("sensitivity-{suffix}"), caption, scene }

@@ -101,7 +101,10 @@ fn four_digits(value: f64) -> String {
 fn a_worse_kinetic_fit_is_shown_as_such_with_values_errors_and_units() {
     let sandbox = fit("tail", "G", "100e6", "a.csv");
     let said = sandbox.knudsen("run s.yaml").with(0, &["kinetic fit", "not noise"]).stdout;
-    assert!(said.contains("The kinetic fit is the worse one."), "{said}");
+    assert!(
+        said.contains("The kinetic fit is the worse one.") && said.contains("Both fits vary the same"),
+        "{said}"
+    );
     assert_close(number_after(&said, "Fourier fit: G = "), 150.0, 0.3);
     for (row, shown) in sandbox.table("s/estimates").iter().zip(&cells(&sandbox, "Fitted values")[1..]) {
         assert_eq!(
