@@ -158,6 +158,11 @@ impl Groups {
         groups.flat_map(|group| directions().map(move |v| (group, v))).collect()
     }
 
+    /// Whether the slow mode of the absorption β, which is at least √(D/β) long, may be under twice the longest path.
+    pub fn is_strongly_absorbing(&self, beta: f64) -> bool {
+        beta * (2.0 * self.longest()).powi(2) > self.diffusivity()
+    }
+
     /// The distances from a wall at which boundary layers are listed, in mean paths: 0, and then four to an octave
     /// from 2⁻¹⁰ until the layers have died out.
     pub fn sampled_depths(&self) -> Vec<f64> {

@@ -29,6 +29,13 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
             FourierModel::EXPANSION
         )
     });
+    let unchecked = (findings.unchecked > 0).then(|| {
+        format!(
+            "an earlier version stored {} whose robin_3 and robin_4 may not have converged, as the absorption is \
+             strong; run again with --fresh",
+            counted(findings.unchecked, "job")
+        )
+    });
     let long_paths = illustrations.interfaces.iter().filter_map(|range| range.warning.clone());
     let unsteady = illustrations.channels.iter().filter_map(channels);
     let Examples { count, first } = &findings.fit_doubts;
@@ -46,6 +53,7 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
         .chain(unsteady)
         .chain(energy)
         .chain(expanded)
+        .chain(unchecked)
         .chain(illustrations.warnings.iter().cloned())
         .collect()
 }

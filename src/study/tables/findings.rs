@@ -65,6 +65,8 @@ pub struct Findings<'a> {
     pub without_energy: usize,
     /// The jobs whose `robin_3` and `robin_4` are expanded in the absorption.
     pub expanded: usize,
+    /// Those that may need that expansion, and were stored by a version that lacked it.
+    pub unchecked: usize,
     pub failures: Examples<(Label<'a>, Size, String)>,
     pub misses: Examples<(Label<'a>, &'a StudyCondition, Fit)>,
     /// In a study of experiments, which has no `shown` series.
@@ -90,6 +92,7 @@ impl<'a> Findings<'a> {
             tallied: 0,
             without_energy: 0,
             expanded: 0,
+            unchecked: 0,
             failures: Examples { count: 0, first: Vec::new() },
             misses: Examples { count: 0, first: Vec::new() },
             experiments: ExperimentSet::all(spec),
@@ -128,10 +131,16 @@ impl<'a> Findings<'a> {
                 self.without_energy += series.records().filter(|(_, record)| lacks(*record)).count();
             }
             if self.spec.settings.has_corrected_condition() {
-                self.expanded += series
-                    .records()
-                    .filter(|(_, record)| record.number(Field::IsExpanded) == Some(1.0))
-                    .count();
+                let (groups, alpha0) = (&series.label.model.groups, series.label.alpha0());
+                for (row, record) in series.records() {
+                    match record.number(Field::IsExpanded) {
+                        Some(flag) => self.expanded += flag as usize,
+                        None => {
+                            self.unchecked +=
+                                usize::from(groups.is_strongly_absorbing(alpha0 * row.size.kn.powi(2)))
+                        }
+                    }
+                }
             }
             for (condition, fit) in
                 series.fits.iter().filter(|(condition, fit)| expect.is_missed(condition, fit))

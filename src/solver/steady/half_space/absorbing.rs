@@ -19,8 +19,6 @@ use crate::solver::steady::regime::Regime;
 use crate::solver::steady::solution::Solution;
 use crate::solver::steady::wall::ProjectedWall;
 
-/// Any rule serves where the slow mode is this many times as long as the longest path.
-const SAFE_LENGTH: f64 = 2.0;
 /// The fine rules have this many more nodes at the longest paths.
 const TOP_NODES: f64 = 48.0;
 /// The functional has settled if its moments on the two fine rules differ by no more than this share.
@@ -106,9 +104,8 @@ impl Solution {
     pub(in crate::solver::steady) fn absorbing_walls(&mut self) -> Result<Option<Arc<AbsorbingWalls>>> {
         let problem = &self.input.problem;
         if problem.alpha0 > 0.0 && self.absorbing_walls.is_none() {
-            let (groups, regime) = (problem.groups(0), Regime::of(problem, 0));
-            // The slow mode is at least √(D/β) long.
-            if regime.absorption() * (SAFE_LENGTH * groups.longest()).powi(2) > groups.diffusivity() {
+            let regime = Regime::of(problem, 0);
+            if problem.groups(0).is_strongly_absorbing(regime.absorption()) {
                 self.absorbing_walls = Some(AbsorbingWalls::new(&self.input.prepared, regime)?.into());
             }
         }

@@ -133,11 +133,12 @@ impl BoundaryLayer {
             }
             // A divided difference of exponentials stays finite where the path meets a mode's length.
             let own = length.recip();
+            let left = if own * z < DECAYED { (-own * z).exp() } else { 0.0 };
             let alive = self.modes.iter().take_while(|(rate, _)| rate.min(own) * z < DECAYED);
-            let gathered = alive.map(|(rate, amplitude)| {
-                amplitude * (-rate.min(own) * z).exp() * rise((rate - own).abs(), z)
+            let gathered = alive.map(|&(rate, amplitude)| {
+                amplitude * if rate < own { (-rate * z).exp() } else { left } * rise((rate - own).abs(), z)
             });
-            entering * (-own * z).exp() + own * gathered.sum::<f64>()
+            entering * left + own * gathered.sum::<f64>()
         })
     }
 }

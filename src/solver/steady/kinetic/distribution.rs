@@ -34,7 +34,7 @@ impl ModalSolution {
             return points.iter().map(|x| g.value(*x)).collect();
         }
         let Some(heating) = &self.heating else {
-            return points.iter().map(|x| basis.distribution(&self.amplitudes, *x, &ray)).collect();
+            return basis.distribution(&self.amplitudes, ray, points);
         };
         if basis.modes.rates.iter().all(|rate| (rate * ray.sigma.abs() - 1.0).abs() > POLE_WIDTH) {
             return self.heated_distribution(heating, ray, points);
@@ -63,25 +63,27 @@ impl ModalSolution {
             let x = side as f64;
             ray.entering[side] + ray.reflectivity[side] * particular(x, -inwards) - particular(x, inwards)
         });
-        let rest = Ray { entering, ..ray };
-        points
-            .iter()
-            .map(|x| basis.distribution(&self.amplitudes, *x, &rest) + particular(*x, ray.sigma.signum()))
-            .collect()
+        let rest = basis.distribution(&self.amplitudes, Ray { entering, ..ray }, points);
+        points.iter().zip(rest).map(|(x, rest)| rest + particular(*x, ray.sigma.signum())).collect()
     }
 }
 
+/// Most terms have died out at most points, and this spares them their exponentials.
+fn decay(exponent: f64) -> f64 {
+    if exponent < super::basis::DECAYED { (-exponent).exp() } else { 0.0 }
+}
+
 impl Basis {
-    fn distribution(&self, amplitudes: &[f64], x: f64, ray: &Ray) -> f64 {
-        let (depth, rest) = (x * self.thickness, (1.0 - x) * self.thickness);
+    fn distribution(&self, amplitudes: &[f64], ray: Ray, points: &[f64]) -> Vec<f64> {
         let rate = ray.sigma.abs().recip();
         let follow = |wall: usize, start: f64, path: f64, rest: f64| {
+            let left = (-rate * path).exp();
             let gathered = (0..self.modes.len()).map(|mode| {
                 let slots = self.slots(mode);
-                let (along, against) = self.gathered(mode, rate, path, rest);
+                let (along, against) = self.gathered(mode, rate, [path, rest], left);
                 amplitudes[slots[wall]] * along + amplitudes[slots[1 - wall]] * against
             });
-            start * (-rate * path).exp() + gathered.sum::<f64>()
+            start * left + gathered.sum::<f64>()
         };
         let ([mut near, far], [eta_near, eta_far], across) = (ray.entering, ray.reflectivity, self.thickness);
         let leaving_far =
@@ -90,15 +92,21 @@ impl Basis {
             let once = near + eta_near * follow(1, leaving_far(0.0), across, 0.0);
             near = once * round_trips([1.0 - eta_near, 1.0 - eta_far], rate * across);
         }
-        if ray.sigma > 0.0 { follow(0, near, depth, rest) } else { follow(1, leaving_far(near), rest, depth) }
+        let (wall, start) = if ray.sigma > 0.0 { (0, near) } else { (1, leaving_far(near)) };
+        let at = |x: &f64| {
+            let distances = [x * across, (1.0 - x) * across];
+            follow(wall, start, distances[wall], distances[1 - wall])
+        };
+        points.iter().map(at).collect()
     }
 
     /// ∫ rate·e^(−rate·(path − z))·g(z) dz over the path, for the mode of the wall that the ray left
-    /// and for that of the wall ahead.
-    fn gathered(&self, mode: usize, rate: f64, path: f64, rest: f64) -> (f64, f64) {
+    /// and for that of the wall ahead. `left` is e^(−rate·path).
+    fn gathered(&self, mode: usize, rate: f64, [path, rest]: [f64; 2], left: f64) -> (f64, f64) {
         let k = self.modes.rates[mode];
-        let along = rate * (-k.min(rate) * path).exp() * rise((k - rate).abs(), path);
-        let against = rate * (-k * rest).exp() * rise(k + rate, path);
+        let term = |factor: f64, own: f64| if factor > 0.0 { rate * factor * rise(own, path) } else { 0.0 };
+        let along = term(if k < rate { decay(k * path) } else { left }, (k - rate).abs());
+        let against = term(decay(k * rest), k + rate);
         if !self.is_ramp(mode) {
             return (along, against);
         }
@@ -113,7 +121,6 @@ impl Basis {
             let (value, descent) = self.mode_at(mode, depth, rest);
             (value + sign * descent / rate) / (1.0 - (k / rate).powi(2))
         };
-        let left = (-rate * path).exp();
         (
             particular(path, rest, 1.0) - left * particular(0.0, self.thickness, 1.0),
             particular(rest, path, -1.0) - left * particular(self.thickness, 0.0, -1.0),
