@@ -175,7 +175,7 @@ def write_crystal(path: Path, modes: int) -> None:
 
 
 def signals(knudsen: Knudsen) -> None:
-    print("\nTDTR curves of 100 delays on one thread: time, and that of NumPy over it")
+    print("\nTDTR curves on one thread, of 100 delays unless said")
     truth = harmonics.curve(12, 48)
     error = np.abs(harmonics.curve(8, 32) / truth - 1).max()
     baseline = min(timeit.repeat(lambda: harmonics.curve(8, 32), number=1, repeat=100))
@@ -185,16 +185,16 @@ def signals(knudsen: Knudsen) -> None:
     write_material(knudsen.folder / "modes.csv", 100_000)
     command: list[Path | str] = [knudsen.program.parent / "examples" / "signals"]
     command.append(knudsen.folder / "modes.csv")
-    for file, channels in [("giftbte/Si_15.dat", 1), ("phono3py/kappa-m111111_si_pbesol.hdf5", 40)]:
+    silicon = [("phono3py/kappa-m111111_si_pbesol.hdf5", channels) for channels in (10, 40, 160)]
+    for file, channels in [("giftbte/Si_15.dat", 1), *silicon]:
         if (MATERIALS / file).exists():
             command += [MATERIALS / file, str(channels)]
     for line in subprocess.check_output(command, text=True).splitlines():
         work, time, in_phase, out_of_phase = line.split("\t")
-        figure = f"{float(time) * 1e3:8.2f} ms  {baseline / float(time):.2g}×"
-        if work.startswith("Fourier"):
-            figure += (
-                f"  error {abs(complex(float(in_phase), float(out_of_phase)) / truth[0] - 1):.0e}"
-            )
+        figure = f"{float(time) * 1e3:8.2f} ms"
+        if work.startswith("Fourier, 100 delays"):
+            error = abs(complex(float(in_phase), float(out_of_phase)) / truth[0] - 1)
+            figure += f"  {baseline / float(time):.0f}× NumPy, first value off by {error:.0e}"
         report(work, figure)
 
 

@@ -40,12 +40,12 @@ fn time(name: &str, stack: &Stack, experiment: impl Fn() -> Result<Experiment, E
 fn main() -> Result<(), Error> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let fourier = coated(&Material::fourier(140.0, None, Some(1.65e6))?, 150e6, 1)?;
-    for delays in [100, 1000, 10_000] {
+    for delays in [100, 1000, 10_000, 100_000] {
         time(&format!("Fourier, {delays} delays, 1e-6"), &fourier, || tdtr(delays, 1e-6))?;
     }
     for [file, channels] in arguments[1..].as_chunks().0 {
         let (material, channels) = (Material::read(file, None)?, channels.parse().unwrap_or(1));
-        let name = format!("{} modes", material.groups());
+        let name = format!("{} modes, {channels} channels", material.groups());
         let (stack, used) = (coated(&material, 150e6, channels)?, tdtr(100, 1e-4)?);
         time(&format!("{name}, 1e-4"), &stack, || tdtr(100, 1e-4))?;
         time(&format!("{name}, 1e-6"), &stack, || tdtr(100, 1e-6))?;
@@ -55,9 +55,12 @@ fn main() -> Result<(), Error> {
         })?;
     }
     let many = Material::read(&arguments[0], None)?;
-    time(&format!("{} modes, 1e-4", many.groups()), &coated(&many, 50e6, 40)?, || tdtr(100, 1e-4))?;
+    for tolerance in [1e-4, 1e-6] {
+        let name = format!("{} modes, {tolerance:e}", many.groups());
+        time(&name, &coated(&many, 50e6, 40)?, || tdtr(100, tolerance))?;
+    }
     let grey = Layer::new(&Material::new(&[1e13], &[1e6], &[2e-11], &[3e3])?, 20e-9)?;
-    for periods in [100, 1000] {
+    for periods in [10, 100, 1000] {
         let stack = Stack::new(&[metal()?, grey.clone()], periods, Channels::Count(1))?;
         time(&format!("{} layers, 1e-4", stack.layers()), &stack, || tdtr(100, 1e-4))?;
     }
