@@ -47,7 +47,7 @@ mod testing;
 mod text;
 mod units;
 
-pub use analysis::{Fluid, InPlane, ReducedErrors, ReducedModel};
+pub use analysis::{Accumulation, Fluid, InPlane, Over, ReducedErrors, ReducedModel};
 pub use api::Experiment;
 pub use api::{Channels, Layer, Stack, StackSolution};
 pub use api::{DiffusionSolver, HalfSpaceSolver, KineticSolution, KineticSolver, Problem};

@@ -47,7 +47,8 @@ impl ChannelEffect {
         }
         let repeat = stack.repeat.min(MOST_LAYERS.div_ceil(stack.period.len()).max(2));
         let with = |rule: ChannelRule| -> Result<Vec<f64>> {
-            let stack = Arc::new(Stack::new(stack.inputs.clone(), repeat, rule)?);
+            let stack =
+                Arc::new(Stack::repeated(stack.inputs.clone(), (!stack.is_endless).then_some(repeat), rule)?);
             let changed =
                 |problem: &Problem| Problem { stack: stack.clone(), walls: walls.clone(), ..problem.clone() };
             let prepared = Prepared::of(&changed(&problems[0]), Methods::modal(TOLERANCE), 0.25)?;
@@ -115,7 +116,7 @@ impl Quantity {
     pub fn of(problem: &Problem) -> Option<Self> {
         let Problem { stack, walls, alpha0, .. } = problem;
         if !stack.channels.are_binned()
-            || (stack.len() == 1 && !walls.iter().any(|wall| wall.reflector.is_diffuse()))
+            || (stack.interface_count() == 0 && !walls.iter().any(|wall| wall.reflector.is_diffuse()))
         {
             return None;
         }

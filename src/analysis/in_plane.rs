@@ -4,7 +4,6 @@
 //! moved once onto interpolation nodes in both, and a thickness then costs the same for any number of modes.
 
 use std::array;
-use std::f64::consts::PI;
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 
@@ -15,11 +14,11 @@ use itertools::{Itertools, iproduct};
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Variable};
 use crate::material::{Material, PhononMode};
+use crate::problem::{SPECULARITY_VARIABLES, Share};
+use crate::solver::unit_panels::{NODES, interpolation, node};
 use crate::text::{exact, rounded, shorten};
 use crate::units::length;
 
-/// Chebyshev nodes in each unit of a logarithm. They interpolate the share to about 1e-13.
-const NODES: usize = 16;
 /// Directions are integrated down to a cosine of e to the minus this.
 const DIRECTION_PANELS: usize = 40;
 /// Modes that never meet a face get a warning above this share of the result.
@@ -84,21 +83,50 @@ impl Panel {
 type Panels = IndexMap<(u64, i32), [f64; NODES]>;
 
 impl InPlane {
-    /// `specularity` is the share of phonons that a face reflects like a mirror: a number or a formula of `omega`.
+    /// `specularity` is the share of phonons that a face reflects like a mirror: a number, or a formula of `omega` and
+    /// of the mode's `speed`.
     ///
     /// # Errors
-    /// If the formula cannot be read, leaves [0, 1], or uses `omega` on a material without frequencies.
+    /// If the formula cannot be read, leaves [0, 1], or uses a variable that the material lacks.
     pub fn new(material: &Material, specularity: &str) -> Result<Self> {
         let refuse = |reason: String| Error::input(format!("{NAME} = `{}`: {reason}", shorten(specularity)));
-        let formula = Formula::parse(specularity, &["omega"]).map_err(|error| refuse(error.to_string()))?;
-        Self::of(material, &formula).map_err(refuse)
+        let formula =
+            Formula::parse(specularity, &SPECULARITY_VARIABLES).map_err(|error| refuse(error.to_string()))?;
+        Self::of(material, &Share::Formula(formula)).map_err(refuse)
     }
 
-    pub(crate) fn of(material: &Material, specularity: &Formula) -> Result<Self, String> {
+    /// With a specularity that is linear between its `values` at each `omega`, and constant beyond them.
+    ///
+    /// # Errors
+    /// If the lengths differ, a value is outside [0, 1], an `omega` is repeated, or the material has no frequencies.
+    pub fn from_table(material: &Material, omega: &[f64], values: &[f64]) -> Result<Self> {
+        Self::of_numbers(material, Share::table(omega, values))
+    }
+
+    /// With a specularity for each of the material's groups.
+    ///
+    /// # Errors
+    /// If there is not one value in [0, 1] for each.
+    pub fn by_group(material: &Material, values: &[f64]) -> Result<Self> {
+        Self::of_numbers(material, Share::list(values))
+    }
+
+    fn of_numbers(material: &Material, specularity: Result<Share, String>) -> Result<Self> {
+        let made = specularity.and_then(|specularity| Self::of(material, &specularity));
+        made.map_err(|reason| Error::input(format!("{NAME}: {reason}")))
+    }
+
+    pub(crate) fn of(material: &Material, specularity: &Share) -> Result<Self, String> {
+        material.check_has_phonons().map_err(|error| error.to_string())?;
         if specularity.uses(Variable::Omega) && !material.has_frequencies() {
             return Err("it uses `omega`, but the material has no frequencies".to_owned());
         }
-        let odds: Vec<f64> = material.modes().iter().map(|mode| odds(specularity, mode)).try_collect()?;
+        if specularity.uses(Variable::Speed) && !material.has_heat_capacity() {
+            return Err("it uses `speed`, which a table of cumulative κ does not give".to_owned());
+        }
+        specularity.check_length(material.groups(), "mode")?;
+        let modes = material.modes().iter().enumerate();
+        let odds: Vec<f64> = modes.map(|(index, mode)| odds(specularity, index, mode)).try_collect()?;
         let has_few_values = odds.iter().map(|odds| odds.to_bits()).unique().nth(NODES).is_none();
         let (mut kappa_bulk, mut kappa_parallel, mut kappa_reflected) = (0.0, 0.0, 0.0);
         let mut panels = Panels::new();
@@ -124,7 +152,7 @@ impl InPlane {
             }
         }
         let panels = if material.has_normal() { panels } else { over_directions(&panels) };
-        let unit_warning = material.frequency_unit_warning(NAME, specularity);
+        let unit_warning = specularity.warning(NAME, material);
         Ok(Self {
             kappa_bulk,
             kappa_parallel,
@@ -175,10 +203,17 @@ impl InPlane {
 }
 
 /// (1 − p)/p, which is infinite where p is too small to matter.
-fn odds(specularity: &Formula, mode: &PhononMode) -> Result<f64, String> {
-    match specularity.value(&[mode.omega]) {
+fn odds(specularity: &Share, index: usize, mode: &PhononMode) -> Result<f64, String> {
+    match specularity.value(index, mode.omega, mode.speed) {
+        // A mode at rest meets no face, and a formula may divide by its speed.
+        _ if mode.speed == 0.0 => Ok(f64::INFINITY),
         -1e-14..=1e-14 => Ok(f64::INFINITY),
         p @ 0.0..=1.000_000_000_000_01 => Ok((1.0 - p).max(0.0) / p),
+        p if specularity.uses(Variable::Speed) => Err(format!(
+            "it is {} for the mode with speed = {}; it must lie between 0 and 1",
+            exact(p),
+            exact(mode.speed)
+        )),
         p if specularity.uses(Variable::Omega) => {
             Err(format!("it is {} at omega = {}; it must lie between 0 and 1", exact(p), exact(mode.omega)))
         }
@@ -231,25 +266,5 @@ fn add_scaled(sums: &mut [f64; NODES], factor: f64, terms: &[f64; NODES]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
 }
 
-/// The Chebyshev nodes in (0, 1), each with its barycentric weight.
-static CHEBYSHEV: LazyLock<[(f64, f64); NODES]> = LazyLock::new(|| {
-    array::from_fn(|index| {
-        let angle = PI * (index as f64 + 0.5) / NODES as f64;
-        (0.5 - 0.5 * angle.cos(), if index % 2 == 0 { angle.sin() } else { -angle.sin() })
-    })
-});
-
 /// The paths at the nodes, over the longest of their panel.
 static PATHS: LazyLock<[f64; NODES]> = LazyLock::new(|| array::from_fn(|index| node(-1, index).exp()));
-
-fn node(panel: i32, index: usize) -> f64 {
-    f64::from(panel) + CHEBYSHEV[index].0
-}
-
-/// The panel that holds `x`, and the weights of its nodes in the value at `x`.
-fn interpolation(x: f64) -> (i32, [f64; NODES]) {
-    let offset = x - x.floor();
-    let terms = CHEBYSHEV.map(|(node, weight)| weight / if offset == node { 1e-100 } else { offset - node });
-    let scale = terms.iter().sum::<f64>().recip();
-    (x.floor() as i32, terms.map(|term| term * scale))
-}

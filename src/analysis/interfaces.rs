@@ -56,7 +56,7 @@ struct Pair {
 impl Pair {
     fn new(stack: &Stack, layer: usize, [left, right]: [Material; 2]) -> Result<Self> {
         let thickness = Formula::parse("L", &THICKNESS_VARIABLES).expect("this is a variable");
-        let mean_free_path = left.mean_free_path();
+        let mean_free_path = if left.is_fourier() { &right } else { &left }.mean_free_path();
         let behind = LayerInput {
             interface: stack.input(layer).interface.clone(),
             ..LayerInput::new("", &right, thickness.clone())
@@ -150,7 +150,9 @@ fn long_paths(stack: &Stack, layer: usize, sides: &[Material; 2], resistance: f6
         return Ok(None);
     }
     let others = [0, 1].map(|side| longest[side].as_ref().map_or(&sides[side], |few| &few.others).clone());
-    let share = Pair::new(stack, layer, others)?.resistance()? / resistance;
+    // The other modes alone may be unable to carry a measured conductance.
+    let Ok(without) = Pair::new(stack, layer, others) else { return Ok(None) };
+    let share = without.resistance()? / resistance;
     let describe = |(side, few): (usize, &Option<LongestModes>)| {
         Some(format!("in {} {}", stack.input(layer - 1 + side).name, few.as_ref()?.description))
     };

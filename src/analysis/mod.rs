@@ -1,5 +1,6 @@
 //! From solutions to statements: error norms, slopes with their verdicts, and the limits of a film.
 
+mod accumulation;
 pub mod channels;
 pub mod estimate;
 pub mod film;
@@ -12,6 +13,7 @@ mod slope;
 mod threshold;
 mod verdict;
 
+pub use accumulation::{Accumulation, Over};
 pub use in_plane::InPlane;
 pub use norms::{ErrorNorms, Norm, ROUND_OFF};
 pub use point::{Point, order};

@@ -26,9 +26,13 @@ use crate::material::Material;
 use crate::problem::{ETA_NAMES, ETA_VARIABLES, Inflow, PHI_NAMES, PHI_VARIABLES, Reflectance};
 use crate::text::shorten;
 
+fn refusal(name: &str, text: &str, reason: &str) -> Error {
+    Error::input(format!("{name} = `{}`: {reason}", shorten(text)))
+}
+
 /// A formula of `omega` comes with the `material` whose frequencies it is evaluated at.
 fn parse(name: &str, text: &str, variables: &[&str], material: Option<&Material>) -> Result<Formula> {
-    let refuse = |reason: String| Error::input(format!("{name} = `{}`: {reason}", shorten(text)));
+    let refuse = |reason: String| refusal(name, text, &reason);
     let formula = Formula::parse(text, variables).map_err(|error| refuse(error.to_string()))?;
     if formula.uses(Variable::Omega) && material.is_some_and(|material| !material.has_frequencies()) {
         return Err(refuse("it uses `omega`, but the material has no frequencies".to_owned()));
@@ -39,6 +43,7 @@ fn parse(name: &str, text: &str, variables: &[&str], material: Option<&Material>
 fn set_phi(problem: &mut crate::problem::Problem, side: usize, text: &str) -> Result<()> {
     let beside = problem.stack.material(problem.stack.outer_layer(side));
     let formula = parse(PHI_NAMES[side], text, &PHI_VARIABLES, Some(&beside.material))?;
+    problem.stack.check_phi(side, &formula).map_err(|reason| refusal(PHI_NAMES[side], text, reason))?;
     problem.walls[side].inflow = Inflow::new(&formula, side, &beside.groups)?.into();
     Ok(())
 }
@@ -47,6 +52,8 @@ fn set_eta(problem: &mut crate::problem::Problem, side: usize, text: &str) -> Re
     let beside = problem.stack.material(problem.stack.outer_layer(side));
     problem.walls[side].reflector.eta =
         parse(ETA_NAMES[side], text, &ETA_VARIABLES, Some(&beside.material))?.into();
+    let checked = problem.stack.check_eta(side, &problem.walls[side].reflector.eta);
+    checked.map_err(|reason| refusal(ETA_NAMES[side], text, reason))?;
     Reflectance::new(&problem.stack, side, &problem.walls[side].reflector)?;
     Ok(())
 }

@@ -37,7 +37,6 @@ impl Problem {
     /// # Errors
     /// If `kn` is outside 1e-30 to 1e30, no group carries heat across the film, or the material has no phonons.
     pub fn new(material: &Material, kn: f64) -> Result<Self> {
-        material.check_has_phonons()?;
         Ok(Self { inner: Medium::film(material, checked("kn", kn, limits::KN)?)?, thickness: None })
     }
 

@@ -4,9 +4,11 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::checked;
 use super::composite::checked_group;
+use crate::analysis::{Accumulation, Over};
 use crate::error::{Error, Result};
-use crate::problem::Problem;
-use crate::solver::kinetic::Profile;
+use crate::material::UnitSystem;
+use crate::problem::{LargeRise, Problem, Wall};
+use crate::solver::kinetic::{PeakSearch, Profile};
 use crate::solver::{Solution, SolverError};
 
 #[derive(Clone, Copy)]
@@ -65,6 +67,56 @@ impl SharedSolution {
         let x = checked("x", x, 0.0..=1.0)?;
         Ok(self.profile(quantity, layer)?.value(x))
     }
+
+    fn peak_temperature(&self) -> Result<f64> {
+        if self.problem.stack.is_endless {
+            return Err(Error::input("a superlattice without end has no peak temperature"));
+        }
+        let mut search = PeakSearch::default();
+        search.add(self.profile(ProfileOf::EnergyTemperature, 0)?.clone());
+        // The profiles of the other layers are not kept, as there may be thousands.
+        for layer in 1..self.profiles.len() {
+            search.add(self.lock().energy_temperature(layer)?);
+        }
+        Ok(search.peak())
+    }
+
+    fn warnings(&self) -> Result<Vec<String>> {
+        let Problem { stack, walls, .. } = &self.problem;
+        let materials = || stack.materials.iter().map(|part| &part.material);
+        // One kelvin between two walls only sets the unit of a result.
+        let is_driven = self.problem.is_heated() || walls.iter().any(|wall| wall.inflow.largest() > 1.0);
+        if !is_driven || UnitSystem::of(materials()) != UnitSystem::Si {
+            return Ok(Vec::new());
+        }
+        // The size of T is at hand, and spares most problems the search for their peak.
+        if !self.is_upwind
+            && LargeRise::of(materials(), 10.0 * self.lock().scale_and_error(0.0)?[0]).is_none()
+        {
+            return Ok(Vec::new());
+        }
+        let rise = self.peak_temperature().ok().and_then(|peak| LargeRise::of(materials(), peak));
+        Ok(Vec::from_iter(rise.map(|rise| rise.warning("the temperature"))))
+    }
+
+    /// The fluxes are multiplied by `unit`.
+    fn accumulated(&self, layer: usize, x: f64, over: Over, unit: f64) -> Result<Accumulation> {
+        let (layer, x) = (checked("layer", layer, 0..=self.profiles.len() - 1)?, checked("x", x, 0.0..=1.0)?);
+        let material = &self.problem.stack.material(layer).material;
+        material.check_has_phonons()?;
+        if self.is_upwind {
+            return Err(Error::input("the upwind solver keeps no single modes; take the modal solver"));
+        }
+        if over == Over::Omega && !material.has_frequencies() {
+            return Err(Error::input("the material has no frequencies to accumulate over"));
+        }
+        let (up_to, fluxes) = (over.steps(material, usize::MAX), self.lock().mode_fluxes(layer, &[x])?);
+        Ok(Accumulation {
+            kappa_bulk: over.conductivities(material, &up_to),
+            flux: over.sums(material, &up_to, fluxes[0].iter().map(|flux| unit * flux)),
+            up_to,
+        })
+    }
 }
 
 /// The solution of the kinetic equation in a film. Each method that takes x fails for one outside [0, 1].
@@ -113,12 +165,25 @@ impl KineticSolution {
         self.shared.value(ProfileOf::EnergyTemperature, 0, x)
     }
 
-    /// The highest energy temperature in the film.
+    /// The energy temperature that is farthest from 0. For a negative source it is the lowest.
     ///
     /// # Errors
     /// As [`KineticSolution::energy_temperature`].
     pub fn peak_temperature(&self) -> Result<f64> {
-        Ok(self.shared.profile(ProfileOf::EnergyTemperature, 0)?.peak())
+        self.shared.peak_temperature()
+    }
+
+    /// What a user of a film's results should know: that a rise is too large for the linear model.
+    pub fn warnings(&self) -> Vec<String> {
+        self.thickness.and_then(|_| self.shared.warnings().ok()).unwrap_or_default()
+    }
+
+    /// The bulk κ and the flux at x, accumulated over the modes.
+    ///
+    /// # Errors
+    /// Only the modal solver has it, and [`Over::Omega`] needs frequencies.
+    pub fn accumulated(&self, x: f64, over: Over) -> Result<Accumulation> {
+        self.shared.accumulated(0, x, over, self.thickness.map_or(1.0, |_| self.shared.problem.flux_unit()))
     }
 
     /// f for v in [−1, 1] and a group counted from 0. Along a normal, a mode has only v = ±1.
@@ -160,6 +225,42 @@ impl StackSolution {
     /// The mean of f that is weighted by C, which is what a thermometer reads.
     pub fn energy_temperature(&self, layer: usize, x: f64) -> Result<f64> {
         self.0.value(ProfileOf::EnergyTemperature, layer, x)
+    }
+
+    /// The energy temperature that is farthest from 0, in any layer. For a negative source it is the lowest.
+    ///
+    /// # Errors
+    /// If the tolerance cannot be met for it, a material is a table of cumulative κ, or the stack has no end.
+    pub fn peak_temperature(&self) -> Result<f64> {
+        self.0.peak_temperature()
+    }
+
+    /// The cross-plane κ: heat flux times thickness, which is that of a period in a superlattice without end.
+    ///
+    /// # Errors
+    /// Unless the walls are black and at 1 and 0, and no layer has a source.
+    pub fn conductivity(&self) -> Result<f64> {
+        let Problem { stack, walls, .. } = &self.0.problem;
+        let is_default = |(wall, phi): (&Wall, f64)| {
+            wall.reflector.is_black() && wall.inflow.is_constant() && wall.inflow.of_group(0) == phi
+        };
+        if self.0.problem.is_heated() || !walls.iter().zip([1.0, 0.0]).all(is_default) {
+            return Err(Error::input("a conductivity needs black walls at 1 and 0, and no source"));
+        }
+        Ok(self.heat_flux() * stack.total_thickness_and_conductivity(None)?[0])
+    }
+
+    /// What a user of the results should know: that a rise is too large for the linear model.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.warnings().unwrap_or_default()
+    }
+
+    /// The bulk κ of a layer's material and the heat flux at x, accumulated over its modes.
+    ///
+    /// # Errors
+    /// For a Fourier layer, which has no modes. [`Over::Omega`] needs frequencies.
+    pub fn accumulated(&self, layer: usize, x: f64, over: Over) -> Result<Accumulation> {
+        self.0.accumulated(layer, x, over, self.0.problem.flux_unit())
     }
 
     /// The net heat flux through an interface in each channel, in W/m².

@@ -8,7 +8,8 @@ use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::material::Material;
 use crate::problem::{
-    self, ChannelRule, Condition, ETA_VARIABLES, FAR, LayerInput, NEAR, Problem, Reflection, SOURCE_VARIABLES,
+    self, ChannelRule, Condition, ETA_VARIABLES, FAR, LayerInput, NEAR, Problem, Reflection,
+    SOURCE_VARIABLES, Share,
 };
 use crate::solver::{Fourier, Methods, Nodes, Prepared, Solution, limits};
 
@@ -60,7 +61,30 @@ impl Layer {
     /// # Errors
     /// If the formula cannot be read.
     pub fn with_transmissivity(mut self, formula: &str) -> Result<Self> {
-        self.0.interface.transmissivity = Some(parse("transmissivity", formula, &ETA_VARIABLES, None)?);
+        self.0.interface.transmissivity =
+            Some(Share::Formula(parse("transmissivity", formula, &ETA_VARIABLES, None)?));
+        Ok(self)
+    }
+
+    /// Sets a t that is linear between its `values` at each `omega`, and constant beyond them.
+    ///
+    /// # Errors
+    /// If the lengths differ, a value is outside [0, 1], or an `omega` is repeated.
+    pub fn with_transmissivity_table(self, omega: &[f64], values: &[f64]) -> Result<Self> {
+        self.with_numbers(Share::table(omega, values))
+    }
+
+    /// Sets a t for each channel of the stack.
+    ///
+    /// # Errors
+    /// If a value is outside [0, 1]. [`Stack::new`] refuses another number of them than it has channels.
+    pub fn with_transmissivity_by_channel(self, values: &[f64]) -> Result<Self> {
+        self.with_numbers(Share::list(values))
+    }
+
+    fn with_numbers(mut self, transmissivity: Result<Share, String>) -> Result<Self> {
+        let refuse = |reason| Error::input(format!("transmissivity: {reason}"));
+        self.0.interface.transmissivity = Some(transmissivity.map_err(refuse)?);
         Ok(self)
     }
 
@@ -105,7 +129,7 @@ impl fmt::Debug for Stack {
 
 /// Which of the stack's different interfaces follows the layer of index `interface`.
 pub(super) fn interface_index(problem: &Problem, interface: usize) -> Result<usize> {
-    let count = problem.stack.len() - 1;
+    let count = problem.stack.interface_count();
     let found = (interface < count).then(|| problem.stack.interface_before(interface + 1)).flatten();
     found.ok_or_else(|| {
         Error::input(format!("interface is {interface}; it counts from 0, and the stack has {count}"))
@@ -119,6 +143,20 @@ impl Stack {
     /// If the materials do not fit the channels, a t leaves [0, 1], a conductance is too large, a source is not finite, or the stack is past the
     /// limits: 10,000 layers, 1,000 channels, and 5e7 for layers × channels².
     pub fn new(layers: &[Layer], repeat: usize, channels: Channels) -> Result<Self> {
+        Self::repeated(layers, Some(repeat), channels)
+    }
+
+    /// A superlattice that repeats `period` without end, and whose temperature falls by 1 K over each period.
+    ///
+    /// It has no walls. Its last interface lies behind its last layer, and T is 0 in the middle of its first.
+    ///
+    /// # Errors
+    /// As [`Stack::new`], or if a layer has a source, or an interface passes nothing.
+    pub fn superlattice(period: &[Layer], channels: Channels) -> Result<Self> {
+        Self::repeated(period, None, channels)
+    }
+
+    fn repeated(layers: &[Layer], repeats: Option<usize>, channels: Channels) -> Result<Self> {
         let named = |(index, layer): (usize, &Layer)| LayerInput {
             name: format!("layer {}", index + 1),
             ..layer.0.clone()
@@ -127,7 +165,7 @@ impl Stack {
             Channels::Count(count) => ChannelRule::Count(count),
             Channels::Rows => ChannelRule::Rows,
         };
-        let stack = problem::Stack::new(layers.iter().enumerate().map(named).collect(), repeat, rule)?;
+        let stack = problem::Stack::repeated(layers.iter().enumerate().map(named).collect(), repeats, rule)?;
         let sizes = stack.sized(None)?;
         Self::of(Problem::new(stack.into(), sizes))
     }
@@ -186,7 +224,7 @@ impl Stack {
 
     /// What a user of the results should know, such as a t that detailed balance cuts.
     pub fn warnings(&self) -> Vec<String> {
-        self.inner.stack.warnings()
+        [self.inner.stack.warnings(), self.inner.stack.transmissivity_warnings()].concat()
     }
 
     /// R in ρ_left − ρ_right = R q, from two joined half-spaces, in m² K/W. It is infinite where nothing passes.

@@ -28,10 +28,12 @@ pub enum Variable {
     Position,
     /// `L`, in metres.
     Thickness,
+    /// |v_g| of a mode.
+    Speed,
 }
 
 impl Variable {
-    const ALL: [Self; 4] = [Self::Direction, Self::Omega, Self::Position, Self::Thickness];
+    const ALL: [Self; 5] = [Self::Direction, Self::Omega, Self::Position, Self::Thickness, Self::Speed];
 
     pub const fn name(self) -> &'static str {
         match self {
@@ -39,6 +41,7 @@ impl Variable {
             Self::Omega => "omega",
             Self::Position => "x",
             Self::Thickness => "L",
+            Self::Speed => "speed",
         }
     }
 }

@@ -116,6 +116,12 @@ impl Material {
         self.mean_free_path
     }
 
+    /// The share of the bulk κ that is carried at the frequencies which are `counted`.
+    pub(crate) fn kappa_share(&self, counted: impl Fn(f64) -> bool) -> f64 {
+        let modes = self.modes.iter().filter(|mode| counted(mode.omega));
+        modes.map(PhononMode::conductivity).sum::<f64>() / self.kappa_bulk
+    }
+
     pub(crate) fn modes(&self) -> &[PhononMode] {
         &self.modes
     }

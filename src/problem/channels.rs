@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::error::{ProblemError, Result};
 use super::groups::{Group, Groups};
-use super::wall::share;
-use crate::formula::{Formula, Variable};
+use super::share::Share;
+use crate::formula::Variable;
 use crate::material::Material;
 
 /// How a stack's channels are to be made.
@@ -155,15 +155,21 @@ impl Channels {
         conductances
     }
 
-    /// A formula of ω with values in [0, 1], in each channel whose `conductance` is not 0. It is 0 in the others.
-    pub fn evaluate(&self, name: &'static str, formula: &Formula, conductances: &[f64]) -> Result<Vec<f64>> {
-        let value = |(omega, conductance): (&f64, &f64)| match *conductance > 0.0 {
-            true if omega.is_nan() && formula.uses(Variable::Omega) => Err(ProblemError::Channels(format!(
-                "{name} cannot use `omega`, as these channels have no frequency of their own"
-            ))),
-            true => share(name, formula, *omega),
-            false => Ok(0.0),
+    /// A share in each channel whose `conductance` is not 0. It is 0 in the others.
+    pub fn evaluate(&self, name: &'static str, share: &Share, conductances: &[f64]) -> Result<Vec<f64>> {
+        let refuse = |reason: String| ProblemError::Stack(format!("{name}: {reason}"));
+        share.check_length(self.len(), "channel").map_err(refuse)?;
+        let value = |(channel, (omega, conductance)): (usize, (&f64, &f64))| {
+            let omega = if share.uses(Variable::Omega) { *omega } else { f64::NAN };
+            match share.value(channel, omega, f64::NAN) {
+                _ if *conductance == 0.0 => Ok(0.0),
+                _ if omega.is_nan() && share.uses(Variable::Omega) => Err(ProblemError::Channels(format!(
+                    "{name} cannot use `omega`, as these channels have no frequency of their own"
+                ))),
+                value @ 0.0..=1.0 => Ok(value),
+                value => Err(ProblemError::ShareOutOfRange { name, value, omega }),
+            }
         };
-        self.frequencies.iter().zip(conductances).map(value).collect()
+        self.frequencies.iter().zip(conductances).enumerate().map(value).collect()
     }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::error::{ProblemError, Result};
+use super::error::Result;
 use super::groups::Groups;
 use super::source::Source;
 use super::stack::{SizedLayer, Stack};
-use super::wall::{FAR, NEAR, Wall};
+use super::wall::Wall;
 
 /// Layers between two walls. In each layer, with x from 0 to 1,
 ///
@@ -21,7 +21,7 @@ pub struct Problem {
     pub stack: Arc<Stack>,
     /// The thickness and the source of each layer of one period.
     pub layers: Arc<[SizedLayer]>,
-    /// At [`NEAR`] and [`FAR`].
+    /// At [`NEAR`](super::NEAR) and [`FAR`](super::FAR).
     pub walls: [Wall; 2],
     /// The absorption. Only a single layer may have one.
     pub alpha0: f64,
@@ -73,23 +73,9 @@ impl Problem {
         self.layers.iter().any(|layer| layer.source.is_some())
     }
 
-    /// Refuses a problem that has no steady state, where the walls are `insulating` or not.
-    pub fn check_outlets(&self, insulating: [bool; 2]) -> Result<()> {
-        if self.alpha0 > 0.0 {
-            return Ok(());
-        }
-        for layers in self.stack.enclosed(insulating) {
-            let touches = [layers.start == 0, layers.end == self.stack.len()];
-            if touches == [true; 2] {
-                return Err(ProblemError::TwoMirrors);
-            }
-            if let Some(side) =
-                [NEAR, FAR].into_iter().find(|side| touches[*side] && self.walls[*side].has_inflow())
-            {
-                return Err(ProblemError::InflowShutIn(side));
-            }
-        }
-        self.stack.check_outlets(&self.layers, insulating)
+    /// Whether a φ enters at a wall. A superlattice without end has no walls.
+    pub fn has_inflow(&self, side: usize) -> bool {
+        !self.stack.is_endless && self.walls[side].has_inflow()
     }
 
     /// What turns a flux into W/m². A flux is ⟨v Kn f⟩ of the leading layer's material at the problem's `kn`, in every layer.

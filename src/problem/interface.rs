@@ -4,8 +4,8 @@ use itertools::{Itertools, izip};
 
 use super::channels::Channels;
 use super::error::{ProblemError, Result};
+use super::share::Share;
 use super::stack::StackMaterial;
-use crate::formula::Formula;
 use crate::text::{exact, rounded};
 
 /// The limits of a measured conductance, in W/(m² K).
@@ -15,7 +15,7 @@ pub const CONDUCTANCES: std::ops::RangeInclusive<f64> = 0.0..=1e30;
 #[derive(Clone, Debug, Default)]
 pub struct InterfaceInput {
     /// t(ω) from the left, or from the kinetic side where the other is a Fourier layer.
-    pub transmissivity: Option<Formula>,
+    pub transmissivity: Option<Share>,
     /// The measured G, in W/(m² K).
     pub conductance: Option<f64>,
     /// Whether the material just goes on, with no interface.
@@ -24,8 +24,8 @@ pub struct InterfaceInput {
 
 impl InterfaceInput {
     /// Equal for inputs that say the same.
-    pub fn key(&self) -> (Option<&str>, Option<u64>, bool) {
-        (self.transmissivity.as_ref().map(Formula::text), self.conductance.map(f64::to_bits), self.is_absent)
+    pub fn key(&self) -> (Option<String>, Option<u64>, bool) {
+        (self.transmissivity.as_ref().map(Share::text), self.conductance.map(f64::to_bits), self.is_absent)
     }
 
     pub fn is_default(&self) -> bool {
@@ -107,7 +107,7 @@ impl Interface {
         let [from, to] = sides.map(|side| side.conductances.as_slice());
         let (mut conductances, cut) = match &input.transmissivity {
             None => (from.iter().zip(to).map(|(a, b)| mismatch(*a, *b)).collect(), 0.0),
-            Some(formula) => balanced(&channels.evaluate("the transmissivity", formula, from)?, from, to),
+            Some(given) => balanced(&channels.evaluate("the transmissivity", given, from)?, from, to),
         };
         let total: f64 = conductances.iter().sum();
         let halves: f64 = [from, to].iter().map(|side| 0.5 / side.iter().sum::<f64>()).sum();

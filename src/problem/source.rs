@@ -38,16 +38,41 @@ impl Source {
             false => f64::NAN,
         };
         let function = Function { formula, name: "the source", variables: SOURCE_VARIABLES, parameter };
-        let (mut pieces, strength) = function.cut(Accuracy::Values, HALVINGS)?;
+        let (pieces, strength) = function.cut(Accuracy::Values, HALVINGS)?;
+        Ok(Self::of(pieces, strength))
+    }
+
+    /// Each source, squeezed between its two values of x. Together these cover 0 to 1.
+    pub fn side_by_side(parts: &[([f64; 2], Option<Self>)]) -> Option<Self> {
+        let mut pieces = Vec::new();
+        for ([from, to], source) in parts {
+            let Some(source) = source else {
+                pieces.push(Piece { from: *from, to: *to, series: vec![0.0] });
+                continue;
+            };
+            let place = |x: f64| (1.0 - x) * from + x * to;
+            let squeezed = source.pieces().iter().map(|piece| Piece {
+                from: place(piece.from),
+                to: place(piece.to),
+                series: piece.series.iter().map(|term| term * source.strength).collect(),
+            });
+            pieces.extend(squeezed.filter(|piece| piece.to > piece.from));
+        }
+        let strengths = parts.iter().flat_map(|(_, source)| source).map(|source| source.strength.abs());
+        Self::of(pieces, strengths.fold(0.0, f64::max))
+    }
+
+    /// `strength` is the largest magnitude of the `pieces`.
+    fn of(mut pieces: Vec<Piece>, strength: f64) -> Option<Self> {
         if strength < 1e-290 {
-            return Ok(None);
+            return None;
         }
         pieces.iter_mut().flat_map(|piece| &mut piece.series).for_each(|term| *term /= strength);
         let kinks =
             pieces.windows(2).filter(|pair| is_kink(&pair[0], &pair[1])).map(|pair| pair[1].from).collect();
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Ok(Some(Self { shape: Arc::new(Shape { id, pieces, kinks }), strength }))
+        Some(Self { shape: Arc::new(Shape { id, pieces, kinks }), strength })
     }
 
     /// The source of a film. With a `thickness` in metres the formula is in W/m³.

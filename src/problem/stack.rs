@@ -10,6 +10,7 @@ use super::error::{ProblemError, Result};
 use super::groups::Groups;
 use super::interface::{Interface, InterfaceInput};
 use super::source::Source;
+use super::steady_state::check_ends;
 use crate::formula::{Expression, Formula, Variable};
 use crate::material::Material;
 use crate::text::{exact, rounded};
@@ -39,6 +40,10 @@ impl LayerInput {
     pub fn new(name: &str, material: &Material, thickness: Formula) -> Self {
         let (name, material) = (name.to_owned(), material.clone());
         Self { name, material, thickness, source: None, interface: InterfaceInput::default() }
+    }
+
+    pub fn is_heated(&self) -> bool {
+        self.source.as_ref().is_some_and(|source| source.constant_value() != Some(0.0))
     }
 
     /// Whether it is a substrate without end.
@@ -75,7 +80,7 @@ impl SizedLayer {
 }
 
 /// One of the different materials of a stack.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct StackMaterial {
     pub name: String,
     pub material: Material,
@@ -90,6 +95,8 @@ pub struct Stack {
     pub inputs: Vec<LayerInput>,
     pub period: Vec<Layer>,
     pub repeat: usize,
+    /// Whether the period goes on for ever both ways. Then `repeat` is 1, and the first layer's interface follows the last.
+    pub is_endless: bool,
     pub materials: Vec<StackMaterial>,
     /// The different interfaces.
     pub interfaces: Vec<Interface>,
@@ -103,13 +110,23 @@ pub struct Stack {
 
 impl Stack {
     pub fn new(inputs: Vec<LayerInput>, repeat: usize, channel_rule: ChannelRule) -> Result<Self> {
+        Self::repeated(inputs, Some(repeat), channel_rule)
+    }
+
+    /// Without a number of `repeats`, it is a superlattice without end.
+    pub fn repeated(
+        inputs: Vec<LayerInput>,
+        repeats: Option<usize>,
+        channel_rule: ChannelRule,
+    ) -> Result<Self> {
+        let (repeat, is_endless) = (repeats.unwrap_or(1), repeats.is_none());
         let count = inputs.len().saturating_mul(repeat);
         if !(1..=MAX_LAYERS).contains(&count) {
             return Err(ProblemError::Stack(format!(
                 "it has {count} layers; the limits are 1 to {MAX_LAYERS}"
             )));
         }
-        check_ends(&inputs, repeat)?;
+        check_ends(&inputs, repeats)?;
         let (distinct, indices) = distinct_materials(&inputs);
         let kinetic = distinct.iter().filter(|(_, material)| !material.is_fourier()).copied().collect_vec();
         let channels = Channels::new(channel_rule, &kinetic)?;
@@ -138,10 +155,15 @@ impl Stack {
             let in_layer = |error: ProblemError| ProblemError::InLayer { layer, reason: error.to_string() };
             let sides = [indices[(layer + inputs.len() - 1) % inputs.len()], indices[layer]];
             let key = (sides, input.interface.key());
-            let has_interface = layer > 0 || repeat > 1;
+            let has_interface = layer > 0 || repeats != Some(1);
             if has_interface && !interfaces.contains_key(&key) {
                 let interface = Interface::new(&input.interface, sides, &materials, &channels);
-                interfaces.insert(key, interface.map_err(in_layer)?);
+                let interface = interface.map_err(in_layer)?;
+                if is_endless && interface.is_closed() {
+                    let reason = "its interface passes nothing, so the superlattice has κ = 0".to_owned();
+                    return Err(ProblemError::InLayer { layer, reason });
+                }
+                interfaces.insert(key.clone(), interface);
             }
             let fixed = input.source.as_ref().filter(|source| !source.uses(Variable::Thickness));
             period.push(Layer {
@@ -155,6 +177,7 @@ impl Stack {
             inputs,
             period,
             repeat,
+            is_endless,
             materials,
             interfaces,
             channel_rule,
@@ -180,6 +203,7 @@ impl Stack {
             inputs: vec![LayerInput::new(name, material, Formula::constant(1.0))],
             period: vec![Layer { material: 0, interface: None, fixed_source: None }],
             repeat: 1,
+            is_endless: false,
             interfaces: Vec::new(),
             channel_rule,
             has_given_channels: false,
@@ -208,6 +232,11 @@ impl Stack {
     /// The number of layers, with the repeats.
     pub fn len(&self) -> usize {
         self.period.len() * self.repeat
+    }
+
+    /// Interface i, from 1, lies on the left of layer i. A superlattice without end has one behind its last layer too.
+    pub fn interface_count(&self) -> usize {
+        self.len() - 1 + usize::from(self.is_endless)
     }
 
     pub fn layer(&self, index: usize) -> &Layer {
@@ -243,11 +272,13 @@ impl Stack {
 
     /// The first layer behind each different interface.
     pub fn distinct_interfaces(&self) -> Vec<usize> {
-        (1..self.len().min(self.period.len() + 1)).unique_by(|layer| self.interface_before(*layer)).collect()
+        (1..=self.interface_count().min(self.period.len()))
+            .unique_by(|layer| self.interface_before(*layer))
+            .collect()
     }
 
     pub fn is_heated(&self) -> bool {
-        self.inputs.iter().flat_map(|input| &input.source).any(|source| source.constant_value() != Some(0.0))
+        self.inputs.iter().any(LayerInput::is_heated)
     }
 
     /// Whether a thickness or a source is a formula of `L`.
@@ -314,70 +345,9 @@ impl Stack {
         self.thicknesses(length)?.into_iter().enumerate().map(size).collect()
     }
 
-    /// The ranges of layers that closed interfaces and `insulating` walls shut in.
-    pub fn enclosed(&self, insulating: [bool; 2]) -> Vec<std::ops::Range<usize>> {
-        let is_closed = |layer: &usize| self.interface(*layer).is_some_and(Interface::is_closed);
-        let [near, far] = [insulating[0].then_some(0), insulating[1].then_some(self.len())];
-        let edges = near.into_iter().chain((1..self.len()).filter(is_closed)).chain(far);
-        edges.tuple_windows().map(|(from, to)| from..to).collect()
-    }
-
     /// Whether some layers grow with `L` and others do not, so that the kn of those stays.
     pub fn has_fixed_layer(&self) -> bool {
         !self.inputs.iter().map(|input| input.thickness.uses(Variable::Thickness)).all_equal()
-    }
-
-    /// Refuses what only an experiment can have.
-    pub fn check_steady(&self) -> Result<()> {
-        let layer = self.inputs.len() - 1;
-        if self.inputs[layer].is_infinite() {
-            let reason = "steady heat needs a wall behind the last layer, and this one has no end. Give it a \
-                          thickness; `inf` is for `experiments`";
-            return Err(ProblemError::InLayer { layer, reason: reason.to_owned() });
-        }
-        if self.materials.iter().any(|part| part.material.is_fourier())
-            || self.inputs.iter().any(|input| input.interface.is_absent)
-        {
-            return Err(ProblemError::Stack(
-                "the steady solver takes no Fourier layer and no `interface: none`".to_owned(),
-            ));
-        }
-        Ok(())
-    }
-
-    /// Refuses a stack that has no steady state, such as one with a source whose heat has no way out.
-    pub fn check_outlets(&self, layers: &[SizedLayer], insulating: [bool; 2]) -> Result<()> {
-        self.check_steady()?;
-        let mut enclosed = self.enclosed(insulating).into_iter().flatten();
-        match enclosed.find(|layer| layers[layer % layers.len()].source.is_some()) {
-            None => Ok(()),
-            Some(layer) => Err(ProblemError::InLayer {
-                layer: layer % layers.len(),
-                reason: "its heat has no way out, as an interface that passes nothing or an insulating wall lies on \
-                         each side of it. There is no steady state".to_owned(),
-            }),
-        }
-    }
-}
-
-/// Refuses an interface before the first layer, and a layer without end before another or with a source.
-fn check_ends(inputs: &[LayerInput], repeat: usize) -> Result<()> {
-    let refuse = |layer: usize, reason: &str| Err(ProblemError::InLayer { layer, reason: reason.to_owned() });
-    let first = &inputs[0].interface;
-    if repeat == 1 && (first.conductance.is_some() || first.is_absent) {
-        return refuse(
-            0,
-            "a layer describes the interface on its left, and the first has none; move that to the next",
-        );
-    }
-    match inputs.iter().position(LayerInput::is_infinite) {
-        Some(layer) if layer + 1 < inputs.len() || repeat > 1 => {
-            refuse(layer, "only the last layer can be without end")
-        }
-        Some(layer) if inputs[layer].source.is_some() => {
-            refuse(layer, "a layer without end cannot have a source")
-        }
-        _ => Ok(()),
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::error::{ProblemError, Result};
 use super::groups::Groups;
 use super::inflow::Inflow;
+use super::share::Share;
 use super::stack::Stack;
 use crate::formula::{Formula, Variable};
 
@@ -71,10 +72,8 @@ impl Reflectance {
         let material = stack.material(stack.outer_layer(side));
         let (specular, diffuse) = if wall.is_diffuse() {
             stack.check_diffuse_wall()?;
-            (
-                Transmissivity::BLACK,
-                stack.channels.evaluate(ETA_NAMES[side], &wall.eta, &material.conductances)?,
-            )
+            let eta = Share::Formula((*wall.eta).clone());
+            (Transmissivity::BLACK, stack.channels.evaluate(ETA_NAMES[side], &eta, &material.conductances)?)
         } else {
             (
                 Transmissivity::named(ETA_NAMES[side], &wall.eta, &material.groups)?,
@@ -122,7 +121,7 @@ impl Reflection {
 }
 
 /// The value of a formula of ω that must lie in [0, 1].
-pub(super) fn share(name: &'static str, formula: &Formula, omega: f64) -> Result<f64> {
+fn share(name: &'static str, formula: &Formula, omega: f64) -> Result<f64> {
     let omega = if formula.uses(Variable::Omega) { omega } else { f64::NAN };
     match formula.value(&[omega]) {
         value @ 0.0..=1.0 => Ok(value),

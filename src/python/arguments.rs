@@ -70,6 +70,29 @@ pub fn formula(name: &str, value: &Bound<PyAny>) -> PyResult<String> {
     number.map(exact)
 }
 
+/// A transmissivity or a specularity.
+pub enum ShareArgument {
+    Formula(String),
+    List(Vec<f64>),
+    /// The frequencies, and the values.
+    Table(Vec<f64>, Vec<f64>),
+}
+
+pub fn share(name: &str, value: &Bound<PyAny>) -> PyResult<ShareArgument> {
+    if value.is_instance_of::<PyString>() || value.len().is_err() {
+        return formula(name, value).map(ShareArgument::Formula);
+    }
+    let mut array = Array::read(name, value)?;
+    match array.shape[..] {
+        [_] => Ok(ShareArgument::List(array.values)),
+        [2, rows] => {
+            let values = array.values.split_off(rows);
+            Ok(ShareArgument::Table(array.values, values))
+        }
+        _ => Err(array.wrong_shape(name, "one array, or a pair (omega, values)")),
+    }
+}
+
 pub fn choice<T: Copy>(
     name: &str,
     value: &Bound<PyAny>,
@@ -125,7 +148,8 @@ impl Recipe {
         for (name, value) in arguments {
             let Some(value) = value else { continue };
             // A NumPy value becomes a plain one, which cannot change later and has a plain repr.
-            let plain = if value.hasattr("item")? { value.call_method0("item")? } else { (*value).clone() };
+            let plain =
+                if value.hasattr("tolist")? { value.call_method0("tolist")? } else { (*value).clone() };
             kept.set_item(name, plain)?;
         }
         Ok(Self(kept.unbind()))

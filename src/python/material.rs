@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use super::arguments::{self, Optional, formula, number, optional, text, wrong};
+use super::arguments::{self, Optional, ShareArgument, formula, number, optional, text, wrong};
 use super::arrays::{Array, shaped, vector};
 use super::errors::{refusal, warn};
 use super::modes::{Listed, ModeArrays, ModeChanges, speeds_class};
@@ -188,7 +188,7 @@ impl Material {
     /// The number of modes that were kept. Along a normal, one row of a file can give several.
     #[getter]
     fn groups(&self) -> usize {
-        self.0.groups()
+        if self.0.is_fourier() { 0 } else { self.0.groups() }
     }
 
     /// The bulk conductivity, Σ C v² τ / 3, or Σ C (v·n)² τ along a normal n, in W/(m K).
@@ -200,7 +200,7 @@ impl Material {
     /// The mean of vτ with weights C/τ, in metres. A film has kn = this / thickness.
     #[getter]
     fn mean_free_path(&self) -> f64 {
-        self.0.mean_free_path()
+        if self.0.is_fourier() { 0.0 } else { self.0.mean_free_path() }
     }
 
     /// In metres. At a black wall, T − T_wall = this × ∂T/∂n, with n pointing inwards.
@@ -288,6 +288,8 @@ impl Material {
 
     /// The cross-plane conductivity, in W/(m K): heat flux × thickness / the walls' difference in temperature.
     ///
+    /// With eta above 0 that product holds the wall's resistance too, and is no conductivity of the film.
+    ///
     /// thickness: in metres; a number or an array, whose shape the result has.
     /// eta: the share of phonons that the cold wall reflects; a number or a formula of `omega`.
     /// reflection: "specular" or "diffuse".
@@ -325,7 +327,8 @@ impl Material {
     /// The conductivity along a film, in W/(m K), as the mean over the directions in its plane.
     ///
     /// thickness: in metres; a number or an array, whose shape the result has.
-    /// specularity: the share of phonons that a face reflects like a mirror; a number or a formula of `omega`.
+    /// specularity: the share of phonons that a face reflects like a mirror. It is a number, a formula of `omega`
+    ///     and `speed`, an array with a value for each mode, or a table as a pair (omega, values).
     #[pyo3(signature = (thickness, *, specularity=None), text_signature = "($self, thickness, *, specularity=0)")]
     fn in_plane_conductivity<'py>(
         &self,
@@ -333,8 +336,13 @@ impl Material {
         specularity: Optional,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, thickness, material) = (thickness.py(), Array::thicknesses(thickness)?, self.0.clone());
-        let specularity = optional("specularity", specularity, formula)?.unwrap_or_else(|| "0".to_owned());
-        let in_plane = work::compute(py, is_small(&material), move || InPlane::new(&material, &specularity))?;
+        let specularity = optional("specularity", specularity, arguments::share)?;
+        let in_plane = work::compute(py, is_small(&material), move || match specularity {
+            None => InPlane::new(&material, "0"),
+            Some(ShareArgument::Formula(text)) => InPlane::new(&material, &text),
+            Some(ShareArgument::List(values)) => InPlane::by_group(&material, &values),
+            Some(ShareArgument::Table(omega, values)) => InPlane::from_table(&material, &omega, &values),
+        })?;
         warn(py, in_plane.warnings(thickness.values.iter().copied().fold(f64::MAX, f64::min)))?;
         work::map(py, true, thickness, move |thickness| in_plane.conductivity(thickness))
     }
@@ -374,6 +382,9 @@ impl Material {
         let source = self.0.source();
         if let Some(name) = self.0.built_in_name() {
             return format!("Material.{name}()");
+        }
+        if self.0.is_fourier() {
+            return format!("<Material: Fourier's law, kappa={}>", rounded(self.0.kappa_bulk(), 6));
         }
         let file = source.files.first().and_then(|file| file.path.file_name());
         format!(

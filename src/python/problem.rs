@@ -155,7 +155,10 @@ impl Problem {
                 KineticSolver::upwind(count("upwind[0]", &cells)?, count("upwind[1]", &ordinates)?)?
             }
         };
-        let solution = self.compute(py, upwind.is_none(), move |problem| solver.solve(problem))?;
+        let (warnings, solution) = self.compute(py, upwind.is_none(), move |problem| {
+            solver.solve(problem).map(|solution| (solution.warnings(), solution))
+        })?;
+        super::errors::warn(py, warnings)?;
         Ok(Solution::new(solution, self.is_quick, self.kn()))
     }
 

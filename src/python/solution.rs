@@ -4,13 +4,26 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-use super::arguments::{Optional, count, optional};
+use super::arguments::{Optional, choice, count, number, optional};
 use super::arrays::{Array, vector};
 use super::composite::along_rays;
 use super::work;
+use crate::analysis::{Accumulation, Over};
 use crate::api::{self, KineticSolution};
 use crate::error::Result;
 use crate::text::{counted, rounded};
+
+fn accumulated<'py>(
+    x: &Bound<'py, PyAny>,
+    over: Optional,
+    find: impl FnOnce(f64, Over) -> Result<Accumulation> + Send + 'static,
+) -> PyResult<Bound<'py, PyAny>> {
+    let (py, x) = (x.py(), number("x", x)?);
+    let over = over.map_or(Ok(Over::Omega), |over| choice("over", over, &Over::ALL, Over::name))?;
+    let Accumulation { up_to, kappa_bulk, flux } = work::compute(py, false, move || find(x, over))?;
+    let arrays = (vector(py, &up_to)?, vector(py, &kappa_bulk)?, vector(py, &flux)?);
+    py.import("knudsen._records")?.call_method1("Accumulation", arrays)
+}
 
 /// The solution of the kinetic equation in a film.
 ///
@@ -62,11 +75,20 @@ impl Solution {
         self.at(py, x, KineticSolution::heat_flux)
     }
 
-    /// The highest energy temperature in the film.
+    /// The energy temperature that is farthest from 0. For a negative source it is the lowest.
     #[getter]
     fn peak_temperature(&self, py: Python) -> PyResult<f64> {
         let solution = self.solution.clone();
         work::compute(py, self.is_quick, move || solution.peak_temperature())
+    }
+
+    /// The bulk κ and the flux at one x, accumulated over the modes, as an `Accumulation`.
+    ///
+    /// over: "omega" or "path".
+    #[pyo3(signature = (x, over=None), text_signature = "($self, x, over='omega')")]
+    fn accumulated<'py>(&self, x: &Bound<'py, PyAny>, over: Optional) -> PyResult<Bound<'py, PyAny>> {
+        let solution = self.solution.clone();
+        accumulated(x, over, move |x, over| solution.accumulated(x, over))
     }
 
     /// The distribution f of one mode, as a temperature. x and v are broadcast against each other.
@@ -135,6 +157,35 @@ impl StackSolution {
     #[pyo3(signature = (layer=None, x=None), text_signature = "($self, layer=0, x=0)")]
     fn heat_flux<'py>(&self, py: Python<'py>, layer: Optional, x: Optional) -> PyResult<Bound<'py, PyAny>> {
         self.at(py, (layer, x), api::StackSolution::heat_flux_at)
+    }
+
+    /// The energy temperature that is farthest from 0, in any layer. For a negative source it is the lowest.
+    #[getter]
+    fn peak_temperature(&self, py: Python) -> PyResult<f64> {
+        let solution = self.solution.clone();
+        work::compute(py, false, move || solution.peak_temperature())
+    }
+
+    /// The cross-plane κ in W/(m K): heat flux × thickness, which is that of a period with `repeat=math.inf`.
+    ///
+    /// It needs the default walls, and no source.
+    #[getter]
+    fn conductivity(&self, py: Python) -> PyResult<f64> {
+        work::briefly(py, || self.solution.conductivity())
+    }
+
+    /// The bulk κ of a layer's material and the heat flux at one x, accumulated over its modes, as an `Accumulation`.
+    ///
+    /// over: "omega" or "path".
+    #[pyo3(signature = (layer, x, over=None), text_signature = "($self, layer, x, over='omega')")]
+    fn accumulated<'py>(
+        &self,
+        layer: &Bound<PyAny>,
+        x: &Bound<'py, PyAny>,
+        over: Optional,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (solution, layer) = (self.solution.clone(), count("layer", layer)?);
+        accumulated(x, over, move |x, over| solution.accumulated(layer, x, over))
     }
 
     /// The net heat flux through an interface in each channel, in W/m². See `Stack.frequencies`.

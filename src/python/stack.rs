@@ -3,7 +3,9 @@
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use super::arguments::{self, Optional, Recipe, condition_or_robin, count, formula, number, optional, wrong};
+use super::arguments::{
+    self, Optional, Recipe, ShareArgument, condition_or_robin, count, formula, number, optional, wrong,
+};
 use super::arrays::{Array, shaped, vector};
 use super::errors::{refusal, warn};
 use super::experiment::{Experiment, read_theory, shaped_signal};
@@ -22,7 +24,8 @@ const DEFAULT_CHANNELS: usize = 40;
 /// thickness: in metres. For the last layer of an experiment's sample, it may be `math.inf`.
 /// source: in W/m³; a number, or a formula of `x`, which runs from 0 to 1 over the layer.
 /// transmissivity: the share of phonons that the interface on its left lets into it; "dmm" for the
-///     diffuse mismatch model, a number, or a formula of `omega`.
+///     diffuse mismatch model, a number, a formula of `omega`, a table as a pair (omega, values), or an array
+///     with a value for each channel.
 /// conductance: the measured conductance of that interface, in W/(m² K). It scales the transmissivity.
 /// interface: "none" joins a material to itself, with no interface on the layer's left.
 #[pyclass(frozen, module = "knudsen")]
@@ -69,14 +72,18 @@ impl Layer {
         let (source, conductance) =
             (optional("source", source, formula)?, optional("conductance", conductance, number)?);
         let is_joined = optional("interface", interface, is_none)?.unwrap_or(false);
-        let share = optional("transmissivity", transmissivity, formula)?.filter(|text| text != "dmm");
-        material::check_unit(py, &material, "transmissivity", share.as_deref())?;
+        let share = optional("transmissivity", transmissivity, arguments::share)?;
         let layer = work::briefly(py, || {
             let layer = api::Layer::new(&material, thickness)?;
             let layer = if is_joined { layer.without_interface() } else { layer };
             let layer = conductance.into_iter().try_fold(layer, api::Layer::with_conductance)?;
             let layer = source.as_deref().into_iter().try_fold(layer, api::Layer::with_source)?;
-            share.as_deref().into_iter().try_fold(layer, api::Layer::with_transmissivity)
+            match share {
+                Some(ShareArgument::Formula(text)) if text != "dmm" => layer.with_transmissivity(&text),
+                Some(ShareArgument::List(values)) => layer.with_transmissivity_by_channel(&values),
+                Some(ShareArgument::Table(omega, values)) => layer.with_transmissivity_table(&omega, &values),
+                Some(ShareArgument::Formula(_)) | None => Ok(layer),
+            }
         })?;
         Ok(Self { layer, material, recipe: Recipe::new(py, &given)? })
     }
@@ -93,7 +100,7 @@ impl Layer {
 /// Layers in contact, from x = 0 on. Layers and interfaces count from 0; interface i follows layer i.
 ///
 /// layers: a list of `Layer`.
-/// repeat: how many times over.
+/// repeat: how many times over. `math.inf` is a superlattice without end, which has no walls.
 /// channels: an interface mixes the modes within a channel. Give the number of even bins of frequency, or
 ///     "rows" to make the n-th mode of each material channel n.
 /// phi: the temperature of the phonons that enter the first layer, in kelvin above the background.
@@ -162,8 +169,11 @@ impl Stack {
         let (Some(first), Some(last)) = (layers.first(), layers.last()) else {
             return Err(refusal("layers is empty; a stack needs at least one"));
         };
-        let repeat = optional("repeat", repeat, count)?.unwrap_or(1);
-        if repeat == 0 {
+        let repeat = match repeat.is_some_and(arguments::is_infinite) {
+            true => None,
+            false => Some(optional("repeat", repeat, count)?.unwrap_or(1)),
+        };
+        if repeat == Some(0) {
             return Err(refusal("repeat is 0; it must be 1 or more"));
         }
         let channels =
@@ -184,7 +194,10 @@ impl Stack {
         }
         let layers = Vec::from_iter(layers.iter().map(|layer| layer.get().layer.clone()));
         let (warnings, stack) = work::compute(py, false, move || {
-            let stack = api::Stack::new(&layers, repeat, channels)?;
+            let stack = match repeat {
+                Some(repeat) => api::Stack::new(&layers, repeat, channels)?,
+                None => api::Stack::superlattice(&layers, channels)?,
+            };
             let stack = phi.as_deref().into_iter().try_fold(stack, api::Stack::with_phi)?;
             let stack = eta.iter().try_fold(stack, |stack, eta| stack.with_eta(eta, reflection))?;
             let stack = phi_right.as_deref().into_iter().try_fold(stack, api::Stack::with_phi_right)?;
@@ -206,7 +219,11 @@ impl Stack {
     #[pyo3(signature = (*, tolerance=None), text_signature = "($self, *, tolerance=1e-10)")]
     fn solve(&self, py: Python, tolerance: Optional) -> PyResult<StackSolution> {
         let solver = arguments::modal_solver(tolerance)?;
-        Ok(StackSolution::new(self.compute(py, move |stack| stack.kinetic(&solver))?, self.stack.layers()))
+        let (warnings, solution) = self.compute(py, move |stack| {
+            stack.kinetic(&solver).map(|solution| (solution.warnings(), solution))
+        })?;
+        warn(py, warnings)?;
+        Ok(StackSolution::new(solution, self.stack.layers()))
     }
 
     /// The resistance of an interface for Fourier's law, in m² K/W, from two joined half-spaces.

@@ -12,6 +12,7 @@ use super::arguments::{Optional, count, optional, path, text, wrong};
 use super::errors::{refusal, warn};
 use super::material::Material;
 use super::progress::Progress;
+use super::stack::Stack;
 use super::{frame, work};
 use crate::document::Document;
 use crate::error::Error;
@@ -21,7 +22,8 @@ use crate::text::counted;
 /// Runs a study, and returns its `Results`.
 ///
 /// study: the path of a study file, or a dict with the same keys. A dict may hold NumPy arrays, and
-///     `Material` objects under "models". Its file names are relative to the current folder.
+///     `Material` and `Stack` objects under "models". Its file names are relative to the current folder.
+///     A stack's walls hold in each grid that gives none. A `Stack` alone is a study of that one model.
 /// out: a folder. With it, the study writes its tables, figures and report into out/name, as
 ///     `knudsen run` does, and resumes from what is there. Without it, no file is written.
 /// name: for a dict, the name of that folder. A file's study is named after the file.
@@ -45,7 +47,7 @@ pub fn run(
 ) -> PyResult<Results> {
     let (py, out, name) = (study.py(), optional("out", out, path)?, optional("name", name, text)?);
     let inputs = py.import("knudsen._inputs")?;
-    let (mut ready, stand_in) = if study.cast::<PyMapping>().is_ok() {
+    let (mut ready, stand_in) = if study.cast::<PyMapping>().is_ok() || study.is_instance_of::<Stack>() {
         let name = name.unwrap_or_else(|| "study".to_owned());
         if name.is_empty() || name.contains(['/', '\0']) {
             return Err(refusal(format!("name is {name:?}; it must be the name of one folder")));
@@ -63,8 +65,8 @@ pub fn run(
     } else if name.is_some() {
         return Err(refusal("name is for a dict; a file's study is named after the file"));
     } else {
-        let file =
-            path("study", study).map_err(|_| wrong("study", study, "a dict, or the path of a study file"))?;
+        let file = path("study", study)
+            .map_err(|_| wrong("study", study, "a dict, a Stack, or the path of a study file"))?;
         (work::briefly(py, || Study::read(file))?, None)
     };
     if let Some(set) = set {

@@ -269,6 +269,7 @@ pub fn norm(norm: Norm) -> &'static str {
 pub fn thickness(label: &Label, film: &Film) -> String {
     let units = units(label.model);
     match &label.model.stack {
+        Some(stack) if stack.is_endless => format!("a period of {}", units.length(film.total_thickness, 4)),
         Some(stack) if stack.uses_thickness() => format!("L = {}", units.length(film.thickness, 4)),
         _ if units == UnitSystem::Si => units.length(film.total_thickness, 4),
         _ => format!("a thickness of {}", units.length(film.total_thickness, 4)),

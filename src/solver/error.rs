@@ -8,6 +8,10 @@ pub type Result<T, E = SolverError> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum SolverError {
+    #[error(
+        "the heat fluxes of the modes do not add up to the whole; phi may vary too fast with `v` and `omega` for a spectrum"
+    )]
+    SpectrumUnresolved,
     #[error(transparent)]
     Problem(#[from] ProblemError),
     #[error("the tolerance {} cannot be met: the best is {}, with {nodes} nodes", exact(*tolerance), rounded(*reached, 2))]

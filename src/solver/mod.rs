@@ -11,6 +11,7 @@ mod steady;
 
 pub use error::SolverError;
 pub use linalg::{LANES, add_scaled, dot};
+pub use quadrature::unit_panels;
 pub use steady::{
     Composite, Fourier, LayerSolutions, Medium, Nodes, Prepared, RecentWork, SharedWork, Solution, cost,
     diffusion, half_space, kinetic,

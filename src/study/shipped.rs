@@ -13,6 +13,7 @@ pub const STUDIES: &[(&str, &str)] = &[
     ("reflectivity", include_str!("../../studies/reflectivity.yaml")),
     ("silicon", include_str!("../../studies/silicon.yaml")),
     ("interface", include_str!("../../studies/interface.yaml")),
+    ("device", include_str!("../../studies/device.yaml")),
     ("thermoreflectance", include_str!("../../studies/thermoreflectance.yaml")),
     ("simulated-fit", include_str!("../../studies/simulated-fit.yaml")),
     ("ten-million", include_str!("../../studies/large/ten-million.yaml")),

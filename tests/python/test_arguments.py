@@ -151,8 +151,8 @@ def test_the_defaults_in_the_signatures_are_the_real_ones(crystal):
     ) == crystal.film_conductivity(1e-7)
     spelt, plain = Problem(**{**defaults(Problem), "kn": 1}), Problem(kn=1)
     assert spelt.solve(**defaults(spelt.solve)).flux() == plain.solve().flux()
-    spelt = Stack([Layer(crystal, 1e-7, **defaults(Layer))] * 2, **defaults(Stack))
-    assert spelt.solve().heat_flux() == Stack([Layer(crystal, 1e-7)] * 2).solve().heat_flux()
+    spelt = Stack([Layer(crystal, 1e-7, **defaults(Layer))], **{**defaults(Stack), "repeat": 2})
+    assert spelt.solve().heat_flux() == Stack([Layer(crystal, 1e-7)], repeat=2).solve().heat_flux()
 
 
 def test_copies_give_the_same_numbers(modes):

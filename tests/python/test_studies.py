@@ -63,7 +63,7 @@ def test_models_may_be_objects_files_and_stacks(one_mode, tmp_path, monkeypatch)
     layers = [{"model": name, "thickness": 1e-7}, {"model": "file", "thickness": 2e-7}]
     models = {name: one_mode, "file": {"file": Path("m.csv")}, "both": {"layers": layers}}
     films = knudsen.run({"models": models, "grid": {"model": "both"}}).table("films")
-    stack = knudsen.Stack([knudsen.Layer(one_mode, 1e-7), knudsen.Layer(one_mode, 2e-7)])
+    stack = knudsen.Stack([knudsen.Layer(one_mode, 1e-7), knudsen.Layer(one_mode, 2e-7, transmissivity=0.5)])
     assert films["heat_flux"][0] == pytest.approx(stack.solve().heat_flux())
     assert models[name] is one_mode
 

@@ -25,9 +25,10 @@ from knudsen._core import (
     run,
 )
 from knudsen._errors import Error, InputError, KnudsenWarning, SolverError
-from knudsen._records import Coefficients, Fluid, FourierModel, ReducedErrors
+from knudsen._records import Accumulation, Coefficients, Fluid, FourierModel, ReducedErrors
 
 __all__ = [
+    "Accumulation",
     "Coefficients",
     "Composite",
     "Error",

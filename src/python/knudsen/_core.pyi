@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from knudsen._records import Coefficients, Fluid, FourierModel, ReducedErrors
+from knudsen._records import Accumulation, Coefficients, Fluid, FourierModel, ReducedErrors
 
 __all__ = [
     "Experiment",
@@ -122,9 +122,9 @@ class Material:
         progress: _Progress = True,
     ) -> _Array: ...
     @overload
-    def in_plane_conductivity(self, thickness: _Number, *, specularity: _Formula = 0) -> float: ...
+    def in_plane_conductivity(self, thickness: _Number, *, specularity: _Formula | _Numbers = 0) -> float: ...
     @overload
-    def in_plane_conductivity(self, thickness: _Numbers, *, specularity: _Formula = 0) -> _Array: ...
+    def in_plane_conductivity(self, thickness: _Numbers, *, specularity: _Formula | _Numbers = 0) -> _Array: ...
     def reduce(
         self,
         thinnest: _Number = 1e-8,
@@ -206,6 +206,7 @@ class Solution:
     def heat_flux(self, x: _Numbers) -> _Array: ...
     @property
     def peak_temperature(self) -> float: ...
+    def accumulated(self, x: _Number, over: Literal["omega", "path"] = "omega") -> Accumulation: ...
     @overload
     def distribution(self, x: _Number, v: _Number, group: SupportsIndex = 0) -> float: ...
     @overload
@@ -253,7 +254,7 @@ class Layer:
         thickness: _Number,
         *,
         source: _Formula = 0,
-        transmissivity: _Formula = "dmm",
+        transmissivity: _Formula | _Numbers = "dmm",
         conductance: _Number | None = None,
         interface: Literal["diffuse", "none"] = "diffuse",
     ) -> Layer: ...
@@ -286,7 +287,7 @@ class Stack:
         cls,
         layers: Iterable[Layer],
         *,
-        repeat: SupportsIndex = 1,
+        repeat: SupportsIndex | float = 1,
         channels: SupportsIndex | Literal["rows"] = 40,
         phi: _Formula = 1,
         eta: _Formula = 0,
@@ -325,6 +326,13 @@ class StackSolution:
     def heat_flux(self, layer: SupportsIndex = 0, x: _Number = 0) -> float: ...
     @overload
     def heat_flux(self, layer: SupportsIndex, x: _Numbers) -> _Array: ...
+    @property
+    def peak_temperature(self) -> float: ...
+    @property
+    def conductivity(self) -> float: ...
+    def accumulated(
+        self, layer: SupportsIndex, x: _Number, over: Literal["omega", "path"] = "omega"
+    ) -> Accumulation: ...
     def spectrum(self, interface: SupportsIndex = 0) -> _Array: ...
 
 @final
@@ -342,7 +350,7 @@ class Results:
     def missed_expectations(self) -> int: ...
 
 def run(
-    study: Mapping[str, Any] | _Path,
+    study: Mapping[str, Any] | Stack | _Path,
     *,
     out: _Path | None = None,
     name: str | None = None,

@@ -14,10 +14,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from knudsen._core import Material
+from knudsen._core import Layer, Material, Stack
 from knudsen._errors import InputError
 
 _DEEPEST = 64
+# The arguments of a Stack that are axes in a study, with their defaults.
+_WALLS = {
+    "phi": 1,
+    "eta": 0,
+    "reflection": "specular",
+    "phi_right": 0,
+    "eta_left": 0,
+    "reflection_left": "specular",
+}
 
 
 class SpeedsAlongNormal(np.ndarray[Any, np.dtype[np.float64]]):
@@ -58,16 +67,63 @@ def doubles(name: str, value: object) -> NDArray[np.float64]:
     raise InputError(f"{name} is {reprlib.repr(value)}; {refusal}")
 
 
-def study_text(study: Mapping[object, object]) -> tuple[str, list[tuple[str, Material]]]:
+def study_text(study: Mapping[object, object] | Stack) -> tuple[str, list[tuple[str, Material]]]:
     """A study as one line of JSON, and the `Material` objects that its models held."""
-    written = dict(study)
-    materials = []
-    if isinstance(models := study.get("models"), Mapping):
-        materials = [(str(name), model) for name, model in models.items() if isinstance(model, Material)]
-        written["models"] = {name: model for name, model in models.items() if not isinstance(model, Material)}
+    written: dict[object, object] = (
+        {"models": {"stack": study}, "grid": {"model": "stack"}} if isinstance(study, Stack) else dict(study)
+    )
+    materials = {}
+    if isinstance(models := written.get("models"), Mapping):
+        materials = {str(name): model for name, model in models.items() if isinstance(model, Material)}
+        stacks = {str(name): model for name, model in models.items() if isinstance(model, Stack)}
+        written["models"] = {
+            name: _stack_keys(str(name), model, materials) if isinstance(model, Stack) else model
+            for name, model in models.items()
+            if not isinstance(model, Material)
+        }
         if not written["models"]:
             del written["models"]
-    return _json(written, ()), materials
+        if stacks and "grid" in written:
+            written["grid"] = _with_walls(written["grid"], stacks)
+    return _json(written, ()), list(materials.items())
+
+
+def _stack_keys(name: str, stack: Stack, materials: dict[str, Material]) -> dict[str, object]:
+    """A stack as a study file has it. Materials that have no name yet are added to `materials`."""
+
+    def keys_of(made: Stack | Layer) -> dict[str, Any]:
+        given = made.__getnewargs_ex__()[1].items()
+        return {key: "inf" if isinstance(value, float) and value == math.inf else value for key, value in given}
+
+    keys = {key: value for key, value in keys_of(stack).items() if key not in _WALLS}
+    keys["layers"] = [keys_of(layer) for layer in keys["layers"]]
+    for number, layer in enumerate(keys["layers"], 1):
+        material = layer.pop("material")
+        known = (own for own, other in materials.items() if other is material)
+        layer["model"] = next(known, f"{name} layer {number}")
+        materials[layer["model"]] = material
+        if np.ndim(layer.get("transmissivity")) == 2:
+            layer["transmissivity"] = dict(zip(("omega", "values"), layer["transmissivity"], strict=True))
+    return keys
+
+
+def _with_walls(grid: object, stacks: Mapping[str, Stack]) -> object:
+    """A grid, or a list of them, with the walls of its stacks on the axes that it leaves out."""
+    if isinstance(grid, list | tuple):
+        return [_with_walls(one, stacks) for one in grid]
+    if not isinstance(grid, Mapping) or "model" not in grid:
+        return grid
+    names = [str(name) for name in np.ravel(np.array(grid["model"], dtype=object))]
+    given = [stacks[name].__getnewargs_ex__()[1] if name in stacks else {} for name in names]
+    filled = dict(grid)
+    for key, default in _WALLS.items():
+        values = [keys.get(key, default) for keys in given]
+        if key in grid or all(value == default for value in values):
+            continue
+        if any(value != values[0] for value in values):
+            raise InputError(f"the models {names} differ in {key}; give the grid that axis, or each a grid of its own")
+        filled[key] = values[0]
+    return filled
 
 
 def assignments(values: object) -> list[str]:
@@ -106,8 +162,8 @@ def _plain(value: object, place: tuple[str, ...]) -> object:
         wanted = "it must be a finite real number"
     elif hasattr(value, "__array__"):
         return _plain(np.asanyarray(value).tolist(), place)
-    elif isinstance(value, Material):
-        wanted = "put a Material directly under 'models', and use its name here"
+    elif isinstance(value, Material | Stack):
+        wanted = f"put a {type(value).__name__} directly under 'models', and use its name here"
     else:
         wanted = "a study holds numbers, strings, paths, lists, arrays and dicts"
     raise InputError(f"{''.join(place)} is {reprlib.repr(value)}; {wanted}")

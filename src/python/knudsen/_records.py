@@ -1,6 +1,10 @@
 """Results that are plain numbers."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 class _WithInflowRight:
@@ -80,3 +84,16 @@ class ReducedErrors(NamedTuple):
     kappa: float
     profile: float | None
     heated: float | None
+
+
+class Accumulation(NamedTuple):
+    """Sums over all modes up to each of their different paths or frequencies.
+
+    up_to: the rising mean free paths, or angular frequencies.
+    kappa_bulk: the cross-plane κ that these modes have in bulk.
+    flux: what they carry at one depth, in W/m². For a problem without a thickness it is ⟨v Kn f⟩.
+    """
+
+    up_to: "NDArray[np.float64]"
+    kappa_bulk: "NDArray[np.float64]"
+    flux: "NDArray[np.float64]"

@@ -24,41 +24,68 @@ pub fn over_temperatures(findings: &Findings, names: &Names) -> Vec<Figure> {
     (1..).zip(overlaid).filter_map(|(number, model)| temperatures(number, model, names)).collect()
 }
 
-/// The kinetic κ of one model against thickness, with a curve for each temperature.
+/// The kinetic κ of one model against thickness, across and along the film, with a curve for each temperature.
 fn temperatures(number: usize, model: &Temperatures, names: &Names) -> Option<Figure> {
-    let curve = |(place, series): (usize, &Series)| {
-        let films = series.rows.iter().filter_map(|row| Film::of(series, row));
-        let name = names.cell(&series.label, axes::Axis::Temperature).plain;
-        line(&name, Style::nth(place), films.filter_map(|film| Some([film.thickness, film.kappa_kinetic?])))
-    };
     let kelvin = |series: &Series| series.label.model.temperature.unwrap_or_default();
-    let rising = model.series.iter().sorted_by(|a, b| kelvin(a).total_cmp(&kelvin(b)));
-    let lines = rising.enumerate().map(curve).filter(|line| !line.points.is_empty()).collect_vec();
+    let rising = model.series.iter().sorted_by(|a, b| kelvin(a).total_cmp(&kelvin(b))).collect_vec();
     let label = model.series[0].label;
-    let some = if lines.len() < model.total {
-        format!("{} of the {}", lines.len(), model.total)
-    } else {
-        lines.len().to_string()
-    };
-    let caption = match label.has_black_walls() {
-        true => {
-            format!("The kinetic cross-plane conductivity against the thickness, at {some} temperatures.")
-        }
-        false => format!("{NO_CONDUCTIVITY} The curves are for {some} temperatures."),
-    };
-    let heading = names.figure_heading(&label, Some(axes::Axis::Temperature));
     let units = names::units(label.model);
-    let quantity = &match label.has_black_walls() {
+    let panel = |quantity: String, kappa: fn(&Film) -> Option<f64>| {
+        let curve = |(place, series): (usize, &&Series)| {
+            let name = names.cell(&series.label, axes::Axis::Temperature).plain;
+            let points =
+                Film::all_of(series).into_iter().filter_map(|film| Some([film.thickness, kappa(&film)?]));
+            line(&name, Style::nth(place), points)
+        };
+        let lines = rising.iter().enumerate().map(curve).filter(|line| !line.points.is_empty()).collect_vec();
+        // The curves lie decades apart and cross in thin films, which only a logarithmic axis shows.
+        let y = match coordinates(&lines, 1).reduce(f64::min)? > 0.0 {
+            true => Axis::logarithmic(&quantity, coordinates(&lines, 1)),
+            false => Axis::linear(&quantity, coordinates(&lines, 1).chain([0.0]), 0.04),
+        };
+        let x = Axis::logarithmic("thickness *L*", coordinates(&lines, 0)).of_lengths(units);
+        Some(Panel { title: None, x, y, lines })
+    };
+    let across = match label.has_black_walls() {
         true => units.heading("cross-plane *κ*", KAPPA_UNIT),
         false => units.heading("heat flux × *L*", "W m⁻¹"),
     };
-    // The curves lie decades apart and cross in thin films, which only a logarithmic axis shows.
-    let y = match coordinates(&lines, 1).reduce(f64::min)? > 0.0 {
-        true => Axis::logarithmic(quantity, coordinates(&lines, 1)),
-        false => Axis::linear(quantity, coordinates(&lines, 1).chain([0.0]), 0.04),
+    let across = panel(across, |film| film.kappa_kinetic)?;
+    let along = panel(units.heading("in-plane *κ*", KAPPA_UNIT), |film| film.kappa_in_plane);
+    let some = match across.lines.len() {
+        count if count < model.total => format!("{count} of the {}", model.total),
+        count => count.to_string(),
     };
-    let scene = against_length(&heading, ("thickness *L*", units), y, lines);
+    let caption = match (label.has_black_walls(), if along.is_some() { " and in-plane" } else { "" }) {
+        (true, along) => {
+            format!(
+                "The kinetic cross-plane{along} conductivity against the thickness, at {some} temperatures."
+            )
+        }
+        (false, _) => format!("{NO_CONDUCTIVITY} The curves are for {some} temperatures."),
+    };
+    let heading = names.figure_heading(&label, Some(axes::Axis::Temperature));
+    let scene = Chart { heading, panels: [across].into_iter().chain(along).collect() }.draw();
     Some(Figure { name: format!("temperatures-{number}"), caption, scene })
+}
+
+/// The κ of a superlattice without end against its period.
+pub fn superlattice(subject: &Subject, films: &[Film]) -> Figure {
+    let curve = |kappa: fn(&Film) -> Option<f64>| {
+        films.iter().filter_map(move |film| Some([film.total_thickness, kappa(film)?]))
+    };
+    let lines = vec![
+        line("kinetic", MARKED_KINETIC, curve(|film| film.kappa_kinetic)),
+        line("Fourier with *R*", style(Condition::Robin), curve(|film| film.kappa_robin)),
+        line("bulk layers in series", guide(&[]), curve(|film| Some(film.kappa_bulk))),
+    ];
+    let y = Axis::logarithmic(&subject.units.heading("cross-plane *κ*", KAPPA_UNIT), coordinates(&lines, 1));
+    let caption = "The cross-plane conductivity of the superlattice without end, against its period.";
+    subject.figure(
+        "conductivity",
+        caption,
+        against_length(&subject.heading, ("period", subject.units), y, lines),
+    )
 }
 
 /// From κ = 0 up.

@@ -51,9 +51,9 @@ pub fn temperature_lines(subject: &Subject, curves: &Curves, x: &[f64]) -> Vec<L
     );
     for (condition, rho) in curves.rho.iter().filter(|(_, rho)| !is_off_scale(curves, rho)) {
         let title = names::condition(condition);
-        let name = match (curves.size.thickness, subject.series.label.model.layers(), condition.form()) {
+        let name = match (curves.size.thickness, subject.series.label.model.interfaces(), condition.form()) {
             (None, ..) => format!("*ρ*, {title}"),
-            (_, 1, _) => format!("Fourier, {title}"),
+            (_, 0, _) => format!("Fourier, {title}"),
             (.., Condition::Dirichlet) => "Fourier, perfect contact".to_owned(),
             (.., Condition::Landauer) => "Fourier, Landauer".to_owned(),
             (

@@ -22,7 +22,7 @@ pub fn of_stack(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Vec
     if edges.windows(2).any(|ends| ends[1] - ends[0] < THIN_LAYER * edges[stack.len()]) {
         figures.push(close(subject, stack, &samples.close));
     }
-    if stack.len() > 1 {
+    if !samples.spectra.is_empty() {
         figures.extend([spectra(subject, stack, samples), transmissivities(subject, stack, samples)]);
     }
     figures
@@ -99,8 +99,9 @@ fn whole(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
         false => "with the jumps at its interfaces".to_owned(),
     };
     let some = subject.share_of_jobs(curves.len());
+    let whole = if stack.is_endless { "one period, over which it falls by 1 K" } else { "the stack" };
     let caption =
-        format!("The temperature through the stack, {what}{some}. {TEMPERATURES}{}", off_scale(&curves));
+        format!("The temperature through {whole}, {what}{some}. {TEMPERATURES}{}", off_scale(&curves));
     subject.figure("profiles", caption, draw(subject, panels))
 }
 
@@ -162,8 +163,9 @@ fn spectra(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
         ),
         lines,
     };
+    let all = (1..=stack.interface_count()).filter(|layer| !stack.input(*layer).interface.is_absent).count();
     let which = match samples.spectra.len() {
-        count if count + 1 < stack.len() => format!("{count} of the {} interfaces", stack.len() - 1),
+        count if count < all => format!("{count} of the {all} interfaces"),
         _ => "each interface".to_owned(),
     };
     let caption = format!(
@@ -182,7 +184,7 @@ fn transmissivities(subject: &Subject, stack: &Stack, samples: &StackSamples) ->
             let arriving = &stack.material(layer - 1 + place).conductances;
             // The line breaks where a side has no modes, and so no t.
             let (channels, is_filled) =
-                ((0..places.len()).collect_vec(), |channel: usize| arriving[channel] > 0.0);
+                ((0..places.len()).collect_vec(), |channel: usize| arriving[channel].is_normal());
             let runs =
                 channels.chunk_by(|a, b| is_filled(*a) == is_filled(*b)).filter(|run| is_filled(run[0]));
             let point = |channel: &usize| [places[*channel], passing[*channel] / arriving[*channel]];

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::subject::{Figure, MARKED_KINETIC, Subject, coordinates, guide, line, style};
 use crate::problem::Condition;
 use crate::report::figure::{Axis, Chart, Line, Panel};
+use crate::report::names;
 use crate::study::tables::films::Film;
 
 fn curve(films: &[Film], value: impl Fn(&Film) -> Option<f64>) -> Vec<[f64; 2]> {
@@ -24,14 +25,20 @@ fn panel(subject: &Subject, label: &str, lines: Vec<Line>) -> Option<Panel> {
 }
 
 pub fn heating(subject: &Subject, films: &[Film]) -> Figure {
-    let quantities = [
-        (subject.units.heading("peak temperature rise", "K"), curve(films, |film| film.peak_temperature)),
-        (subject.units.heading("heat flux out", "W m⁻²"), curve(films, |film| Some(-film.heat_flux))),
+    let conditions = subject.series.label.block.settings.conditions.iter().enumerate();
+    let mut peaks = vec![line("kinetic", MARKED_KINETIC, curve(films, |film| film.peak_temperature))];
+    peaks.extend(conditions.map(|(position, condition)| {
+        let name = format!("Fourier, {}", names::condition(condition));
+        line(&name, style(condition), curve(films, |film| film.fourier_peaks[position]))
+    }));
+    peaks.retain(|line| !line.points.is_empty());
+    let leaving = vec![line("kinetic", MARKED_KINETIC, curve(films, |film| Some(-film.heat_flux)))];
+    let panels = [
+        panel(subject, &subject.units.heading("peak temperature rise", "K"), peaks),
+        panel(subject, &subject.units.heading("heat flux out", "W m⁻²"), leaving),
     ];
-    let panels =
-        quantities.map(|(label, points)| panel(subject, &label, vec![line("", MARKED_KINETIC, points)]));
-    let caption = "The highest energy temperature, which a thermometer reads, and the heat that leaves through x = 0, from \
-                   the kinetic equation.";
+    let caption = "The peak of the energy temperature, which a thermometer reads, beside that of Fourier's law; and the \
+                   heat that leaves through x = 0.";
     let chart = Chart { heading: subject.heading.clone(), panels: panels.into_iter().flatten().collect() };
     subject.figure("heating", caption, chart.draw())
 }

@@ -27,6 +27,19 @@ fn at_both_ends(series: &Series, unit: &str, value: impl Fn(&Film) -> Option<f64
     Some(listed(ends.into_iter().dedup()))
 }
 
+/// Those under the study's first condition, as a sentence after a space.
+fn fourier_peaks(series: &Series) -> Option<String> {
+    let (films, model) = (Film::all_of(series), series.label.model);
+    if model.material.is_fourier() {
+        return None;
+    }
+    let spell =
+        |film: &Film| Some(rounded(film.fourier_peaks[0]? + 0.0, 4) + names::units(model).only_si(" K"));
+    let ends = [spell(films.first()?)?, spell(films.last()?)?];
+    let condition = names::condition(&series.label.block.settings.conditions[0]);
+    Some(format!(" Fourier's law ({condition}) gives {}.", listed(ends.into_iter().take(films.len()))))
+}
+
 /// The main result of a series with thicknesses.
 pub fn finding(series: &Series, names: &Names) -> Option<String> {
     let (label, name) = (&series.label, names.brief(&series.label));
@@ -34,7 +47,10 @@ pub fn finding(series: &Series, names: &Names) -> Option<String> {
     let leaving = || at_both_ends(series, " W/m²", |film| Some(-film.heat_flux));
     if label.is_heated() {
         return Some(match at_both_ends(series, " K", |film| film.peak_temperature) {
-            Some(peaks) => format!("The peak temperature rise of {name} is {peaks}."),
+            Some(peaks) => format!(
+                "The peak temperature rise of {name} is {peaks}.{}",
+                fourier_peaks(series).unwrap_or_default()
+            ),
             None => format!("The heat flux out of {name} through x = 0 is {}.", leaving()?),
         });
     }
@@ -43,6 +59,10 @@ pub fn finding(series: &Series, names: &Names) -> Option<String> {
         return Some(format!("The heat flux into {name} at x = 0 is {fluxes}."));
     }
     Some(match label.model.stack {
+        Some(_) if label.model.is_endless() => format!(
+            "The cross-plane κ of {name}, repeated without end, is {}.",
+            at_both_ends(series, " W/(m K)", |film| film.kappa_kinetic)?
+        ),
         Some(_) => {
             let conductances = at_both_ends(series, " MW/(m² K)", |film| Some(scale * film.heat_flux))?;
             format!("The conductance of {name} is {conductances}.")
@@ -55,10 +75,10 @@ pub fn finding(series: &Series, names: &Names) -> Option<String> {
     })
 }
 
-/// What else a single series shows: the resistance of its first interface, or its in-plane κ.
-fn second_finding(series: &Series, illustrations: &Illustrations) -> Option<String> {
+/// What else a single series shows: the conductance of its first interface, or its in-plane κ.
+fn second_finding(series: &Series) -> Option<String> {
     match &series.label.model.stack {
-        Some(stack) => interfaces::resistance(series, stack, illustrations),
+        Some(stack) => interfaces::conductance(series, stack),
         None if series.label.is_heated() => None,
         None => Some(format!(
             "The in-plane κ is {}.",
@@ -67,14 +87,14 @@ fn second_finding(series: &Series, illustrations: &Illustrations) -> Option<Stri
     }
 }
 
-pub fn lead(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Vec<String> {
+pub fn lead(findings: &Findings, names: &Names) -> Vec<String> {
     let found =
         findings.shown.iter().filter_map(|series| Some((series, finding(series, names)?))).collect_vec();
     let Some((first, _)) = found.first() else { return Vec::new() };
     let taken = if found.len() > MOST_IN_LEAD { 1 } else { found.len() };
     let mut lead = found[..taken].iter().map(|(_, sentence)| sentence.clone()).collect_vec();
     if taken == 1 {
-        lead.extend(second_finding(first, illustrations));
+        lead.extend(second_finding(first));
     }
     if taken < found.len() {
         lead.push(format!("That is the first of {} in the report.", counted(found.len(), "such series")));
@@ -185,7 +205,24 @@ pub fn layers(stack: &Stack, units: UnitSystem) -> String {
         let source = source
             .map(|source| format!(", heated by {}{}", truncate(source.text(), 40), units.only_si(" W/m³")));
         let along = names::along(&input.material);
-        format!("{}{along} ({thickness}{})", input.name, source.unwrap_or_default())
+        let fourier = input.material.fourier_properties();
+        let fourier =
+            fourier.map(|own| format!(", Fourier's law with κ = {} W/(m K)", rounded(own.kappa, 4)));
+        let joint = match input.interface.conductance {
+            Some(given) => format!(
+                ", behind G = {}{}",
+                rounded(units.to_megawatts() * given, 4),
+                units.only_si(" MW/(m² K)")
+            ),
+            None if input.interface.is_absent => ", behind no interface".to_owned(),
+            None => String::new(),
+        };
+        format!(
+            "{}{along} ({thickness}{}{joint}{})",
+            input.name,
+            fourier.unwrap_or_default(),
+            source.unwrap_or_default()
+        )
     };
     let more = stack.inputs.len().checked_sub(MOST_LISTED_LAYERS).filter(|more| *more > 0);
     let layers = stack
@@ -194,6 +231,10 @@ pub fn layers(stack: &Stack, units: UnitSystem) -> String {
         .take(MOST_LISTED_LAYERS)
         .map(layer)
         .chain(more.map(|more| format!("{more} more")));
-    let repeats = if stack.repeat > 1 { format!(", {} times over", stack.repeat) } else { String::new() };
+    let repeats = match stack.repeat {
+        _ if stack.is_endless => ", repeated without end".to_owned(),
+        1 => String::new(),
+        repeat => format!(", {repeat} times over"),
+    };
     format!("From x = 0, the layers are {}{repeats}.", listed(layers))
 }

@@ -8,16 +8,15 @@ use crate::material::UnitSystem;
 use crate::problem::Stack;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
-use crate::study::run::channels::ChannelCheck;
 use crate::study::run::illustrations::{Illustrations, InterfaceRange};
-
-use crate::study::tables::films::Interface;
+use crate::study::spec::grid::{Label, Size};
+use crate::study::tables::films::{Film, Interface};
 use crate::study::tables::findings::Findings;
-use crate::study::tables::series::Series;
+use crate::study::tables::series::{Row, Series};
 use crate::text::rounded;
 
 /// R of the first interface that passes heat, beside Landauer's.
-pub fn resistance(series: &Series, stack: &Stack, illustrations: &Illustrations) -> Option<String> {
+fn resistance(series: &Series, stack: &Stack, illustrations: &Illustrations) -> Option<String> {
     let layer = *interfaces::with_own_resistance(stack).first()?;
     let interface = Interface::all_of(series, series.rows.first()?).into_iter().nth(layer - 1)?;
     let spell = |resistance: f64| match names::units(series.label.model) {
@@ -33,14 +32,41 @@ pub fn resistance(series: &Series, stack: &Stack, illustrations: &Illustrations)
     ))
 }
 
-/// The series and the size on which the channels were tried.
-pub fn channel_subject(check: &ChannelCheck, names: &Names) -> String {
-    let place = match (check.size.thickness, &check.label.model.stack) {
-        (_, Some(stack)) if !stack.uses_thickness() => String::new(),
-        (Some(thickness), _) => format!(" at L = {}", names::units(check.label.model).length(thickness, 3)),
-        (None, _) => format!(" at Kn = {}", Phrase::kn(check.size.kn).plain),
+/// The conductance of the first interface that has a resistance, in the thinnest and the thickest job.
+pub fn conductance(series: &Series, stack: &Stack) -> Option<String> {
+    let layer = *interfaces::with_own_resistance(stack).first()?;
+    let units = names::units(series.label.model);
+    let unit = units.only_si(" MW/(m² K)");
+    let spell = |conductance: f64| rounded(units.to_megawatts() * conductance, 4) + unit;
+    let at = |row: &Row| {
+        let own = Interface::all_of(series, row)
+            .into_iter()
+            .nth(layer - 1)?
+            .conductance_kinetic
+            .filter(|own| *own > 0.0)?;
+        Some(format!("{} at {}", spell(own), names::thickness(&series.label, &Film::of(series, row)?)))
     };
-    format!("{}{place}", names.brief(&check.label))
+    let ends = [at(series.rows.first()?)?, at(series.rows.last()?)?];
+    let own = match (stack.interface(layer)?.conductance, stack.input(layer).interface.conductance) {
+        (f64::INFINITY, _) => String::new(),
+        (own, Some(_)) => format!(" Its given conductance G is {}.", spell(own)),
+        (own, None) => format!(" At the interface itself, its conductance G is {}.", spell(own)),
+    };
+    Some(format!(
+        "Across the interface {}, the heat flux over the jump in temperature is {}.{own}",
+        interfaces::name(stack, layer),
+        listed(ends.into_iter().dedup())
+    ))
+}
+
+/// A series, and one of its sizes.
+pub fn job_name(label: &Label, size: Size, names: &Names) -> String {
+    let place = match (size.thickness, &label.model.stack) {
+        (_, Some(stack)) if !stack.uses_thickness() => String::new(),
+        (Some(thickness), _) => format!(" at L = {}", names::units(label.model).length(thickness, 3)),
+        (None, _) => format!(" at Kn = {}", Phrase::kn(size.kn).plain),
+    };
+    format!("{}{place}", names.brief(label))
 }
 
 pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Vec<String> {
@@ -59,7 +85,11 @@ pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) 
     };
     let ranges = illustrations.interfaces.iter().unique_by(|range| (&range.model.short_title, range.layer));
     let ranges = listed(ranges.filter_map(range));
-    let mut notes = Vec::from_iter((!illustrations.interfaces.is_empty()).then(|| {
+    let only = findings.shown.iter().exactly_one().ok();
+    let mut notes = Vec::from_iter(
+        only.and_then(|series| resistance(series, series.label.model.stack.as_ref()?, illustrations)),
+    );
+    notes.extend((!illustrations.interfaces.is_empty()).then(|| {
         format!(
             "R applies from a thickness of about {ranges}. For two such layers between black walls, Fourier's law with R \
              then gives the heat flux within 1%, and the sum of the jumps within 10%. The kinetic results are not \
@@ -73,10 +103,10 @@ pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) 
         let checks = steady.iter().filter(|check| check.label.model.short_title == *model);
         checks.max_by(|a, b| a.effect.largest_change().total_cmp(&b.effect.largest_change()))
     });
-    notes.extend(
-        steady.map(|check| names::capitalised(&check.effect.clause(&channel_subject(check, names))) + "."),
-    );
-    if findings.spec.models.iter().any(|model| model.layers() > 1) {
+    notes.extend(steady.map(|check| {
+        names::capitalised(&check.effect.clause(&job_name(&check.label, check.size, names))) + "."
+    }));
+    if findings.spec.models.iter().any(|model| model.interfaces() > 0) {
         let conditions = findings.spec.settings.conditions.iter();
         let contacts = conditions
             .map(|condition| format!("{} has {}", names::condition(condition), names::contact(condition)));
@@ -87,10 +117,20 @@ pub fn notes(findings: &Findings, names: &Names, illustrations: &Illustrations) 
                 .asks_for_slopes()
                 .then(|| format!("At an interface, {}.", listed(contacts.unique()))),
         );
-        notes.push("Heat carried by electrons, inelastic scattering at interfaces and wave interference are not in the model.".to_owned());
+        let layers = findings
+            .spec
+            .models
+            .iter()
+            .filter(|model| model.stack.is_some())
+            .flat_map(|model| model.materials());
+        notes.extend(match layers.map(|(_, material)| material.is_fourier()).all_equal_value() {
+            Ok(true) => None,
+            Ok(false) => Some("Heat carried by electrons, inelastic scattering at interfaces and wave interference are not in the model.".to_owned()),
+            Err(_) => Some("A Fourier layer keeps its κ at any thickness. The other layers have no electrons, and wave interference is not in the model.".to_owned()),
+        });
         let mut stacks = findings.spec.models.iter().filter_map(|model| model.stack.as_ref());
         if stacks.any(|stack| {
-            stack.len() > 1
+            stack.interface_count() > 0
                 && stack.channels.len() == 1
                 && stack.materials.iter().any(|part| part.material.groups() > 1)
         }) {

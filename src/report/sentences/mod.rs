@@ -36,7 +36,7 @@ pub struct ReportText {
 
 impl ReportText {
     pub fn new(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Self {
-        let of_films = films::lead(findings, names, illustrations);
+        let of_films = films::lead(findings, names);
         let of_solvers = super::refinements::finding(findings);
         let headline = of_solvers.clone().unwrap_or_else(|| match findings.tallied {
             0 => of_films.first().cloned().unwrap_or_default(),

@@ -256,7 +256,7 @@ pub fn notes(findings: &Findings) -> Vec<String> {
     }
     if findings.tallied > 0
         && settings.conditions.contains(&Condition::Landauer.into())
-        && spec.models.iter().any(|model| model.layers() == 1)
+        && spec.models.iter().any(|model| model.is_one_kinetic_layer())
     {
         notes.push("Without an interface, Landauer is the same condition as Robin.".to_owned());
     }
@@ -274,7 +274,7 @@ pub fn notes(findings: &Findings) -> Vec<String> {
     }
     let corrected = settings.conditions.iter().filter(|condition| condition.is_corrected());
     let corrected = listed(corrected.map(|condition| names::condition(condition).to_owned()));
-    if !corrected.is_empty() && spec.models.iter().any(|model| model.layers() > 1) {
+    if !corrected.is_empty() && spec.models.iter().any(|model| model.interfaces() > 0) {
         notes.push(format!(
             "In a stack, the order of {corrected} is only 2: the outer walls are corrected, but the resistance of an \
              interface is of second order."

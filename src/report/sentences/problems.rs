@@ -1,6 +1,6 @@
 //! Warnings about a study's results, its failed jobs and its missed expectations.
 
-use super::interfaces::channel_subject;
+use super::interfaces::job_name;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::solver::diffusion::FourierModel;
@@ -13,7 +13,7 @@ use crate::text::counted;
 /// What puts a result in doubt. None of it depends on whether figures are drawn.
 pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Vec<String> {
     let channels = |check: &ChannelCheck| {
-        check.effect.warning(&channel_subject(check, names), check.label.model.stack.is_none())
+        check.effect.warning(&job_name(&check.label, check.size, names), check.label.model.stack.is_none())
     };
     let energy = (findings.without_energy > 0).then(|| {
         format!(
@@ -36,6 +36,10 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
             counted(findings.unchecked, "job")
         )
     });
+    let large_rise = findings.large_rises.map(|(count, label, size, rise)| {
+        let others = if count > 1 { format!(". {count} jobs are past that") } else { String::new() };
+        rise.warning(&format!("the temperature of {}", job_name(&label, size, names))) + &others
+    });
     let long_paths = illustrations.interfaces.iter().filter_map(|range| range.warning.clone());
     let unsteady = illustrations.channels.iter().filter_map(channels);
     let Examples { count, first } = &findings.fit_doubts;
@@ -49,6 +53,7 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
         .iter()
         .cloned()
         .chain(more)
+        .chain(large_rise)
         .chain(long_paths)
         .chain(unsteady)
         .chain(energy)

@@ -85,7 +85,8 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
         ("b₃", "b_3"),
         ("b₄/Kn", "b_4/\\mathrm{Kn}"),
     ];
-    let shown = findings.shown.iter().filter(|series| series.label.model.layers() == 1).collect_vec();
+    let shown =
+        findings.shown.iter().filter(|series| series.label.model.is_one_kinetic_layer()).collect_vec();
     let blocks = shown.iter().map(|series| series.label.block).collect_vec();
     let rows = shown.iter().copied().filter_map(row);
     let conditions = Phrase::math("b₁ρ − b₂ρ′ = b₀", "b_1\\rho-b_2\\rho'=b_0")
@@ -115,7 +116,7 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
 
 /// All that `robin_3` and `robin_4` need, at the smallest kn of the shown series at `index`.
 pub fn corrections(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
-    let series = Some(&findings.shown[index]).filter(|series| series.label.model.layers() == 1)?;
+    let series = Some(&findings.shown[index]).filter(|series| series.label.model.is_one_kinetic_layer())?;
     let (row, record) = series.records().last()?;
     let models = series.fits.iter().filter(|(condition, _)| condition.is_corrected());
     let models = models

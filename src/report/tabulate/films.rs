@@ -7,6 +7,7 @@ use crate::analysis::ROUND_OFF;
 use crate::analysis::interfaces;
 use crate::formula::Parameter;
 use crate::material::UnitSystem;
+use crate::problem::{SPECULARITY_VARIABLES, Share};
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::report::table::Table;
@@ -35,13 +36,16 @@ fn numbers(films: &[Film], value: impl Fn(&Film) -> Option<f64>) -> Vec<Phrase> 
 }
 
 /// The columns of a heated film or stack, and the note that explains them.
-fn heating(films: &[Film], units: UnitSystem) -> (Vec<Column>, Phrase) {
-    let columns = vec![
-        (units.heading("peak temperature", "K"), numbers(films, |film| film.peak_temperature)),
-        (units.heading("heat flux out", "W/m²"), numbers(films, |film| Some(-film.heat_flux))),
-    ];
-    let note = "The peak is the highest rise of the energy temperature, which a thermometer reads. The heat flux is \
-                what leaves through x = 0.";
+fn heating(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<Column>, Phrase) {
+    let conditions = series.label.block.settings.conditions.iter().enumerate();
+    let mut columns =
+        vec![(units.heading("peak temperature", "K"), numbers(films, |film| film.peak_temperature))];
+    columns.extend(conditions.map(|(position, condition)| {
+        (format!("by {}", names::condition(condition)), numbers(films, |film| film.fourier_peaks[position]))
+    }));
+    columns.push((units.heading("heat flux out", "W/m²"), numbers(films, |film| Some(-film.heat_flux))));
+    let note = "The peak is the largest change of the energy temperature, which a thermometer reads. Beside it is that of \
+                Fourier's law under each condition. The heat flux is what leaves through x = 0.";
     (columns, note.into())
 }
 
@@ -64,14 +68,24 @@ fn conduction(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<Column
         (false, UnitSystem::Dimensionless) => "The heat flux is that at x = 0. The model has no units.",
     };
     let meaning = if is_black { String::new() } else { format!(" {}", names::NO_CONDUCTIVITY) };
-    let columns = vec![
+    let mut columns = vec![
         (flux.to_owned(), numbers(films, |film| Some(units.to_megawatts() * film.heat_flux))),
         (product.to_owned(), numbers(films, |film| film.kappa_kinetic)),
         ("by Robin".to_owned(), numbers(films, |film| film.kappa_robin)),
         ("error (%)".to_owned(), films.iter().map(|film| Phrase::fixed(deviation(film), 2)).collect()),
     ];
-    let robin = match series.label.model.layers() {
-        1 => " The error is that of Fourier's law with Robin's conditions. The bulk cross-plane κ is ",
+    // The conductance of one period is that of no sample.
+    let opening = if series.label.model.is_endless() {
+        columns.remove(0);
+        if units == UnitSystem::Si { "κ is in W/(m K)." } else { opening }
+    } else {
+        opening
+    };
+    let robin = match series.label.model.interfaces() {
+        _ if series.label.model.is_endless() => {
+            " The error is that of Fourier's law with R. In series, the bulk layers have a cross-plane κ of "
+        }
+        0 => " The error is that of Fourier's law with Robin's conditions. The bulk cross-plane κ is ",
         _ => {
             " The error is that of Fourier's law with Robin's conditions and R. In series, the bulk layers have a cross-plane κ of "
         }
@@ -92,7 +106,10 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
     let lengths = |of: fn(&Film) -> f64| {
         films.iter().map(|film| units.length(of(film), 4).as_str().into()).collect_vec()
     };
-    let mut all: Vec<Column> = vec![("thickness".to_owned(), lengths(|film| film.total_thickness))];
+    let mut all: Vec<Column> = vec![(
+        if label.model.is_endless() { "period" } else { "thickness" }.to_owned(),
+        lengths(|film| film.total_thickness),
+    )];
     match &label.model.stack {
         Some(stack) if stack.uses_thickness() => {
             all.insert(0, ("L".to_owned(), lengths(|film| film.thickness)))
@@ -104,7 +121,7 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
         }
     }
     let (results, note) =
-        if label.is_heated() { heating(&films, units) } else { conduction(series, &films, units) };
+        if label.is_heated() { heating(series, &films, units) } else { conduction(series, &films, units) };
     all.extend(results);
     let in_plane =
         label.block.in_plane.as_ref().filter(|_| films[0].kappa_in_plane.is_some()).map(|in_plane| {
@@ -113,7 +130,11 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
                 + Phrase::number(in_plane.kappa_bulk(), 5)
                 + units.only_si(" W/(m K)").into()
                 + ", and the faces' specularity is ".into()
-                + Phrase::formula(&label.block.settings.in_plane.specularity, &["omega"])
+                + match &label.block.settings.in_plane.specularity {
+                    Share::Formula(formula) => Phrase::formula(formula, &SPECULARITY_VARIABLES),
+                    Share::Table(_) => "a table against ω".into(),
+                    Share::List(_) => "given for each mode".into(),
+                }
                 + ".".into()
         });
     let kind = if label.model.stack.is_some() { "The stack " } else { "Films of " };
@@ -138,7 +159,7 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
 pub fn sweep(series: &[&Series], films: &[Film], varied: &[(usize, &Parameter)]) -> Table {
     let units = series[0].label.model.units();
     let (mut results, note) = match series[0].label.is_heated() {
-        true => heating(films, units),
+        true => heating(series[0], films, units),
         false => conduction(series[0], films, units),
     };
     let thicknesses = films.iter().map(|film| units.length(film.total_thickness, 4).as_str().into());
@@ -172,15 +193,19 @@ pub fn interfaces(
     index: usize,
 ) -> Option<Table> {
     let series = Some(&findings.shown[index]).filter(|series| !series.rows.is_empty())?;
-    let stack = series.label.model.stack.as_ref().filter(|stack| stack.len() > 1)?;
+    let stack =
+        series.label.model.stack.as_ref().filter(|stack| !stacks::shown_interfaces(stack).is_empty())?;
     let (all, shown) = (Interface::all_of(series, series.middle()), stacks::shown_interfaces(stack));
     let units = names::units(series.label.model);
     let both_ways = |resistance: Option<f64>| match resistance {
+        Some(0.0) => [Phrase::fixed(Some(0.0), 0), "∞".into()],
         Some(resistance) => {
             [Phrase::scientific(resistance, 4), Phrase::significant(units.to_megawatts() / resistance, 4)]
         }
         None => ["∞".into(), Phrase::fixed(Some(0.0), 0)],
     };
+    let megawatts =
+        |conductance: Option<f64>| significant(conductance.map(|own| units.to_megawatts() * own), 4);
     let row = |layer: &usize| {
         let interface = &all[layer - 1];
         let name = format!("{layer}: {}", interfaces::name(stack, *layer));
@@ -192,34 +217,35 @@ pub fn interfaces(
         };
         let jump = significant(interface.temperatures.map(jump), 4);
         [
-            &[name.as_str().into()][..],
+            &[name.as_str().into(), jump, megawatts(interface.conductance_kinetic)][..],
+            &[if interface.conductance.is_some() { megawatts(interface.conductance) } else { "∞".into() }],
             &both_ways(interface.resistance),
             &[from],
             &both_ways(interface.resistance_landauer),
-            &[jump],
         ]
         .concat()
     };
-    let some = match shown.len() < all.len() {
-        true => format!(" {} of {} interfaces are shown.", shown.len(), all.len()),
+    let count = (1..=all.len()).filter(|layer| !stack.input(*layer).interface.is_absent).count();
+    let some = match shown.len() < count {
+        true => format!(" {} of {count} interfaces are shown.", shown.len()),
         false => String::new(),
     };
     let note = format!(
-        "{}R applies between layers thicker than “from”. \
-         The jump is that of the energy temperature, left minus right, at {}.{some}",
-        units.only_si("R is in m² K/W, and 1/R in MW/(m² K). "),
+        "{}The jump is that of the energy temperature, left minus right, at {}. G is the conductance at the \
+         interface itself, which a measurement gives. R applies between layers thicker than “from”.{some}",
+        units.only_si("R is in m² K/W; flux/jump, G and 1/R are in MW/(m² K). "),
         names::thickness(&series.label, &Film::of(series, series.middle())?),
     );
     Some(Table {
         name: format!("interfaces-{}", findings.number(index)),
         heading: Phrase::from("Interfaces of ") + names.heading(&series.label),
         short_heading: Some("Interfaces".to_owned()),
-        groups: [("", 1), ("Two half-spaces", 3), ("Landauer", 2), ("Kinetic", 1)]
+        groups: [("", 1), ("Kinetic", 2), ("", 1), ("Two half-spaces", 3), ("Landauer", 2)]
             .map(|(name, span)| (name.into(), span))
             .into(),
         columns: columns(
             ["interface".into()],
-            ["R", "1/R", "from", "R", "1/R", &units.heading("jump", "K")].map(Phrase::from),
+            [&units.heading("jump", "K"), "flux/jump", "G", "R", "1/R", "from", "R", "1/R"].map(Phrase::from),
         ),
         rows: shown.iter().map(row).collect(),
         short_names: names.short_names([&series.label]),

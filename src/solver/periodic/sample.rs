@@ -200,6 +200,10 @@ impl Sample {
     pub fn of(problem: &Problem) -> Result<Self, ProblemError> {
         let (stack, back) = (&problem.stack, Back::of(problem)?);
         stack.check_diffuse_wall()?;
+        if stack.is_endless {
+            let reason = "a superlattice without end has no face to heat; give it a number as `repeat`";
+            return Err(ProblemError::Experiment(reason.to_owned()));
+        }
         let conduction = |material: usize| match stack.materials[material].material.fourier_properties() {
             Some(known) => Conduction::Fourier(Bulk {
                 across: known.kappa,

@@ -6,6 +6,7 @@ mod gauss;
 mod layout;
 mod panel;
 mod rule;
+pub mod unit_panels;
 
 pub use atoms::{Atom, AtomRule};
 pub use condensed::{Condensed, GroupValues};

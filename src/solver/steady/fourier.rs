@@ -2,8 +2,10 @@
 
 use super::diffusion::{
     BoundaryValueProblem, Conductor, Equation, FourierModel, FourierProfile, RobinData, in_series,
+    without_end,
 };
 use super::half_space::{Coefficients, Functional, OuterWall};
+use super::kinetic::extreme;
 use super::mesh::Nodes;
 use super::methods::DiffusionMethod;
 use super::regime::Regime;
@@ -55,8 +57,12 @@ impl Solution {
             Condition::DirichletLeft => plain(b.without_jump(NEAR)),
             Condition::Dirichlet => plain(b.without_jump(NEAR).without_jump(FAR)),
             Condition::Marshak => plain(self.marshak_coefficients()?),
+            Condition::Robin3 | Condition::Robin4 if problem.stack.is_fourier(layer) => plain(*b),
             Condition::Robin3 | Condition::Robin4 => {
-                for side in [NEAR, FAR] {
+                for side in [NEAR, FAR]
+                    .into_iter()
+                    .filter(|side| !problem.stack.is_fourier(problem.stack.outer_layer(*side)))
+                {
                     problem
                         .source(problem.stack.outer_layer(side))
                         .map_or(Ok(()), |source| source.check_wall_slopes())?;
@@ -81,6 +87,9 @@ impl Solution {
     /// The b's with Marshak's stand-in for the limit of each half-space.
     fn marshak_coefficients(&mut self) -> Result<Coefficients> {
         let [near, far] = [NEAR, FAR].map(|side| -> Result<_> {
+            if self.problem().stack.is_fourier(self.problem().stack.outer_layer(side)) {
+                return self.modal.wall_coefficients(&self.input, side);
+            }
             let (wall, inflow) = self.outer_wall(side)?;
             Ok(Functional::marshak(wall.rule(), &wall.reflector()).coefficients(Some(&inflow)))
         });
@@ -127,7 +136,7 @@ impl Solution {
             layers.push(self.fourier_model(condition, b, layer)?.with_source(self.problem().source(layer)));
         }
         let Problem { stack, layers: sizes, alpha0, .. } = self.problem();
-        if stack.len() == 1 {
+        if stack.interface_count() == 0 {
             return Ok(Fourier { model, layers, method, heat_flux: None });
         }
         let held = |layer: usize, faces: [f64; 2]| BoundaryValueProblem {
@@ -151,8 +160,14 @@ impl Solution {
             })
         };
         let conductors = (0..stack.len()).map(joined).collect::<Result<Vec<Conductor>>>()?;
-        let (faces, heat_flux) =
-            in_series(&conductors, [layers[0].walls[NEAR], layers[layers.len() - 1].walls[FAR]]);
+        let (faces, heat_flux) = match stack.is_endless {
+            true => without_end(
+                &conductors,
+                self.contact_resistance(condition, stack.len())?,
+                stack.run_from(0).len(),
+            ),
+            false => in_series(&conductors, [layers[0].walls[NEAR], layers[layers.len() - 1].walls[FAR]]),
+        };
         let layers = faces.into_iter().enumerate().map(|(layer, faces)| held(layer, faces)).collect();
         Ok(Fourier { model, layers, method, heat_flux: Some(heat_flux) })
     }
@@ -185,10 +200,10 @@ impl Solution {
         self.equation(fourier, layer).profile(fourier.method, &fourier.layers[layer])
     }
 
-    /// The largest |ρ| in any layer.
-    pub fn largest_rho(&mut self, fourier: &Fourier) -> f64 {
-        let of_layer = |layer: usize| self.equation(fourier, layer).largest(&fourier.layers[layer]);
-        (0..fourier.layers.len()).map(of_layer).fold(0.0, f64::max)
+    /// The ρ that is farthest from 0, in any layer.
+    pub fn peak_rho(&mut self, fourier: &Fourier) -> f64 {
+        let of_layer = |layer: usize| self.equation(fourier, layer).peak(&fourier.layers[layer]);
+        (0..fourier.layers.len()).map(of_layer).fold(0.0, extreme)
     }
 
     /// Fourier's flux at x = 0.

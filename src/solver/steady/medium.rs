@@ -37,6 +37,7 @@ impl Medium {
 
     /// A film of `material` between black walls at 1 and 0.
     pub fn film(material: &Material, kn: f64) -> Result<Problem, ProblemError> {
+        material.check_has_phonons().map_err(|error| ProblemError::Stack(error.to_string()))?;
         let groups = Self::of(material)?.groups.clone();
         let layer = SizedLayer::new(&groups, kn, None);
         Ok(Problem::new(Stack::film("the material", material, groups)?.into(), vec![layer]))

@@ -18,6 +18,7 @@ mod level;
 mod medium;
 mod mesh;
 mod methods;
+mod modes;
 mod piecewise;
 mod prepared;
 mod regime;

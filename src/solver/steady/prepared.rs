@@ -17,6 +17,8 @@ use crate::solver::error::Result;
 pub struct Prepared {
     pub(super) shared: Arc<SharedWork>,
     pub(super) reflectances: [Reflectance; 2],
+    /// The same for [`Stack::merged`].
+    pub(super) merged: Option<Arc<Self>>,
     /// The rules of a single layer with no diffuse wall.
     pub(super) single_rules: Cache<RuleKey, Result<Arc<RuleChoices>>>,
     /// Else those of the layers that have a mirror, with the side of that mirror.
@@ -32,6 +34,7 @@ impl Prepared {
         let [near, far] = [NEAR, FAR].map(|side| Reflectance::new(&shared.stack, side, &walls[side]));
         let prepared = Self {
             reflectances: [near?, far?],
+            merged: shared.merged.clone().map(|merged| Self::new(merged, walls)).transpose()?,
             single_rules: Cache::new(kept_rules(&shared.stack)),
             mirror_rules: Cache::new(kept_rules(&shared.stack)),
             outer_walls: Cache::new(shared.inflows.iter().map(Vec::len).sum()),
@@ -76,9 +79,11 @@ impl Prepared {
         self.reflectances.each_ref().map(|wall| &wall.specular)
     }
 
-    /// Whether an interface or a diffuse wall mixes the phonons of a channel.
+    /// Whether it needs a chain: an interface or a diffuse wall mixes the phonons of a channel, or there are none.
     pub(super) fn has_channels(&self) -> bool {
-        self.stack().len() > 1 || self.reflectances.iter().any(Reflectance::is_diffuse)
+        self.stack().interface_count() > 0
+            || self.stack().is_fourier(0)
+            || self.reflectances.iter().any(Reflectance::is_diffuse)
     }
 
     /// A wall's coefficients for the φ of index `phi`, where the spectral method is the chosen one.

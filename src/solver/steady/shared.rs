@@ -54,6 +54,8 @@ pub struct SharedWork {
     pub(super) inflows: [Vec<Arc<Inflow>>; 2],
     pub(super) methods: Methods,
     margin: f64,
+    /// The same for [`Stack::merged`].
+    pub(super) merged: Option<Arc<Self>>,
     pub(super) quadratures: Arc<Quadratures>,
     /// The rules of layers that have no mirror.
     pub(super) black_rules: Arc<Cache<RuleKey, Result<Arc<LayerRule>>>>,
@@ -86,7 +88,11 @@ impl RecentWork {
 impl SharedWork {
     /// Output points lie at the faces of a layer, or at least the share `margin` of it from them.
     pub fn new(stack: Arc<Stack>, inflows: [Vec<Arc<Inflow>>; 2], methods: Methods, margin: f64) -> Self {
+        // An output point of a thin part may lie at any distance from the faces of a merged layer.
         Self {
+            merged: stack
+                .merged()
+                .map(|merged| Self::new(merged.into(), inflows.clone(), methods, 0.0).into()),
             quadratures: Cache::new(kept_rules(&stack)).into(),
             black_rules: Cache::new(kept_rules(&stack)).into(),
             resistances: stack.interfaces.iter().map(|_| OnceLock::new()).collect(),

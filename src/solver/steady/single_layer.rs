@@ -169,6 +169,10 @@ impl ModalSolver for SingleLayer {
         terms.iter().map(field).collect::<Result<_>>().map(Profile::Modal)
     }
 
+    fn fourier_layer(&mut self, _: &Input, _: usize) -> Result<[Profile; 2]> {
+        unreachable!("a Fourier layer is solved in a chain")
+    }
+
     fn flux_share(&self, problem: &Problem, _: usize) -> f64 {
         problem.kn / problem.layer(0).kn
     }

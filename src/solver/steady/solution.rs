@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use super::fourier::Equations;
 use super::half_space::{AbsorbingWalls, Coefficients, WallCoefficients, WallMoments};
-use super::kinetic::{ModalSolution, Profile, Ray, upwind};
+use super::kinetic::{ModalSolution, Profile, upwind};
 use super::layers::JoinedLayers;
 use super::methods::KineticMethod;
 use super::prepared::Prepared;
 use super::single_layer::SingleLayer;
 use super::wall::ProjectedWall;
-use crate::problem::{FAR, Group, NEAR, Problem, Reflectance, Transmissivity};
+use crate::problem::{FAR, InterfaceKind, LayerPart, NEAR, Problem, ProblemError, Reflectance};
 use crate::solver::error::{Result, SolverError};
-use crate::solver::linalg::add_scaled;
 
 /// A problem, with the work that it shares with others.
 pub(super) struct Input {
@@ -67,6 +66,9 @@ pub(super) trait ModalSolver: Send {
 
     fn terms(&mut self, input: &Input, layer: usize) -> Result<&[Term]>;
 
+    /// The temperature and the flux in a layer that obeys Fourier's law. It has no `terms`.
+    fn fourier_layer(&mut self, input: &Input, layer: usize) -> Result<[Profile; 2]>;
+
     /// For a material with more than one lifetime.
     fn energy_temperature(&mut self, input: &Input, layer: usize) -> Result<Profile>;
 
@@ -93,6 +95,14 @@ pub struct Solution {
     /// Where the absorption is too strong for the layer's own rule.
     pub(super) absorbing_walls: Option<Arc<AbsorbingWalls>>,
     upwind: Option<upwind::Upwind>,
+    merged: Option<Box<MergedSolution>>,
+}
+
+/// The kinetic stage of a problem in which some layers are joined with no interface.
+pub(super) struct MergedSolution {
+    pub solution: Solution,
+    /// Where each layer lies in it.
+    pub parts: Vec<LayerPart>,
 }
 
 impl Solution {
@@ -108,6 +118,7 @@ impl Solution {
             equations: Equations::default(),
             absorbing_walls: None,
             upwind: None,
+            merged: None,
         }
     }
 
@@ -121,7 +132,32 @@ impl Solution {
             return Self::new(prepared, problem);
         }
         self.modal.forget_forcing();
-        Self { input: Input::new(prepared, problem), ..self }
+        let merged = self.merged.filter(|_| Arc::ptr_eq(&last.layers, &problem.layers)).map(|known| {
+            let next = Problem { walls: problem.walls.clone(), ..known.solution.problem().clone() };
+            Box::new(MergedSolution { solution: known.solution.solve_next(next), parts: known.parts })
+        });
+        Self { input: Input::new(prepared, problem), merged, ..self }
+    }
+
+    /// `None` where an interface parts every two layers.
+    pub(super) fn merged(&mut self) -> Result<Option<&mut MergedSolution>> {
+        if let (Some(prepared), None) = (&self.input.prepared.merged, &self.merged) {
+            self.input.check_outlets()?;
+            let (problem, parts) = self.input.problem.merged(prepared.shared.stack.clone())?;
+            self.merged = Some(Box::new(MergedSolution { solution: prepared.solve(problem), parts }));
+        }
+        Ok(self.merged.as_deref_mut())
+    }
+
+    /// What `profile` gives within a layer, where the problem is solved with its layers merged.
+    fn part(
+        &mut self,
+        layer: usize,
+        profile: fn(&mut Self, usize) -> Result<Profile>,
+    ) -> Result<Option<Profile>> {
+        let Some(MergedSolution { solution, parts }) = self.merged()? else { return Ok(None) };
+        let (whole, part) = (profile(solution, parts[layer].layer)?, parts[layer]);
+        Ok(Some(if part.ends == [0.0, 1.0] { whole } else { Profile::Part(whole.into(), part) }))
     }
 
     /// For a caller that wants the half-space and diffusion stages alone.
@@ -158,15 +194,27 @@ impl Solution {
 
     /// The modal flux at x = 0.
     pub fn flux(&mut self) -> Result<f64> {
-        self.modal.flux(&self.input)
+        match self.merged()? {
+            Some(merged) => merged.solution.flux(),
+            None => self.modal.flux(&self.input),
+        }
     }
 
     pub fn temperature(&mut self, layer: usize) -> Result<Profile> {
+        if let Some(part) = self.part(layer, Self::temperature)? {
+            return Ok(part);
+        }
+        if self.problem().stack.is_fourier(layer) {
+            return self.modal.fourier_layer(&self.input, layer).map(|[temperature, _]| temperature);
+        }
         let terms = self.modal.terms(&self.input, layer)?;
         Ok(Profile::Modal(terms.iter().map(|term| term.modal.temperature()).collect()))
     }
 
     pub fn energy_temperature(&mut self, layer: usize) -> Result<Profile> {
+        if let Some(part) = self.part(layer, Self::energy_temperature)? {
+            return Ok(part);
+        }
         let groups = self.problem().groups(layer);
         groups.check_heat_capacity("the energy temperature")?;
         if groups.has_one_lifetime() {
@@ -187,6 +235,12 @@ impl Solution {
     }
 
     pub fn flux_profile(&mut self, layer: usize) -> Result<Profile> {
+        if let Some(part) = self.part(layer, Self::flux_profile)? {
+            return Ok(part);
+        }
+        if self.problem().stack.is_fourier(layer) {
+            return self.modal.fourier_layer(&self.input, layer).map(|[_, flux]| flux);
+        }
         let share = self.modal.flux_share(&self.input.problem, layer);
         let terms = self.modal.terms(&self.input, layer)?;
         Ok(Profile::Modal(terms.iter().map(|term| term.modal.flux_field()).collect()).scaled(share))
@@ -194,38 +248,28 @@ impl Solution {
 
     /// The net heat flux in each channel at the interface on the left of `layer`, in W/m².
     pub fn spectrum(&mut self, layer: usize) -> Result<Vec<f64>> {
-        self.modal.spectrum(&self.input, layer)
-    }
-
-    /// f of one of a layer's groups, in the direction `v`, at each of `points`.
-    pub fn distribution(&mut self, layer: usize, group: &Group, v: f64, points: &[f64]) -> Result<Vec<f64>> {
-        let Problem { stack, walls, .. } = &self.input.problem;
-        let mut reflectivity = [0.0; 2];
-        for side in [NEAR, FAR] {
-            if layer == stack.outer_layer(side) && !walls[side].reflector.is_diffuse() {
-                reflectivity[side] = 1.0 - Transmissivity::at(&walls[side].reflector.eta, group.omega)?;
+        if self.problem().stack.interface(layer).is_some_and(|own| own.kind != InterfaceKind::Diffuse) {
+            return Err(ProblemError::Channels(
+                "no phonons scatter at this interface, so it has no channels".into(),
+            )
+            .into());
+        }
+        match self.merged()? {
+            // The interface behind the last layer of a period has no part of its own.
+            Some(MergedSolution { solution, parts }) => {
+                solution.spectrum(parts.get(layer).map_or(solution.problem().stack.len(), |part| part.layer))
             }
+            None => self.modal.spectrum(&self.input, layer),
         }
-        let mut sum = vec![0.0; points.len()];
-        for term in self.modal.terms(&self.input, layer)? {
-            let entering = [NEAR, FAR].map(|side| {
-                let inflow =
-                    term.has_inflow[side].then(|| walls[side].inflow.value_or_limit(v.abs(), group.omega));
-                let shares = stack.channels.shares(group).into_iter();
-                let mixed =
-                    shares.filter_map(|(channel, share)| Some(share * term.by_channel[side].get(channel)?));
-                mixed.chain(inflow).sum()
-            });
-            let ray = Ray { sigma: v * group.ratio, entering, reflectivity, heating: group.heating };
-            add_scaled(&mut sum, 1.0, &term.modal.distribution(ray, points));
-        }
-        Ok(sum)
     }
 
     /// The size of the modal T, to which the tolerance is relative, and its estimated error at `margin`
     /// from the walls and beyond.
     pub fn scale_and_error(&mut self, margin: f64) -> Result<[f64; 2]> {
-        self.modal.scale_and_error(&self.input, margin)
+        match self.merged()? {
+            Some(merged) => merged.solution.scale_and_error(0.0),
+            None => self.modal.scale_and_error(&self.input, margin),
+        }
     }
 
     /// The upwind solution, where that is the chosen method.

@@ -26,7 +26,7 @@ impl<'a> ChannelCheck<'a> {
     /// `None` where no result of the model among `shown` depends on the number of channels.
     pub fn of(model: &Model, shown: &[Series<'a>]) -> Result<Option<Self>> {
         let of_model = shown.iter().filter(|series| std::ptr::eq(series.label.model, model));
-        let by_channels = of_model.filter(|series| model.layers() > 1 || series.label.has_diffuse_wall());
+        let by_channels = of_model.filter(|series| model.interfaces() > 0 || series.label.has_diffuse_wall());
         let quantity = |series: &Series| {
             Quantity::of(&Problems::of_series(series.label, [series.rows.first()?.size]).ok()?[0])
         };

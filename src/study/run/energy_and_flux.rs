@@ -1,32 +1,29 @@
 //! The energy temperature and the flux of a job, which only profiles and films need.
 
 use crate::solver::Nodes;
-use crate::solver::kinetic::Profile;
+use crate::solver::kinetic::{PeakSearch, Profile};
 use crate::study::store::record::{Field, RecordWriter};
-
-/// The peak of a stack is sought in this many layers: those that are hottest at a few points.
-const PEAK_LAYERS: usize = 4;
 
 /// What a job keeps of the energy temperature and the flux, gathered layer by layer.
 #[derive(Default)]
 pub struct EnergyAndFlux {
     pub are_wanted: bool,
     wants_profiles: bool,
-    has_layers: bool,
+    interfaces: usize,
     lacks_energy: bool,
     energy: Vec<f64>,
     flux: Vec<f64>,
-    /// The energy temperature at the two faces of each layer.
+    /// The energy temperature at the two faces of each layer, and the flux at its near one.
     faces: Vec<f64>,
-    /// The hottest layers so far, each with its highest sample.
-    hottest: Vec<(f64, Profile)>,
+    near_fluxes: Vec<f64>,
+    search: PeakSearch,
 }
 
 impl EnergyAndFlux {
-    pub fn new(layers: usize, record: &RecordWriter) -> Self {
+    pub fn new(interfaces: usize, record: &RecordWriter) -> Self {
         let wants_profiles = record.wants(Field::EnergyTemperature);
         let are_wanted = wants_profiles || record.wants(Field::PeakTemperature);
-        Self { are_wanted, wants_profiles, has_layers: layers > 1, ..Self::default() }
+        Self { are_wanted, wants_profiles, interfaces, ..Self::default() }
     }
 
     pub fn add(&mut self, nodes: &Nodes, energy: Option<Profile>, flux: Profile) {
@@ -35,34 +32,30 @@ impl EnergyAndFlux {
             self.flux.extend(flux.on(nodes));
             self.energy.extend(energy.iter().flat_map(|energy| energy.on(nodes)));
         }
-        let Some(energy) = energy else { return };
-        let mut highest = 0.0;
-        if self.has_layers {
-            let faces = [0.0, 1.0].map(|x| energy.value(x));
-            self.faces.extend(faces);
-            highest = energy
-                .landmarks()
-                .into_iter()
-                .map(|x| energy.value(x))
-                .chain(faces)
-                .fold(f64::NEG_INFINITY, f64::max);
+        if self.interfaces > 0 {
+            self.near_fluxes.push(flux.value(0.0));
+            self.faces.extend(energy.iter().flat_map(|energy| [0.0, 1.0].map(|x| energy.value(x))));
         }
-        self.hottest.insert(self.hottest.partition_point(|(known, _)| *known >= highest), (highest, energy));
-        self.hottest.truncate(PEAK_LAYERS);
+        energy.into_iter().for_each(|energy| self.search.add(energy));
     }
 
-    pub fn record(&self, record: &mut RecordWriter) {
+    pub fn record(mut self, record: &mut RecordWriter) {
         record.set(Field::FluxProfile, &self.flux);
+        if self.interfaces > 0 {
+            // Behind the last layer of a period comes the first again, one kelvin lower.
+            self.near_fluxes.push(self.near_fluxes[0]);
+            self.faces.extend(self.faces.first().map(|first| first - 1.0));
+            record.set(Field::InterfaceFluxes, &self.near_fluxes[1..=self.interfaces]);
+        }
         if self.lacks_energy {
             return;
         }
         record.set(Field::EnergyTemperature, &self.energy);
         if record.wants(Field::PeakTemperature) {
-            let peak = self.hottest.iter().map(|(_, energy)| energy.peak()).fold(f64::NEG_INFINITY, f64::max);
-            record.set(Field::PeakTemperature, &[peak]);
+            record.set(Field::PeakTemperature, &[self.search.peak()]);
         }
-        if let [_, inner @ .., _] = self.faces.as_slice() {
-            record.set(Field::InterfaceTemperatures, inner);
+        if self.interfaces > 0 {
+            record.set(Field::InterfaceTemperatures, &self.faces[1..=2 * self.interfaces]);
         }
     }
 }

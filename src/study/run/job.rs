@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::composite::{SampledDistribution, record_layers};
 use super::energy_and_flux::EnergyAndFlux;
 use super::problems::Problems;
-use crate::analysis::ErrorNorms;
+use crate::analysis::{ErrorNorms, Over};
 use crate::error::Result;
 use crate::problem::Condition;
 use crate::solver::{
@@ -14,6 +14,7 @@ use crate::solver::{
 };
 use crate::study::spec::grid::{Block, Size};
 use crate::study::spec::settings::{Compared, Settings};
+use crate::study::spec::spectra::Spectra;
 use crate::study::store::record::{Field, Layout, Layouts, RecordWriter};
 
 /// What all jobs of a block share.
@@ -138,7 +139,7 @@ impl<'a> Jobs<'a> {
         let unit = match size.thickness.is_some() && solution.problem().is_heated() {
             true => {
                 let dirichlet = solution.fourier(Condition::Dirichlet, &b, DiffusionMethod::Analytic)?;
-                solution.largest_rho(&dirichlet).recip()
+                solution.peak_rho(&dirichlet).abs().recip()
             }
             false => 1.0,
         };
@@ -156,6 +157,11 @@ impl<'a> Jobs<'a> {
             }
             None => self.kinetic(solution, unit, record, [temperature, exact])?,
         };
+        if let Some(spectra) =
+            self.settings.output.spectra.as_ref().filter(|_| record.get(Field::Spectra).is_none())
+        {
+            record.set(Field::Spectra, &self.spectra(spectra, solution, size)?);
+        }
         record.set(Field::Coefficients, &b.0);
         record.set(Field::InflowRight, &[b.b0_right()]);
         if record.wants(Field::HalfSpaceError) {
@@ -181,6 +187,9 @@ impl<'a> Jobs<'a> {
                 record.set(Field::IsExpanded, &[fourier.model.is_expanded().into()]);
             }
             record.set((Field::Rho, position), rho);
+            if record.wants((Field::FourierPeak, position)) {
+                record.set((Field::FourierPeak, position), &[solution.peak_rho(&fourier)]);
+            }
             record.set((Field::FourierModel, position), &fourier.model.numbers());
             record.set((Field::FourierInflowRight, position), &[fourier.model.b0_right()]);
             if record.wants((Field::LimitError, position)) {
@@ -201,7 +210,8 @@ impl<'a> Jobs<'a> {
         if record.wants(Field::RobinFlux) {
             let robin = solution.fourier(Condition::Robin, &b, DiffusionMethod::Analytic)?;
             record.set(Field::RobinFlux, &[solution.fourier_flux(&robin)]);
-            let conductances = (1..layers).map(|layer| solution.resistance(layer).map(f64::recip));
+            let conductances = (1..=self.problems.stack.interface_count())
+                .map(|layer| solution.resistance(layer).map(|own| own.recip().min(f64::MAX)));
             record.set(Field::InterfaceConductance, &conductances.collect::<Result<Vec<f64>, _>>()?);
         }
         Ok(())
@@ -231,6 +241,30 @@ impl<'a> Jobs<'a> {
         })
     }
 
+    /// The numbers of [`Field::Spectra`].
+    fn spectra(
+        &self,
+        spectra: &Spectra,
+        solution: &mut Solution,
+        size: Size,
+    ) -> Result<Vec<f64>, SolverError> {
+        let (model, mut numbers) = (&*self.block.model, Vec::new());
+        for depths in spectra.depths(model, size.thickness).chunk_by(|a, b| a.layer == b.layer) {
+            let material = model.material_of(depths[0].layer);
+            let steps = Over::ALL.map(|over| (over, over.steps(material, spectra.points)));
+            for fluxes in
+                solution.mode_fluxes(depths[0].layer, &Vec::from_iter(depths.iter().map(|depth| depth.x)))?
+            {
+                for (over, steps) in &steps {
+                    numbers.extend(over.sums(material, steps, fluxes.iter().copied()));
+                    numbers.extend(std::iter::repeat_n(0.0, spectra.points - steps.len()));
+                }
+            }
+        }
+        numbers.resize(spectra.length(model), 0.0);
+        Ok(numbers)
+    }
+
     /// Solves the kinetic problem into `temperature`, and returns the size of the solution. Errors are stored times `unit`.
     fn kinetic(
         &self,
@@ -241,7 +275,7 @@ impl<'a> Jobs<'a> {
     ) -> Result<f64, SolverError> {
         let layers = self.problems.stack.len();
         let [scale, modal_error] = solution.scale_and_error(self.window_margin)?;
-        let mut details = EnergyAndFlux::new(layers, record);
+        let mut details = EnergyAndFlux::new(self.problems.stack.interface_count(), record);
         let mut reference = ErrorNorms::uniform(modal_error, layers * self.window.len());
         let upwind = solution.upwind()?;
         for (layer, values) in temperature.chunks_mut(self.nodes.len()).enumerate() {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::samples::{Curves, Sampler};
 use crate::error::Result;
-use crate::problem::Stack;
+use crate::problem::{InterfaceKind, Stack};
 use crate::study::spec::grid::Size;
 use crate::study::tables::series::Series;
 use crate::text::spread;
@@ -39,8 +39,10 @@ pub struct StackSamples {
 pub fn shown_interfaces(stack: &Stack) -> Vec<usize> {
     let distinct = stack.distinct_interfaces();
     let first = spread(distinct.len(), MOST_INTERFACES).into_iter().map(|place| distinct[place]);
-    let others = spread(stack.len() - 1, MOST_INTERFACES).into_iter().rev().map(|place| place + 1);
-    first.chain(others).unique().take(MOST_INTERFACES).sorted().collect()
+    let others = spread(stack.interface_count(), MOST_INTERFACES).into_iter().rev().map(|place| place + 1);
+    let is_present =
+        |layer: &usize| stack.interface(*layer).is_some_and(|own| own.kind != InterfaceKind::Absent);
+    first.chain(others).filter(is_present).unique().take(MOST_INTERFACES).sorted().collect()
 }
 
 impl StackSamples {
@@ -59,7 +61,10 @@ impl StackSamples {
         let close =
             StackProfile { size: sample.size, layers: sample.through_layers(&first, false, conditions)? };
         let spectrum = |layer: usize| Ok((layer, sample.solution.spectrum(layer)?));
-        let spectra = shown_interfaces(stack).into_iter().map(spectrum).collect::<Result<_>>()?;
+        let has_channels =
+            |layer: &usize| stack.interface(*layer).is_some_and(|own| own.kind == InterfaceKind::Diffuse);
+        let spectra =
+            shown_interfaces(stack).into_iter().filter(has_channels).map(spectrum).collect::<Result<_>>()?;
         Ok(Self { profiles, is_coarse, close, spectra })
     }
 }

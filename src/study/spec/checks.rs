@@ -99,6 +99,12 @@ impl Checker<'_> {
         }
         let Some(formula) = value.formula() else { return Ok(()) };
         let ((material, groups), side) = (model.material_at(axis), axis.side());
+        match (&model.stack, axis) {
+            (Some(stack), Axis::Phi | Axis::PhiRight) => stack.check_phi(side, formula),
+            (Some(stack), Axis::Eta | Axis::EtaLeft) => stack.check_eta(side, formula),
+            _ => Ok(()),
+        }
+        .map_err(|reason| refuse(&reason))?;
         if formula.uses(Variable::Omega) && !material.has_frequencies() {
             let source = material
                 .source()
@@ -161,8 +167,14 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// A stack's sources at the grid's thicknesses, and their way out.
+    /// The depths of the spectra, and a stack's sources at the grid's thicknesses, with their way out.
     pub fn layers(&self, node: &Node) -> Result<()> {
+        if let Some(spectra) = &self.settings.output.spectra {
+            let refuse = |reason| node.error(format!("with the model `{}`, {reason}", self.model.title));
+            spectra
+                .check(self.model, self.sizes.iter().all(|size| size.thickness.is_some()))
+                .map_err(refuse)?;
+        }
         let Some(stack) = &self.model.stack else { return Ok(()) };
         let check = |thickness| stack.check_outlets(&stack.sized(thickness)?, [false; 2]);
         let refuse = |error| node.error(format!("in the model `{}`, {error}", self.model.title));

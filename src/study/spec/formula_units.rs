@@ -51,20 +51,11 @@ fn position_warning(formula: &Formula) -> Option<String> {
 }
 
 fn of_layers(stack: &Stack) -> Vec<String> {
-    let mut warnings = Vec::new();
-    for (layer, input) in stack.inputs.iter().enumerate().take(MOST_CHECKS) {
-        let left = layer + stack.inputs.len() - 1;
-        let from = &stack.material(if stack.is_fourier(left) { layer } else { left }).material;
-        warnings.extend(
-            input
-                .interface
-                .transmissivity
-                .iter()
-                .filter_map(|t| from.frequency_unit_warning("transmissivity", t)),
-        );
+    let mut warnings = stack.transmissivity_warnings();
+    for input in stack.inputs.iter().take(MOST_CHECKS) {
         warnings.extend(input.source.iter().filter_map(position_warning));
         let thick = input.thickness.constant_value().filter(|metres| (1.0..f64::INFINITY).contains(metres));
-        if let Some(metres) = thick.filter(|_| UnitSystem::of([from]) == UnitSystem::Si) {
+        if let Some(metres) = thick.filter(|_| UnitSystem::of([&input.material]) == UnitSystem::Si) {
             warnings
                 .push(format!("a layer is {} m thick; a number without a unit is in metres", exact(metres)));
         }

@@ -44,6 +44,24 @@ impl Model {
         self.stack.as_ref().map_or(1, |stack| stack.len())
     }
 
+    pub fn interfaces(&self) -> usize {
+        self.stack.as_ref().map_or(0, |stack| stack.interface_count())
+    }
+
+    /// Only then do the b's describe the whole problem.
+    pub fn is_one_kinetic_layer(&self) -> bool {
+        self.interfaces() == 0 && !self.material.is_fourier()
+    }
+
+    /// Whether it is a superlattice without end.
+    pub fn is_endless(&self) -> bool {
+        self.stack.as_ref().is_some_and(|stack| stack.is_endless)
+    }
+
+    pub fn material_of(&self, layer: usize) -> &Material {
+        self.stack.as_ref().map_or(&self.material, |stack| &stack.material(layer).material)
+    }
+
     /// Without it there is no energy temperature.
     pub fn has_heat_capacity(&self) -> bool {
         self.materials().iter().all(|(_, material)| material.has_heat_capacity())
@@ -398,9 +416,9 @@ impl<'a> Label<'a> {
     pub fn order(&self, condition: &StudyCondition) -> u8 {
         // Other coefficients than Robin's cost an order.
         let StudyCondition::BuiltIn(condition) = *condition else { return 1 };
-        match self.model.layers() {
-            1 if condition == Condition::Landauer => Condition::Robin.order(),
-            1 => condition.order(),
+        match self.model.interfaces() {
+            0 if condition == Condition::Landauer => Condition::Robin.order(),
+            0 => condition.order(),
             _ => condition.order().min(2),
         }
     }

@@ -316,6 +316,9 @@ impl<'a> Reader<'a> {
         }
         let size = |&number: &f64| match grid.thickness {
             Some(_) => checks::film(model, number, node),
+            None if model.material.is_fourier() => {
+                Err(node.error(format!("`{}` has no phonons, and so no kn: give `thickness`", model.title)))
+            }
             None if model.stack.is_some() => Ok(Size {
                 kn: number,
                 ..checks::film(model, model.material.mean_free_path() / number, node)?

@@ -8,11 +8,13 @@ use super::grid::Block;
 use super::keys;
 use crate::analysis::InPlane;
 use crate::error::{Error, Result};
+use crate::formula::Formula;
 
 /// Sets `in_plane` of the blocks of those films, and returns the warnings.
 pub fn prepare(blocks: &mut [Block], study: &keys::Study) -> Result<Vec<String>> {
-    let is_asked_for =
-        blocks.iter().any(|block| block.settings.in_plane.specularity.constant_value() != Some(0.0));
+    let is_asked_for = blocks.iter().any(|block| {
+        block.settings.in_plane.specularity.formula().and_then(Formula::constant_value) != Some(0.0)
+    });
     let reason = if blocks.iter().any(Block::has_thickness) {
         "a stack has no in-plane κ"
     } else {
@@ -20,7 +22,7 @@ pub fn prepare(blocks: &mut [Block], study: &keys::Study) -> Result<Vec<String>>
     };
     let mut films: IndexMap<_, Vec<&mut Block>> = IndexMap::new();
     for block in blocks.iter_mut().filter(|block| block.has_thickness() && block.model.stack.is_none()) {
-        let specularity = block.settings.in_plane.specularity.text().to_owned();
+        let specularity = block.settings.in_plane.specularity.text();
         films.entry((Arc::as_ptr(&block.model), specularity)).or_default().push(block);
     }
     if films.is_empty() && is_asked_for {

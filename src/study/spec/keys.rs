@@ -12,6 +12,8 @@ use super::axes::{Axis, Kind};
 use super::conditions::StudyCondition;
 use super::experiments::keys::{Estimated, Experiment, Periodic};
 use super::settings::Compared;
+use super::shares::FormulaOrTable;
+use super::spectra::FlagOrSpectra;
 use crate::analysis::{Norm, Verdict};
 use crate::document::Node;
 use crate::document::shape::{self, Number, OneOrMany, section};
@@ -105,7 +107,7 @@ section! {
     Stack {
         /// From x = 0 on.
         layers: "OneOrMany<Layer>",
-        /// How many times the layers follow each other. The default is 1.
+        /// How many times the layers follow each other, or `inf` for a superlattice without end. The default is 1.
         repeat: "Number",
         /// How many frequency channels the interfaces have, or `rows`. The default is 40.
         channels: "Number",
@@ -120,8 +122,8 @@ section! {
         model: "String",
         /// A length such as `200 nm`, or a formula of `L`, the grid's `thickness`. In an experiment, the last layer's may be `inf`.
         thickness: "Number",
-        /// Of the interface on its left, from that side: `dmm` (diffuse mismatch, the default), or a formula of `omega`.
-        transmissivity: "Number",
+        /// Of the interface on its left, from that side: `dmm` (diffuse mismatch, the default), a formula of `omega`, a table, or a value for each channel.
+        transmissivity: "FormulaOrTable",
         /// The measured conductance of that interface: W/(m² K), or a number with a unit such as `150 MW/m2K`.
         conductance: "Number",
         /// `none` joins a material to itself, with no interface on this layer's left. The default is `diffuse`.
@@ -329,8 +331,8 @@ impl JsonSchema for Expect<'_> {
 section! {
     /// Heat along the film, in grids with a `thickness`.
     InPlane {
-        /// The share of phonons that a face reflects like a mirror: a formula of `omega` within [0, 1]. The default is 0.
-        specularity: "Number",
+        /// The share of phonons that a face reflects like a mirror: a formula of `omega` and `speed`, a table, or a value for each mode. The default is 0.
+        specularity: "FormulaOrTable",
     }
 }
 
@@ -343,6 +345,8 @@ section! {
         distribution: "bool",
         /// The table of the boundary layers f0 to f4, against the distance from their wall. The default is false.
         layers: "bool",
+        /// The table `spectra`: `true`, or the depths at which it has the heat flux. The default is false.
+        spectra: "FlagOrSpectra",
         /// A CSV copy of each table. The default is true.
         csv: "bool",
         /// The figures. The default is true.

@@ -15,6 +15,8 @@ mod parameters;
 pub mod read;
 mod selection;
 pub mod settings;
+mod shares;
+pub mod spectra;
 mod stacks;
 mod sweeps;
 pub mod value;

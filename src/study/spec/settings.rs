@@ -6,12 +6,13 @@ use std::ops::RangeInclusive;
 use serde::Serialize;
 
 use super::conditions::StudyCondition;
-use super::keys;
+use super::spectra::Spectra;
+use super::{keys, shares};
 use crate::analysis::{Fit, Norm, Verdict};
 use crate::document::{Node, canonical};
 use crate::error::Result;
 use crate::formula::{self, Formula};
-use crate::problem::Condition;
+use crate::problem::{Condition, SPECULARITY_VARIABLES, Share};
 use crate::solver::DiffusionMethod;
 use crate::solver::Methods;
 use crate::solver::{DEFAULT_TOLERANCE, HalfSpaceMethod, KineticMethod, Nodes, limits};
@@ -36,11 +37,11 @@ pub struct Settings {
 #[derive(Serialize)]
 pub struct FilmFaces {
     #[serde(serialize_with = "as_typed")]
-    pub specularity: Formula,
+    pub specularity: Share,
 }
 
-fn as_typed<S: serde::Serializer>(formula: &Formula, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(formula.text())
+fn as_typed<S: serde::Serializer>(share: &Share, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&share.text())
 }
 
 /// What the error is the difference of.
@@ -118,6 +119,8 @@ pub struct Output {
     pub distribution: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub layers: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spectra: Option<Spectra>,
 }
 
 impl Measure {
@@ -200,7 +203,9 @@ impl Settings {
         let faces = or(&study.in_plane, keys::InPlane::default(), keys::InPlane::read)?;
         Ok(Self {
             in_plane: FilmFaces {
-                specularity: or(&faces.specularity, Formula::constant(0.0), |node| node.formula(&["omega"]))?,
+                specularity: or(&faces.specularity, Share::Formula(Formula::constant(0.0)), |node| {
+                    shares::read(node, &SPECULARITY_VARIABLES)
+                })?,
             },
             solvers: or(&study.solvers, Methods::default(), methods)?,
             error: measure(or(&study.error, keys::Measure::default(), keys::Measure::read)?)?,
@@ -218,6 +223,7 @@ impl Settings {
                 distribution: or(&output.distribution, false, Node::flag)?,
                 layers: or(&output.layers, false, Node::flag)?,
                 bare_tables: or(&output.bare_tables, false, Node::flag)?,
+                spectra: or(&output.spectra, None, Spectra::read)?,
             },
             conditions,
         })

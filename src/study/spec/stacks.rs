@@ -5,15 +5,15 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde_json::json;
 
-use super::keys;
 use super::value::Value;
+use super::{keys, shares};
 use crate::document::{Node, canonical};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::material::Material;
 use crate::problem::{
     CONDUCTANCES, ChannelRule, ETA_VARIABLES, InterfaceInput, LayerInput, MAX_LAYERS, ProblemError,
-    SOURCE_VARIABLES, Stack, THICKNESS_VARIABLES,
+    SOURCE_VARIABLES, Share, Stack, THICKNESS_VARIABLES,
 };
 use crate::text::sha256;
 use crate::units;
@@ -31,7 +31,10 @@ pub enum Part {
 /// Builds the stack under `node`. `find` looks up the `model` of a layer.
 pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>) -> Result<Stack> {
     let keys::Stack { layers, repeat, channels } = keys::Stack::read(node)?;
-    let repeat = repeat.map_or(Ok(1), |node| node.count(1..=MAX_LAYERS))?;
+    let repeat = match repeat {
+        Some(node) if is_infinite(&node) => None,
+        node => Some(node.map_or(Ok(1), |node| node.count(1..=MAX_LAYERS))?),
+    };
     let mut rule = channels.as_ref().map(channel_rule).transpose()?;
     let (mut inputs, mut places) = (Vec::new(), Vec::new());
     for item in layers.ok_or_else(|| node.missing("layers"))?.items()? {
@@ -40,7 +43,7 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
         let model = model.ok_or_else(|| item.missing("model"))?;
         let given = transmissivity.as_ref().map(read_transmissivity).transpose()?.flatten();
         if let Some(node) =
-            transmissivity.as_ref().filter(|_| given.is_some() && inputs.is_empty() && repeat == 1)
+            transmissivity.as_ref().filter(|_| given.is_some() && inputs.is_empty() && repeat == Some(1))
         {
             return Err(node.error("this is t of the interface on a layer's left, and the first layer has none; move it to the next"));
         }
@@ -65,6 +68,11 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
                 source: source.map(|node| node.formula(&SOURCE_VARIABLES)).transpose()?,
                 interface: InterfaceInput::default(),
             }),
+            Part::Stack(inner) if inner.is_endless => {
+                return Err(
+                    model.error("a superlattice without end cannot be a layer; give it a number as `repeat`")
+                );
+            }
             Part::Stack(inner) => {
                 if let Some(stray) = thickness.or(source) {
                     return Err(stray.error(
@@ -92,7 +100,7 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
             _ => node.error(error),
         }
     };
-    let stack = Stack::new(inputs, repeat, rule.unwrap_or(ChannelRule::DEFAULT)).map_err(place)?;
+    let stack = Stack::repeated(inputs, repeat, rule.unwrap_or(ChannelRule::DEFAULT)).map_err(place)?;
     if !stack.uses_thickness() {
         stack.sized(None).map_err(place)?;
     }
@@ -108,9 +116,10 @@ fn channel_rule(node: &Node) -> Result<ChannelRule> {
 }
 
 /// `None` is diffuse mismatch.
-fn read_transmissivity(node: &Node) -> Result<Option<Formula>> {
-    let is_mismatch = ["dmm", "diffuse_mismatch"].contains(&canonical(node.text()?).as_str());
-    (!is_mismatch).then(|| node.formula(&ETA_VARIABLES)).transpose()
+fn read_transmissivity(node: &Node) -> Result<Option<Share>> {
+    let is_mismatch =
+        node.text().is_ok_and(|text| ["dmm", "diffuse_mismatch"].contains(&canonical(text).as_str()));
+    (!is_mismatch).then(|| shares::read(node, &ETA_VARIABLES)).transpose()
 }
 
 /// Whether it says `inf`, as YAML or as people write that.
@@ -142,7 +151,11 @@ pub fn fingerprint(stack: &Stack) -> String {
             json!(materials[layer.material]),
             json!(id(&input.thickness)),
             json!(input.source.as_ref().map(id)),
-            json!(transmissivity.as_ref().map(id)),
+            json!(
+                transmissivity
+                    .as_ref()
+                    .map(|t| t.formula().map_or_else(|| json!(t.text()), |t| json!(id(t))))
+            ),
         ];
         // What release 0.2.0 did not know enters only where it is given.
         parts.extend(conductance.map(|conductance| json!({"conductance": conductance})));
@@ -157,8 +170,9 @@ pub fn fingerprint(stack: &Stack) -> String {
         ChannelRule::Count(count) => json!(count),
         ChannelRule::Rows => json!("rows"),
     };
+    let repeat = if stack.is_endless { json!("inf") } else { json!(stack.repeat) };
     sha256(
-        json!({"layers": layers.collect_vec(), "repeat": stack.repeat, "channels": channels})
+        json!({"layers": layers.collect_vec(), "repeat": repeat, "channels": channels})
             .to_string()
             .as_bytes(),
     )

@@ -26,6 +26,9 @@ pub struct Context {
     /// See `Settings::composite_keys`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub composite: Vec<String>,
+    /// What `output.spectra` asks for.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    pub spectra: Value,
 }
 
 impl Context {
@@ -42,6 +45,7 @@ impl Context {
                 profiles: false,
                 conditions: Vec::new(),
                 composite: Vec::new(),
+                spectra: Value::Null,
             };
         }
         let nodes = settings.error.nodes();
@@ -54,6 +58,7 @@ impl Context {
             profiles: settings.output.profiles,
             conditions: settings.stored_conditions(),
             composite: settings.composite_keys().into_iter().map(str::to_owned).collect(),
+            spectra: json!(settings.output.spectra),
         }
     }
 
@@ -93,6 +98,7 @@ impl Context {
                 self.composite != wanted.composite,
                 "`error.of`, `output.distribution` or `output.layers` changed",
             ),
+            (!wanted.spectra.is_null() && self.spectra != wanted.spectra, "`output.spectra` changed"),
         ];
         reasons
             .extend(settings.iter().filter(|(differs, _)| *differs).map(|(_, reason)| (*reason).to_owned()));

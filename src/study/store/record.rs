@@ -78,14 +78,18 @@ fields! {
     IsExpanded: "is_expanded", Summary, Job, |_, settings| usize::from(settings.has_corrected_condition());
     /// How many kinks the sources have.
     Kinks: "kinks", Summary, Job, |block, _| usize::from(block.is_heated());
-    /// The highest energy temperature.
+    /// The energy temperature that is farthest from 0.
     PeakTemperature: "peak_temperature", Summary, Job, |block, _| usize::from(block.has_thickness());
+    /// The same of ρ.
+    FourierPeak: "fourier_peak", Summary, Condition, |block, _| usize::from(block.has_thickness());
     /// The flux at x = 0 of a stack, with Robin's conditions and R.
     RobinFlux: "robin_flux", Summary, Job, |block, _| usize::from(block.model.stack.is_some());
-    /// 1/R of each interface.
-    InterfaceConductance: "interface_conductance", Summary, Job, |block, _| block.model.layers() - 1;
+    /// 1/R of each interface, and the largest number for perfect contact.
+    InterfaceConductance: "interface_conductance", Summary, Job, |block, _| block.model.interfaces();
     /// The energy temperature on the left and on the right of each interface.
-    InterfaceTemperatures: "interface_temperatures", Summary, Job, |block, _| 2 * (block.model.layers() - 1);
+    InterfaceTemperatures: "interface_temperatures", Summary, Job, |block, _| 2 * block.model.interfaces();
+    /// The kinetic flux through each interface.
+    InterfaceFluxes: "interface_fluxes", Summary, Job, |block, _| block.model.interfaces();
     /// The signals of experiments. `store::experiments` lays out this field and the next three.
     Signals: "signals", Summary, ExperimentJob, |block, _| experiments::length(block, Field::Signals);
     /// Their derivatives by the logarithm of each varied parameter.
@@ -100,6 +104,8 @@ fields! {
     FluxProfile: "flux_profile", Profiles, Job, profile_length;
     /// T at `Settings::nodes`.
     Temperature: "temperature", Profiles, Job, temperature_length;
+    /// At each of `Spectra::depths`, the flux accumulated over the path and then over ω. Each is padded with 0.
+    Spectra: "spectra", Profiles, Job, |block, settings| settings.output.spectra.as_ref().map_or(0, |spectra| spectra.length(&block.model));
     /// ρ at every node.
     Rho: "rho", Profiles, Condition, profile_length;
     /// ⟨f^A⟩ at every node.

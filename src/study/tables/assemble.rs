@@ -16,7 +16,7 @@ use super::findings::Findings;
 use super::rows::{Stretch, TABLES, Tables};
 use super::series::Series;
 use super::solvers::MeshRefinements;
-use super::{composite, profiles};
+use super::{composite, profiles, spectra};
 use crate::error::Result;
 use crate::study::Spec;
 use crate::study::spec::grid::{Block, Label, Size, pieces};
@@ -205,10 +205,11 @@ fn of_profiles(
 ) -> Result<usize> {
     type Rows = fn(&Tables, &[(Label, Size, Record)]) -> Columns;
     let output = &spec.settings.output;
-    let all: [(bool, &str, Rows); 3] = [
+    let all: [(bool, &str, Rows); 4] = [
         (output.profiles, "profiles", profiles::rows),
         (output.distribution, "distribution", composite::distribution),
         (output.layers, "layers", composite::layers),
+        (output.spectra.is_some(), "spectra", spectra::rows),
     ];
     let mut opened = Vec::new();
     for (_, name, rows) in all.into_iter().filter(|(is_wanted, ..)| *is_wanted) {
@@ -220,7 +221,10 @@ fn of_profiles(
     let (mut stream, without_energy) = (Stream { pending: Vec::new(), checkpoint }, AtomicUsize::new(0));
     stream.push(
         grid_order(spec, |block| {
-            PROFILE_ROWS / (block.settings.error.nx * (block.model.layers() + block.sampled_rays()))
+            let spectra =
+                block.settings.output.spectra.as_ref().map_or(0, |spectra| spectra.length(&block.model));
+            PROFILE_ROWS
+                / (block.settings.error.nx * (block.model.layers() + block.sampled_rays())).max(spectra)
         }),
         |(block, side, cases)| {
             let records = store.read(block, *side, cases.clone(), Part::Profiles)?;

@@ -84,7 +84,11 @@ impl Columns {
         jobs: impl Iterator<Item = (Label<'a>, Size, usize)> + Clone,
     ) -> Self {
         let mut columns = Self::of_series(spec, jobs.clone().map(|(label, _, rows)| (label, rows)));
-        columns.leading.push(numbers("kn", jobs.clone().map(|(_, size, rows)| (Some(size.kn), rows))));
+        // A stack of Fourier layers has no path.
+        let kn = |(label, size, rows): (Label, Size, usize)| {
+            ((!label.model.material.is_fourier()).then_some(size.kn), rows)
+        };
+        columns.leading.push(numbers("kn", jobs.clone().map(kn)));
         if has_thickness {
             columns.leading.push(numbers("thickness", jobs.map(|(_, size, rows)| (size.thickness, rows))));
         }

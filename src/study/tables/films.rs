@@ -2,10 +2,13 @@
 
 use super::series::{Row, Series};
 use crate::analysis::film;
-use crate::problem::NEAR;
+use crate::problem::{InterfaceKind, NEAR};
 use crate::solver::diffusion::robin_descent;
 use crate::study::spec::axes::Axis;
-use crate::study::store::record::Field;
+use crate::study::store::record::{Field, Key};
+
+/// A jump below this share of the peak has too few digits to divide by.
+const JUMP_ROUND_OFF: f64 = 1e-10;
 
 /// A film or a stack. The heat flux and the cross-plane κ's grow with φ, which is in kelvin.
 pub struct Film {
@@ -25,8 +28,10 @@ pub struct Film {
     pub jump_length: Option<f64>,
     /// The other κ's are cross-plane. This one does not depend on φ, η, α₀ or a source, and a stack has none.
     pub kappa_in_plane: Option<f64>,
-    /// The highest energy temperature.
+    /// The energy temperature that is farthest from 0. A superlattice without end has none.
     pub peak_temperature: Option<f64>,
+    /// The same of Fourier's ρ, under each of the study's conditions.
+    pub fourier_peaks: Vec<Option<f64>>,
 }
 
 impl Film {
@@ -60,6 +65,8 @@ impl Film {
         let tolerance = series.label.block.settings.solvers.kinetic.tolerance();
         let has_no_flux = !series.label.is_zero(Axis::PhiRight) && heat_flux.abs() <= tolerance * most;
         let is_unheated = !series.label.is_heated();
+        let peak = |key: Key| record.number(key).filter(|_| !model.is_endless());
+        let conditions = 0..series.label.block.settings.conditions.len();
         Some(Self {
             thickness,
             total_thickness,
@@ -69,8 +76,9 @@ impl Film {
             kappa_in_plane: series.label.block.in_plane.as_ref().map(|in_plane| in_plane.at(thickness)),
             kappa_kinetic: is_unheated.then_some(heat_flux * total_thickness),
             kappa_robin: is_unheated.then_some(kappa_robin),
-            jump_length: (!b.is_insulating(NEAR)).then(|| b.b2() * first_layer),
-            peak_temperature: record.number(Field::PeakTemperature),
+            jump_length: (!b.is_insulating(NEAR) && !model.is_endless()).then(|| b.b2() * first_layer),
+            peak_temperature: peak(Field::PeakTemperature.into()),
+            fourier_peaks: conditions.map(|position| peak((Field::FourierPeak, position).into())).collect(),
         })
     }
 }
@@ -84,6 +92,10 @@ pub struct Interface {
     pub resistance_landauer: Option<f64>,
     /// The energy temperatures on its left and its right.
     pub temperatures: Option<[f64; 2]>,
+    /// G at the interface itself, in W/(m² K). Perfect contact has none.
+    pub conductance: Option<f64>,
+    /// This job's heat flux over the jump of its energy temperature, where that is more than round-off.
+    pub conductance_kinetic: Option<f64>,
 }
 
 impl Interface {
@@ -94,16 +106,28 @@ impl Interface {
         };
         let (conductances, temperatures) =
             (record.get(Field::InterfaceConductance), record.get(Field::InterfaceTemperatures));
+        let fluxes = record.get(Field::InterfaceFluxes);
+        let round_off = JUMP_ROUND_OFF * record.number(Field::PeakTemperature).map_or(0.0, f64::abs);
+        let finite = |value: f64| value.is_finite().then_some(value);
         let interface = |number: usize| {
-            let landauer = stack.interfaces[stack.interface_before(number)?].landauer_resistance();
+            let own = stack.interface(number)?;
+            let temperatures = temperatures.map(|all| [all[2 * number - 2], all[2 * number - 1]]);
+            let jump = temperatures.map(|[left, right]| left - right).filter(|jump| jump.abs() > round_off);
+            let heat_flux = fluxes.zip(row.size.thickness).map(|(fluxes, thickness)| {
+                film::heat_flux(&series.label.model.material, thickness, fluxes[number - 1])
+            });
             Some(Self {
                 number,
-                resistance: Some(conductances?[number - 1].recip())
-                    .filter(|resistance| resistance.is_finite()),
-                resistance_landauer: landauer.is_finite().then_some(landauer),
-                temperatures: temperatures.map(|all| [all[2 * number - 2], all[2 * number - 1]]),
+                resistance: match own.kind {
+                    InterfaceKind::Diffuse => finite(conductances?[number - 1].recip()),
+                    InterfaceKind::Fourier | InterfaceKind::Absent => finite(own.conductance.recip()),
+                },
+                resistance_landauer: finite(own.landauer_resistance()),
+                temperatures,
+                conductance: finite(own.conductance),
+                conductance_kinetic: heat_flux.zip(jump).map(|(heat_flux, jump)| heat_flux / jump + 0.0),
             })
         };
-        (1..stack.len()).filter_map(interface).collect()
+        (1..=stack.interface_count()).filter_map(interface).collect()
     }
 }

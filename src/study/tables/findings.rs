@@ -9,6 +9,8 @@ use super::solvers::MeshRefinements;
 use super::tally::Tally;
 use crate::analysis::Fit;
 use crate::error::Result;
+use crate::material::UnitSystem;
+use crate::problem::{FAR, LargeRise, NEAR};
 use crate::study::Spec;
 use crate::study::spec::axes::Axis;
 use crate::study::spec::conditions::StudyCondition;
@@ -67,6 +69,8 @@ pub struct Findings<'a> {
     pub expanded: usize,
     /// Those that may need that expansion, and were stored by a version that lacked it.
     pub unchecked: usize,
+    /// How many jobs change their temperature too much for the linear model, and the one that does so most.
+    pub large_rises: Option<(usize, Label<'a>, Size, LargeRise)>,
     pub failures: Examples<(Label<'a>, Size, String)>,
     pub misses: Examples<(Label<'a>, &'a StudyCondition, Fit)>,
     /// In a study of experiments, which has no `shown` series.
@@ -93,6 +97,7 @@ impl<'a> Findings<'a> {
             without_energy: 0,
             expanded: 0,
             unchecked: 0,
+            large_rises: None,
             failures: Examples { count: 0, first: Vec::new() },
             misses: Examples { count: 0, first: Vec::new() },
             experiments: ExperimentSet::all(spec),
@@ -123,6 +128,7 @@ impl<'a> Findings<'a> {
                     self.failures.add(|| (series.label, row.size, message.to_owned()));
                 }
             }
+            self.add_rises(series);
             if series.label.block.has_thickness() && series.label.model.has_heat_capacity() {
                 // Work of format 1, which has no scale, never had an energy temperature.
                 let lacks = |record: Record| {
@@ -180,6 +186,37 @@ impl<'a> Findings<'a> {
         }
         if let Some(set) = self.experiments.iter_mut().find(|set| set.names == job.plan().names) {
             set.add(self.spec, series, job);
+        }
+    }
+
+    fn add_rises(&mut self, series: &Series<'a>) {
+        let label = series.label;
+        if !label.block.has_thickness() {
+            return;
+        }
+        let materials = label.model.materials();
+        let materials = || materials.iter().map(|(_, material)| *material);
+        // One kelvin between two walls only sets the unit of a result.
+        let is_driven = label.is_heated()
+            || [NEAR, FAR]
+                .into_iter()
+                .any(|side| label.inflow(side).as_ref().is_ok_and(|phi| phi.largest() > 1.0));
+        if !is_driven || UnitSystem::of(materials()) != UnitSystem::Si {
+            return;
+        }
+        for (row, record) in series.records().filter(|(row, _)| row.size.thickness.is_some()) {
+            let Some(rise) =
+                record.number(Field::PeakTemperature).and_then(|peak| LargeRise::of(materials(), peak))
+            else {
+                continue;
+            };
+            let (count, .., largest) = self.large_rises.unwrap_or((0, label, row.size, rise));
+            self.large_rises = match self.large_rises {
+                Some((_, label, size, _)) if largest.share() >= rise.share() => {
+                    Some((count + 1, label, size, largest))
+                }
+                _ => Some((count + 1, label, row.size, rise)),
+            };
         }
     }
 

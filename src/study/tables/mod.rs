@@ -13,4 +13,5 @@ mod profiles;
 mod rows;
 pub mod series;
 pub mod solvers;
+mod spectra;
 pub mod tally;

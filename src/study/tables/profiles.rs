@@ -52,9 +52,10 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
         columns =
             columns.optional(&format!("rho_{}", condition.name()), column((Field::Rho, position).into()));
     }
-    columns = columns
-        .optional("energy_temperature", column(Field::EnergyTemperature.into()))
-        .optional("flux", column(Field::FluxProfile.into()));
+    columns = columns.optional("energy_temperature", column(Field::EnergyTemperature.into())).optional(
+        "flux",
+        scaled(Field::FluxProfile.into(), |label, _| (!label.model.material.is_fourier()).then_some(1.0)),
+    );
     if tables.has_thickness {
         let in_watts =
             |label: &Label, size: Size| Some(film::heat_flux(&label.model.material, size.thickness?, 1.0));

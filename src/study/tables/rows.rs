@@ -113,7 +113,11 @@ fn coefficients(tables: &Tables, stretches: &[Stretch]) -> Columns {
     for (index, name) in ["b0", "b1", "b2", "b3", "b4"].into_iter().enumerate() {
         columns = columns.optional(name, column(Field::Coefficients.into(), index));
     }
-    columns = columns.optional("flux", column(Field::Flux.into(), 0));
+    // A flux has the units of a material's phonons.
+    let fluxes = jobs.iter().map(|(series, _, record)| {
+        record.number(Field::Flux).filter(|_| !series.label.model.material.is_fourier())
+    });
+    columns = columns.optional("flux", fluxes);
     let conditions = tables.spec.settings.conditions.iter().enumerate();
     for (position, condition) in conditions.clone().filter(|(_, condition)| condition.is_corrected()) {
         for (index, name) in FourierModel::NAMES.into_iter().enumerate() {
@@ -154,7 +158,7 @@ fn films(tables: &Tables, stretches: &[Stretch]) -> Columns {
     let jobs = jobs(stretches, Film::of);
     let column = |value: fn(&Film) -> f64| jobs.iter().map(move |(.., film)| value(film));
     let optional = |value: fn(&Film) -> Option<f64>| jobs.iter().map(move |(.., film)| value(film));
-    tables
+    let columns = tables
         .job_columns(&jobs, |_| 1)
         .number("heat_flux", column(|film| film.heat_flux))
         .number("kappa_bulk", column(|film| film.kappa_bulk))
@@ -164,6 +168,11 @@ fn films(tables: &Tables, stretches: &[Stretch]) -> Columns {
         .optional("kappa_in_plane", optional(|film| film.kappa_in_plane))
         .optional("peak_temperature", optional(|film| film.peak_temperature))
         .number("total_thickness", column(|film| film.total_thickness))
+        .after_axes();
+    tables.spec.settings.conditions.iter().enumerate().fold(columns, |columns, (position, condition)| {
+        let peaks = jobs.iter().map(|(.., film)| film.fourier_peaks[position]);
+        columns.optional(&format!("peak_{}", condition.name()), peaks)
+    })
 }
 
 fn interfaces(tables: &Tables, stretches: &[Stretch]) -> Columns {
@@ -177,6 +186,9 @@ fn interfaces(tables: &Tables, stretches: &[Stretch]) -> Columns {
         .optional("resistance_landauer", rows().map(|interface| interface.resistance_landauer))
         .optional("temperature_left", rows().map(|interface| Some(interface.temperatures?[0])))
         .optional("temperature_right", rows().map(|interface| Some(interface.temperatures?[1])))
+        .after_axes()
+        .optional("conductance", rows().map(|interface| interface.conductance))
+        .optional("conductance_kinetic", rows().map(|interface| interface.conductance_kinetic))
 }
 
 fn failures(tables: &Tables, stretches: &[Stretch]) -> Columns {

@@ -9,6 +9,7 @@ pub mod frames;
 pub mod manual;
 pub mod parameters;
 pub mod platform;
+pub mod samples;
 pub mod shipped;
 pub mod slurm;
 pub mod solver_orders;

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use crate::common::{assert_close, references};
 use crate::sandbox::{ROOT, Row, Sandbox, finish};
 
-const NAMES: [&str; 11] = [
+const NAMES: [&str; 12] = [
     "paper",
     "converged",
     "second-order",
@@ -15,6 +15,7 @@ const NAMES: [&str; 11] = [
     "heated",
     "uniform",
     "interface",
+    "device",
     "reflectivity",
     "silicon",
     "thermoreflectance",

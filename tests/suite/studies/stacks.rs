@@ -12,14 +12,14 @@ models:
 ";
 
 /// Its stack `s` is on line 7, and its grid on line 8.
-fn study(stack: &str, grid: &str) -> Sandbox {
+pub fn study(stack: &str, grid: &str) -> Sandbox {
     let sandbox = Sandbox::with_study(format!("{MODELS}  s: {{{stack}}}\ngrid: {{{grid}}}\n"));
     sandbox
         .write("bands.csv", "heat_capacity,group_velocity,relaxation_time\n1e6,3e3,1e-11\n5e5,1e3,2e-11\n");
     sandbox
 }
 
-fn pair(second: &str) -> String {
+pub fn pair(second: &str) -> String {
     format!("channels: 5, layers: [{{model: hard, thickness: 100 nm}}, {{{second}}}]")
 }
 

@@ -9,6 +9,7 @@ use super::problem::{BoundaryValueProblem, RobinData};
 use crate::problem::Source;
 use crate::solver::linalg::add_scaled;
 use crate::solver::steady::exponential::{push_decay, push_ramp, rise};
+use crate::solver::steady::kinetic::extreme;
 use crate::solver::steady::mesh::{Nodes, interpolate};
 use crate::solver::steady::methods::DiffusionMethod;
 use crate::solver::steady::piecewise::Piecewise;
@@ -223,23 +224,25 @@ impl Equation {
         FourierProfile { unknown, source, source_offset: problem.source_offset }
     }
 
-    /// The largest |ρ|: at even steps, and where the source changes its form.
-    pub fn largest(&self, problem: &BoundaryValueProblem) -> f64 {
-        let size =
-            |points: &[f64]| self.values(problem, points).into_iter().map(f64::abs).collect::<Vec<f64>>();
+    /// The ρ that is farthest from 0. It is sought at even steps, and where the source changes its form.
+    pub fn peak(&self, problem: &BoundaryValueProblem) -> f64 {
+        if self.source.is_none() {
+            return self.values(problem, &[0.0, 1.0]).into_iter().fold(0.0, extreme);
+        }
         let mut points: Vec<f64> = Nodes::all(32).positions().chain(self.response.landmarks()).collect();
-        let mut largest = 0.0;
+        let mut peak = 0.0;
         // Each round looks four times as closely round the best point.
         for _ in 0..10 {
             points.sort_by(f64::total_cmp);
             points.dedup();
-            let sizes = size(&points);
-            let best = (0..sizes.len()).max_by(|a, b| sizes[*a].total_cmp(&sizes[*b])).unwrap_or(0);
+            let values = self.values(problem, &points);
+            let best =
+                (0..values.len()).max_by(|a, b| values[*a].abs().total_cmp(&values[*b].abs())).unwrap_or(0);
             let (from, to) = (points[best.saturating_sub(1)], points[(best + 1).min(points.len() - 1)]);
-            largest = sizes[best].max(largest);
+            peak = extreme(peak, values[best]);
             points = Nodes::all(8).positions().map(|share| from + share * (to - from)).collect();
         }
-        largest
+        peak
     }
 
     /// −u′ at the two walls, to which Fourier's heat flux is proportional.

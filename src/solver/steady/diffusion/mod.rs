@@ -9,4 +9,4 @@ mod series;
 pub use equation::{Equation, FourierProfile};
 pub use model::{FourierModel, robin_descent};
 pub use problem::{BoundaryValueProblem, RobinData};
-pub use series::{Conductor, in_series};
+pub use series::{Conductor, in_series, without_end};

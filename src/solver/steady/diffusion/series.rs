@@ -63,3 +63,12 @@ pub fn in_series(layers: &[Conductor], [near, far]: [RobinData; 2]) -> (Vec<[f64
     };
     (layers.iter().zip(&conditions).map(cross).collect(), first_flux)
 }
+
+/// The same for a period that is repeated without end, with a fall of 1 over each. `closing` is the resistance behind
+/// it, and u is 0 in the middle of its `first` few layers, which are one material with no interface.
+pub fn without_end(period: &[Conductor], closing: f64, first: usize) -> (Vec<[f64; 2]>, f64) {
+    let behind = RobinData { slope: closing * period[period.len() - 1].conductance, ..RobinData::fixed(0.0) };
+    let (faces, heat_flux) = in_series(period, [RobinData::fixed(1.0), behind]);
+    let middle = 0.5 * (faces[0][0] + faces[first - 1][1]);
+    (faces.iter().map(|pair| pair.map(|value| value - middle)).collect(), heat_flux)
+}

@@ -22,7 +22,7 @@ use crate::solver::steady::wall::ProjectedWall;
 const OPAQUE: f64 = 19.0;
 
 /// d, from λ of both walls and the depth of the slab in paths. Nothing cancels near two perfect mirrors.
-pub(super) fn round_trips([near, far]: [f64; 2], depth: f64) -> f64 {
+pub fn round_trips([near, far]: [f64; 2], depth: f64) -> f64 {
     ((near + far - near * far) * (-2.0 * depth).exp() - (-2.0 * depth).exp_m1()).recip()
 }
 

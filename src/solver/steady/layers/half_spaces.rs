@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, ArrayView1, s};
 
 use super::layer::{column, conserve, inverses, main_channel};
 use super::rules::{Factors, LayerRule};
-use crate::problem::{FAR, NEAR};
+use crate::problem::{FAR, InterfaceKind, NEAR};
 use crate::solver::error::Result;
 use crate::solver::linalg::{Lu, product};
 use crate::solver::steady::domain::{Band, Weighting};
@@ -30,10 +30,13 @@ impl Prepared {
         let solve = || {
             let (stack, interface) = (self.stack(), &self.stack().interfaces[index]);
             stack.check_steady()?;
-            if interface.is_closed() {
-                return Ok(f64::INFINITY);
+            if interface.is_closed() || interface.kind != InterfaceKind::Diffuse {
+                return Ok(interface.conductance.recip());
             }
             let [left, right] = interface.materials.map(|material| {
+                if stack.materials[material].material.is_fourier() {
+                    return Ok(HalfSpace::conducting(&interface.conductances));
+                }
                 let rule = self.layer_rule(self.half_space_request(material, [None; 2]), None)?;
                 HalfSpace::new(&rule, &stack.materials[material].conductances)
             });
@@ -72,6 +75,18 @@ struct HalfSpace<'a> {
 }
 
 impl<'a> HalfSpace<'a> {
+    /// A Fourier layer. It takes all that the interface is `passing`, and sends G_b T back.
+    fn conducting(passing: &'a [f64]) -> Self {
+        let total: f64 = passing.iter().sum();
+        let limit = &ArrayView1::from(passing) / total;
+        Self {
+            conductances: passing,
+            reflected: column(passing.to_vec()) * &limit,
+            limit,
+            jump: total.recip(),
+        }
+    }
+
     fn new(layer: &LayerRule, conductances: &'a [f64]) -> Result<Self> {
         let (level, shares) = (&layer.wall().level, layer.channel_means(Factors::default())?);
         let (rule, groups) = (&level.rule, level.groups());

@@ -3,16 +3,18 @@
 use std::collections::hash_map::{Entry, HashMap};
 use std::sync::Arc;
 
-use ndarray::{Array1, ArrayView1};
+use ndarray::Array1;
 
 use super::chain::{self, Element, Plane};
+use super::conducting::Conducting;
+use super::endless;
 use super::layer::{self, SolvedLayer, inverses};
 use super::rules::Factors;
-use crate::problem::{FAR, NEAR, Problem};
+use crate::problem::{FAR, Interface, NEAR, Problem};
 use crate::solver::error::Result;
 use crate::solver::linalg::{add_scaled, apply};
 use crate::solver::steady::domain::{Band, Weighting};
-use crate::solver::steady::kinetic::ModalSolution;
+use crate::solver::steady::kinetic::{ModalSolution, Profile};
 use crate::solver::steady::regime::Regime;
 use crate::solver::steady::shared::{Entering, RuleRequest};
 use crate::solver::steady::solution::{Input, Term};
@@ -22,8 +24,10 @@ use crate::solver::steady::wall::Means;
 const CANCELLING: f64 = 1e4;
 
 pub(super) struct Chain {
-    pub layers: Vec<Arc<SolvedLayer>>,
-    /// Each diffuse wall, layer and interface, with what its source emits.
+    /// `None` for a Fourier layer.
+    pub layers: Vec<Option<Arc<SolvedLayer>>>,
+    conducting: Conducting,
+    /// Each wall that needs an element, layer and interface, with what its source emits.
     elements: Vec<Element>,
     /// The index of the first layer among them.
     first: usize,
@@ -53,13 +57,26 @@ impl Chain {
     /// The elements, with no flux found yet.
     fn new(input: &Input) -> Result<Self> {
         let Input { prepared, problem, .. } = input;
-        let stack = &problem.stack;
+        let (stack, conducting) = (&problem.stack, Conducting::of(problem));
         let [near, far] = [NEAR, FAR].map(|side| {
             let (wall, beside) = (&prepared.reflectances[side], stack.material(stack.outer_layer(side)));
-            wall.is_diffuse().then(|| layer::diffuse_wall(wall, &beside.conductances))
+            match beside.material.is_fourier() {
+                _ if stack.is_endless => None,
+                true => Some(conducting.wall(wall.is_insulating())),
+                false => wall.is_diffuse().then(|| layer::diffuse_wall(wall, &beside.conductances)),
+            }
         });
-        let interfaces: Vec<Element> =
-            stack.interfaces.iter().map(|interface| layer::interface(stack, interface)).collect();
+        let interface = |interface: &Interface| match interface
+            .materials
+            .iter()
+            .any(|side| stack.materials[*side].material.is_fourier())
+        {
+            true => conducting.interface(stack, interface),
+            false => layer::interface(stack, interface),
+        };
+        let interfaces: Vec<Element> = stack.interfaces.iter().map(interface).collect();
+        let before =
+            |index: usize| stack.interface_before(index).map(|interface| interfaces[interface].clone());
         let (mut known, mut layers, mut elements) = (HashMap::new(), Vec::new(), Vec::from_iter(near));
         let first = elements.len();
         for index in 0..stack.len() {
@@ -69,32 +86,68 @@ impl Chain {
             let (element, solved) = match known.entry((request.key(), mirror, regime.kn.to_bits(), strength))
             {
                 Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) if stack.is_fourier(index) => {
+                    entry.insert((conducting.layer(problem, index), None))
+                }
                 Entry::Vacant(entry) => {
                     let solved = Arc::new(SolvedLayer::new(prepared.layer_rule(request, mirror)?, regime)?);
                     let nothing = || Ok([(); 2].map(|()| Array1::zeros(stack.channels.len())));
                     let emitted =
                         request.source.map_or_else(nothing, |source| solved.emitted(source, regime))?;
                     let scattering = solved.scattering(&stack.material(index).conductances)?.into();
-                    entry.insert((Element { scattering, emitted }, solved))
+                    entry.insert((Element { scattering, emitted }, Some(solved)))
                 }
             };
-            elements.extend(stack.interface_before(index).map(|interface| interfaces[interface].clone()));
+            elements.extend(before(index));
             elements.push(element.clone());
             layers.push(solved.clone());
         }
-        elements.extend(far);
-        let [near, far] = [NEAR, FAR].map(|side| {
-            let wall = &problem.walls[side];
-            wall.has_inflow().then(|| layers[stack.outer_layer(side)].driven(&wall.inflow, side)).transpose()
-        });
+        elements.extend(if stack.is_endless { before(stack.len()) } else { far });
+        let driven = |side: usize| match &layers[stack.outer_layer(side)] {
+            Some(solved) => solved.driven(&problem.walls[side].inflow, side),
+            None => Ok(conducting.driven(problem, side)),
+        };
+        let [near, far] = [NEAR, FAR].map(|side| problem.has_inflow(side).then(|| driven(side)).transpose());
         Ok(Self {
             layers,
+            conducting,
             elements,
             first,
             driven: [near?, far?],
             planes: Vec::new(),
             heat_fluxes: Vec::new(),
         })
+    }
+
+    /// One period between the fluxes that its neighbours send, with T = 0 in the middle of its first layer.
+    fn without_end(mut self, problem: &Problem) -> Result<Self> {
+        let (stack, conducting) = (&problem.stack, self.conducting);
+        let at_ends = conducting.conductances(stack, 0);
+        let ([near, far], heat_flux) = endless::entering(&self.elements, &at_ends)?;
+        self.elements.insert(0, layer::open_end(NEAR, near, &at_ends.to_vec()));
+        self.elements.push(layer::open_end(FAR, far, &at_ends.to_vec()));
+        (self.first, self.planes) = (1, chain::solve(&self.elements)?);
+        self.heat_fluxes = vec![heat_flux; stack.len()];
+        let middle = self.temperature(problem, 0)?.value(0.5);
+        for (place, plane) in self.planes.iter_mut().enumerate() {
+            let uniform = conducting.conductances(stack, place / 2) * middle;
+            plane.forward -= &uniform;
+            plane.backward -= &uniform;
+        }
+        Ok(self)
+    }
+
+    /// A layer that has phonons.
+    fn solved(&self, layer: usize) -> &SolvedLayer {
+        self.layers[layer].as_ref().expect("a Fourier layer is not asked for its phonons")
+    }
+
+    pub fn temperature(&self, problem: &Problem, layer: usize) -> Result<Profile> {
+        if self.layers[layer].is_some() {
+            return Ok(Profile::Modal(vec![self.layer(problem, layer)?.modal.temperature()]));
+        }
+        let planes = [self.place(layer) - 1, self.place(layer)].map(|place| &self.planes[place]);
+        Ok(self.conducting.temperature(problem, layer, planes))
     }
 
     /// The index of a layer among the elements.
@@ -113,6 +166,9 @@ impl Chain {
     pub fn solve(input: &Input) -> Result<Self> {
         input.check_outlets()?;
         let (mut chain, problem) = (Self::new(input)?, &input.problem);
+        if problem.stack.is_endless {
+            return chain.without_end(problem);
+        }
         let mut elements = chain.elements.clone();
         chain.add_inflow(&mut elements, NEAR);
         chain.planes = chain::solve(&elements)?;
@@ -138,20 +194,21 @@ impl Chain {
         Ok(Self { heat_fluxes: if problem.alpha0 == 0.0 { fluxes } else { Vec::new() }, ..chain })
     }
 
-    /// The net heat flux in each channel, on the left of `layer`.
+    /// The net heat flux in each channel, on the left of `layer`, where one side at least has phonons.
     ///
     /// Where it would cancel, the chain is solved again with the temperature of that plane as its zero.
     pub fn spectrum(&self, problem: &Problem, layer: usize) -> Result<Vec<f64>> {
-        let net = |planes: &[Plane]| {
-            &planes[self.place(layer) - 1].forward - &planes[self.place(layer) - 1].backward
-        };
-        let (plain, one_way) = (net(&self.planes), self.planes[self.place(layer) - 1].forward.sum());
+        let beside = if problem.stack.is_fourier(layer) { layer - 1 } else { layer };
+        let place = self.place(layer) - 1 - (layer - beside);
+        let net = |planes: &[Plane]| &planes[place].forward - &planes[place].backward;
+        let (plain, one_way) = (net(&self.planes), self.planes[place].forward.sum());
         let is_shut_off = problem.stack.interfaces.iter().any(|interface| interface.is_closed());
-        if is_shut_off || one_way.abs() <= CANCELLING * plain.mapv(f64::abs).sum() {
+        if is_shut_off || problem.stack.is_endless || one_way.abs() <= CANCELLING * plain.mapv(f64::abs).sum()
+        {
             return Ok(plain.to_vec());
         }
-        let conductances = |layer: usize| ArrayView1::from(&problem.stack.material(layer).conductances);
-        let (zero, mut elements) = (one_way / conductances(layer).sum(), self.elements.clone());
+        let conductances = |layer: usize| self.conducting.conductances(&problem.stack, layer);
+        let (zero, mut elements) = (one_way / conductances(beside).sum(), self.elements.clone());
         for (side, end) in [(NEAR, 0), (FAR, elements.len() - 1)] {
             let wall = &problem.walls[side];
             let is_thermal = wall.reflector.is_black() && wall.inflow.is_constant();
@@ -174,11 +231,11 @@ impl Chain {
         by_channel: &[Vec<f64>; 2],
         energy: bool,
     ) -> Result<[Option<Means>; 2]> {
-        let rule = &self.layers[index].rule;
+        let rule = &self.solved(index).rule;
         let [near, far] = [NEAR, FAR].map(|side| -> Result<Option<Means>> {
             let (wall, is_outer) = (&problem.walls[side], index == problem.stack.outer_layer(side));
             let given =
-                (is_outer && wall.has_inflow()).then(|| rule.inflow_means(&wall.inflow, side, energy));
+                (is_outer && problem.has_inflow(side)).then(|| rule.inflow_means(&wall.inflow, side, energy));
             if by_channel[side].iter().all(|value| *value == 0.0) {
                 return Ok(given);
             }
@@ -202,11 +259,12 @@ impl Chain {
         let by_channel = [near.unwrap_or_default(), (&self.planes[place].backward * &inverses).to_vec()];
         let means = self.entering(problem, index, &by_channel, false)?;
         let incoming = means.each_ref().map(Option::as_ref);
-        let mut modal = ModalSolution::new(&self.layers[index].slab, incoming, problem.source(index))?;
+        let mut modal = ModalSolution::new(&self.solved(index).slab, incoming, problem.source(index))?;
         if let Some(flux) = self.heat_fluxes.get(index) {
             modal.flux = flux / problem.flux_unit_of(index);
         }
-        let has_inflow = [NEAR, FAR].map(|side| index == problem.stack.outer_layer(side));
+        let has_inflow =
+            [NEAR, FAR].map(|side| index == problem.stack.outer_layer(side) && problem.has_inflow(side));
         Ok(Term { modal: modal.into(), has_inflow, by_channel })
     }
 }

@@ -57,6 +57,14 @@ pub(super) fn diffuse_wall(wall: &Reflectance, conductances: &[f64]) -> Element 
     surface(both(&wall.diffuse), both(&wall.escaping), conductances)
 }
 
+/// An end of a period, which sends back nothing and emits `emitted` into it.
+pub(super) fn open_end(side: usize, emitted: Array1<f64>, conductances: &[f64]) -> Element {
+    let shares = |share: f64| [(); 2].map(|()| Array1::from_elem(emitted.len(), share));
+    let mut element = surface(shares(0.0), shares(1.0), conductances);
+    element.emitted[1 - side] = emitted;
+    element
+}
+
 /// An element that keeps the channels apart. `conductances` is Φ on its far side.
 fn surface(reflected: [Array1<f64>; 2], passed: [Array1<f64>; 2], conductances: &[f64]) -> Element {
     let nothing = Array1::zeros(conductances.len());

@@ -4,6 +4,8 @@
 //! a transmission matrix over the channels, and the stack is a chain of such elements.
 
 mod chain;
+mod conducting;
+mod endless;
 mod half_spaces;
 mod joined;
 mod layer;

@@ -8,6 +8,7 @@ use crate::problem::{FAR, NEAR, Problem};
 use crate::solver::error::Result;
 use crate::solver::steady::half_space::{WallCoefficients, WallMoments};
 use crate::solver::steady::kinetic::Profile;
+use crate::solver::steady::piecewise::Piecewise;
 use crate::solver::steady::regime::Regime;
 use crate::solver::steady::solution::{Input, ModalSolver, Term};
 use crate::solver::steady::wall::ProjectedWall;
@@ -30,18 +31,36 @@ impl JoinedLayers {
     }
 }
 
+/// The condition at a wall, if its layer obeys Fourier's law. The temperature has no jump there.
+fn fourier_wall(Input { prepared, problem, .. }: &Input, side: usize) -> Option<WallCoefficients> {
+    problem.stack.is_fourier(problem.stack.outer_layer(side)).then(|| {
+        match prepared.reflectances[side].is_insulating() {
+            true => WallCoefficients { value: 0.0, length: 1.0, inflow: 0.0 },
+            false => {
+                WallCoefficients { value: 1.0, length: 0.0, inflow: problem.walls[side].inflow.of_group(0) }
+            }
+        }
+    })
+}
+
 impl ModalSolver for JoinedLayers {
     fn forget_forcing(&mut self) {
         *self = Self::default();
     }
 
     fn wall_coefficients(&mut self, input: &Input, side: usize) -> Result<WallCoefficients> {
+        if let Some(wall) = fourier_wall(input, side) {
+            return Ok(wall);
+        }
         input.prepared.outer_walls.get((side, input.phis[side]), || {
             outer_wall(input, side, 0.0).map(|(functional, _, inflow)| functional.coefficients(Some(&inflow)))
         })
     }
 
     fn wall_moments(&mut self, input: &Input, side: usize) -> Result<(WallMoments, f64)> {
+        if let Some(WallCoefficients { value, length, inflow }) = fourier_wall(input, side) {
+            return Ok((WallMoments { powers: [value, length, 0.0, 0.0], heating: [0.0; 2] }, inflow));
+        }
         Ok(*match &mut self.moments[side] {
             Some(known) => known,
             empty => {
@@ -67,6 +86,15 @@ impl ModalSolver for JoinedLayers {
             _ => (index, self.chain(input)?.layer(&input.problem, index)?),
         };
         Ok(std::slice::from_ref(&self.layer.insert(layer).1))
+    }
+
+    fn fourier_layer(&mut self, input: &Input, layer: usize) -> Result<[Profile; 2]> {
+        let (chain, problem) = (self.chain(input)?, &input.problem);
+        let unit = problem.layer(layer).kn.powi(2) * problem.flux_unit_of(layer) / problem.flux_unit();
+        let gained = problem.source(layer).map(|source| Piecewise::integral_of(&source.scaled(unit)));
+        let flux =
+            Profile::Closed([chain.heat_fluxes[layer] / problem.flux_unit(); 2], gained.unwrap_or_default());
+        Ok([chain.temperature(problem, layer)?, flux])
     }
 
     fn energy_temperature(&mut self, input: &Input, index: usize) -> Result<Profile> {
@@ -103,12 +131,21 @@ impl ModalSolver for JoinedLayers {
         let beside_walls =
             [NEAR, FAR].into_iter().filter(piles_up).map(|side| problem.stack.outer_layer(side));
         for layer in spread(heated.len(), 8).into_iter().map(|place| heated[place]).chain(beside_walls) {
-            scale = scale.max(chain.layer(problem, layer)?.modal.size());
+            scale = scale.max(match problem.stack.is_fourier(layer) {
+                true => chain.temperature(problem, layer)?.peak().abs(),
+                false => chain.layer(problem, layer)?.modal.size(),
+            });
         }
         let scale = if scale > 1e-290 { scale } else { 1.0 };
         Ok([
             scale,
-            scale * chain.layers.iter().map(|layer| layer.rule.chosen.estimate.solution).fold(0.0, f64::max),
+            scale
+                * chain
+                    .layers
+                    .iter()
+                    .flatten()
+                    .map(|layer| layer.rule.chosen.estimate.solution)
+                    .fold(0.0, f64::max),
         ])
     }
 
