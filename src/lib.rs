@@ -47,15 +47,17 @@ mod testing;
 mod text;
 mod units;
 
+pub use analysis::estimate::Apparent;
 pub use analysis::{Accumulation, Fluid, InPlane, Over, ReducedErrors, ReducedModel};
-pub use api::Experiment;
 pub use api::{Channels, Layer, Stack, StackSolution};
 pub use api::{DiffusionSolver, HalfSpaceSolver, KineticSolution, KineticSolver, Problem};
+pub use api::{Estimator, Experiment, FitResult, Measurement};
 /// For this crate's own binary only.
 #[doc(hidden)]
 pub use cli::command;
 pub use error::{Error, ErrorKind};
 pub use material::Material;
+pub use measurement::Compared;
 pub use pipeline::{Outcome, Results, Study, run_study};
 /// The version of Polars whose data frames [`Results::table`] returns.
 pub use polars;

@@ -4,6 +4,7 @@ mod composite;
 mod experiment;
 #[cfg(feature = "python")]
 mod films;
+mod fit;
 mod problem;
 mod solution;
 mod solvers;
@@ -12,6 +13,7 @@ mod stack;
 pub use experiment::Experiment;
 #[cfg(feature = "python")]
 pub use films::{Films, eta_formula};
+pub use fit::{Estimator, FitResult, Measurement};
 pub use problem::Problem;
 pub use solution::{KineticSolution, StackSolution};
 pub use solvers::{DiffusionSolver, HalfSpaceSolver, KineticSolver};

@@ -7,6 +7,8 @@ use num_complex::Complex64;
 
 /// The signal is averaged over at most this long on each side of the rise, in seconds. Later, it drifts.
 const WINDOW: f64 = 20e-12;
+/// A pulse heats within this time, in seconds. A slower change is the decay, or a drift.
+const LONGEST_RISE: f64 = 50e-12;
 /// The least number of points on each side of the rise.
 const POINTS: usize = 3;
 
@@ -63,8 +65,8 @@ impl Alignment {
                 / (count * (count - 1.0))
         };
         let phase_error = sides.iter().map(variance_of_mean).sum::<f64>().sqrt();
-        // A scan of noise alone has a half height too, but no lasting jump.
-        let is_jump = jump.norm() > 0.4 * peak && phase_error < 0.05;
+        // A scan of noise alone has a half height too, but no lasting jump. Hot electrons can give a far higher peak.
+        let is_jump = jump.norm() > 0.05 * peak && phase_error < 0.05 && late - early < LONGEST_RISE;
         is_jump.then(|| Self { zero, phase: jump.arg(), phase_error }).ok_or_else(no_rise)
     }
 }

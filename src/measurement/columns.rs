@@ -18,6 +18,7 @@ const ANGLE: Units = &[
     ("radians", 1.0),
     ("mrad", 1e-3),
 ];
+const CELSIUS: Units = &[("°c", 1.0), ("c", 1.0), ("degc", 1.0)];
 const VOLTAGE: Units = &[("v", 1.0), ("volt", 1.0), ("volts", 1.0), ("mv", 1e-3), ("uv", 1e-6), ("nv", 1e-9)];
 
 /// What a lock-in amplifier or its controller records.
@@ -62,9 +63,17 @@ impl Reading {
             Self::Delay => {
                 &["delay", "delays", "timedelay", "delaytime", "time", "t", "td", "tdelay", "tau", "τ"]
             }
-            Self::Frequency => {
-                &["frequency", "frequencies", "freq", "f", "fm", "fmod", "modulationfrequency"]
-            }
+            Self::Frequency => &[
+                "frequency",
+                "frequencies",
+                "freq",
+                "f",
+                "fm",
+                "fmod",
+                "modfreq",
+                "modfrequency",
+                "modulationfrequency",
+            ],
             Self::InPhase => &["inphase", "vin", "x", "vx", "lockinx", "re", "real", "in"],
             Self::OutOfPhase => {
                 &["outofphase", "outphase", "vout", "y", "vy", "lockiny", "im", "imag", "quadrature", "out"]
@@ -100,14 +109,15 @@ fn squeezed(name: &str) -> String {
 
 fn recognise(name: &str) -> Option<Reading> {
     let name = squeezed(name);
-    Reading::ALL.into_iter().find(|reading| reading.titles().contains(&name.as_str()))
+    let name = ["signal", "voltage"].iter().find_map(|word| name.strip_suffix(word)).unwrap_or(&name);
+    Reading::ALL.into_iter().find(|reading| reading.titles().contains(&name))
 }
 
 /// The title of a column, taken apart.
 #[derive(Clone, Default)]
 pub struct Title {
     pub text: String,
-    pub reading: Option<Reading>,
+    named: Option<Reading>,
     /// Empty where the title gives none.
     pub unit: String,
 }
@@ -124,7 +134,14 @@ impl Title {
         let mut suffixed = suffixed.filter(|(_, unit)| is_unit(unit));
         let whole = recognise(text).map(|_| (text, ""));
         let (name, unit) = whole.or(bracketed).or_else(|| suffixed.next()).unwrap_or((text, ""));
-        Self { text: text.to_owned(), reading: recognise(name), unit: unit.trim().to_owned() }
+        Self { text: text.to_owned(), named: recognise(name), unit: unit.trim().to_owned() }
+    }
+
+    /// What it holds by its name and its unit: `T (K)` is no delay, and the `x (mm)` of a stage no signal.
+    pub fn reading(&self) -> Option<Reading> {
+        // `A` is the unit of a current too.
+        let is_foreign = |units: Units| self.unit != "A" && units::factor(units, &self.unit).is_some();
+        self.named.filter(|_| ![units::LENGTH, units::TEMPERATURE, CELSIUS].into_iter().any(is_foreign))
     }
 
     pub fn is_named(&self, name: &str) -> bool {

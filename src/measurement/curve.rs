@@ -1,6 +1,6 @@
 //! From the readings of a lock-in amplifier to the curve that a model is compared with.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use itertools::Itertools;
 use num_complex::Complex64;
@@ -15,26 +15,29 @@ pub enum Abscissa {
     Frequency,
 }
 
-/// What of a signal is compared.
+/// What of a signal is compared with a measurement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Compared {
     /// Minus the in-phase signal over the out-of-phase one.
     Ratio,
     /// In degrees.
     Phase,
+    /// Up to a fitted factor.
     Amplitude,
+    /// Up to a fitted factor.
     InPhase,
 }
 
 impl Compared {
-    pub const ALL: [Self; 4] = [Self::Ratio, Self::Phase, Self::Amplitude, Self::InPhase];
+    pub(crate) const ALL: [Self; 4] = [Self::Ratio, Self::Phase, Self::Amplitude, Self::InPhase];
 
     /// The ratio for an experiment with pulses, and else the phase.
-    pub fn usual(has_pulses: bool) -> Self {
+    pub(crate) fn usual(has_pulses: bool) -> Self {
         if has_pulses { Self::Ratio } else { Self::Phase }
     }
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Ratio => "ratio",
             Self::Phase => "phase",
@@ -43,7 +46,7 @@ impl Compared {
         }
     }
 
-    pub fn of(self, signal: Complex64) -> f64 {
+    pub(crate) fn of(self, signal: Complex64) -> f64 {
         match self {
             Self::Ratio => -signal.re / signal.im,
             Self::Phase => signal.arg().to_degrees(),
@@ -53,12 +56,17 @@ impl Compared {
     }
 
     /// Whether a measurement gives it only up to a factor.
-    pub fn has_scale(self) -> bool {
+    pub(crate) fn has_scale(self) -> bool {
         matches!(self, Self::Amplitude | Self::InPhase)
     }
 
+    /// Whether a residual can be formed with this measured value.
+    pub(crate) fn admits(self, value: f64) -> bool {
+        value.is_finite() && (value != 0.0 || self == Self::Phase)
+    }
+
     /// The difference of two phases, within ±180°, and else the relative difference.
-    pub fn difference(self, value: f64, reference: f64) -> f64 {
+    pub(crate) fn difference(self, value: f64, reference: f64) -> f64 {
         match self {
             Self::Phase => value - reference - 360.0 * ((value - reference) / 360.0).round(),
             Self::Ratio | Self::Amplitude | Self::InPhase => (value - reference) / reference,
@@ -162,7 +170,7 @@ impl MeasuredCurve {
     }
 
     /// Heat lags behind its source, so a curve that leads has another convention of signs.
-    fn check_sign(&self, abscissa: Abscissa) -> Result<(), String> {
+    pub fn check_sign(&self, abscissa: Abscissa) -> Result<(), String> {
         let points = self.abscissae.iter().zip(&self.values).sorted_by(|a, b| a.0.total_cmp(b.0));
         let early = points.map(|(_, value)| *value).take(self.values.len().div_ceil(2)).collect_vec();
         let remedy = "If a lag is positive in these data, give `lag: positive`; if they are right as they are, `lag: negative`";
@@ -179,7 +187,7 @@ impl MeasuredCurve {
             }
             (Compared::Phase, _) => {
                 match early.iter().map(|phase| Complex64::cis(phase.to_radians())).sum::<Complex64>().arg() {
-                    mean if mean > 0.5 * PI || mean < 0.1 * TAU - PI => Err(format!(
+                    mean if !(-0.8 * PI..=0.5 * PI).contains(&mean) => Err(format!(
                         "the phase starts near {}°, and that of heat between 0 and −90°. If the signal is inverted, \
                          give `phase_offset: 180`. {remedy}",
                         rounded(mean.to_degrees(), 3)
@@ -218,7 +226,7 @@ impl Selection {
                     "the delay is {} s; leave out the rise and all before it, as with `from: 100 ps`",
                     rounded(at, 4)
                 )
-            } else if !value.is_finite() || value == 0.0 && self.compared != Compared::Phase {
+            } else if !self.compared.admits(value) {
                 format!(
                     "the {} is {value}, which cannot be compared; remove the point, or leave it out with `from` or `to`",
                     self.compared.name()

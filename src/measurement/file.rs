@@ -1,24 +1,25 @@
 //! Reads a measured file. Where a column or a unit is in doubt, the error names the key that settles it.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 use std::path::Path;
 
 use itertools::Itertools;
 use num_complex::Complex64;
 
-use super::columns::{Choice, Reading};
+use super::columns::{Choice, Reading, Title};
 use super::curve::{Abscissa, Compared, MeasuredCurve, Readings, Selection};
 use super::table::Table;
 use crate::encoding::decode;
 use crate::error::{Error, Result};
-use crate::text::{read_bytes, shorten};
+use crate::text::shorten;
 use crate::units;
 
-const MAX_MEGABYTES: u64 = 16;
 /// Delays up to this number are in seconds: in any smaller unit they would end within 10 ns, or 10 fs.
 const LARGEST_IN_SECONDS: f64 = 1e-5;
 /// Frequencies that reach this number are in hertz: in kilohertz they would pass 500 MHz.
 const LEAST_IN_HERTZ: f64 = 5e5;
+/// Phases past this number are in degrees: in radians they would be two whole turns.
+const LEAST_IN_DEGREES: f64 = 4.0 * PI;
 
 /// What a study says of a file, beyond its header.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,19 +28,31 @@ pub struct FileFormat {
     pub columns: Vec<(Reading, Choice)>,
     /// The factors to seconds, hertz and radians.
     pub units: Vec<(Reading, f64)>,
+    /// Whether a comma is decimal even where it could group thousands.
+    pub has_decimal_commas: bool,
 }
 
 impl FileFormat {
-    /// The curve in a file, and what was noticed in reading it.
-    pub fn read(&self, path: &Path, selection: &Selection) -> Result<(MeasuredCurve, Vec<String>)> {
-        let decoded = decode(path, &read_bytes(path, MAX_MEGABYTES)?)?;
+    /// The curve in the `bytes` of a file, and what was noticed in reading it.
+    pub fn read(
+        &self,
+        path: &Path,
+        bytes: &[u8],
+        selection: &Selection,
+    ) -> Result<(MeasuredCurve, Vec<String>)> {
+        let decoded = decode(path, bytes)?;
         let table = Table::new(path, &decoded.text)?;
         let abscissa = match selection.abscissa {
             Abscissa::Delay => Reading::Delay,
             Abscissa::Frequency => Reading::Frequency,
         };
         let used = self.used_columns(&table, abscissa, selection)?;
-        let mut numbers = table.numbers(&used.iter().map(|(_, column)| *column).collect_vec())?;
+        if let [_, (Reading::InPhase, first), (_, second)] = used[..] {
+            check_components([first, second].map(|column| table.title(column)))
+                .map_err(|reason| table.error(reason))?;
+        }
+        let mut numbers =
+            table.numbers(&used.iter().map(|(_, column)| *column).collect_vec(), self.has_decimal_commas)?;
         for ((reading, column), values) in used.iter().zip(&mut numbers) {
             let factor = self.factor(&table, *reading, *column, values)?;
             let scaled =
@@ -121,7 +134,7 @@ impl FileFormat {
         let (only_possible, example) = match reading {
             Reading::Delay => ((largest <= LARGEST_IN_SECONDS).then_some(1.0), "ps"),
             Reading::Frequency => ((largest >= LEAST_IN_HERTZ).then_some(1.0), "Hz"),
-            Reading::Phase => ((largest > TAU).then_some(PI / 180.0), "deg"),
+            Reading::Phase => ((largest > LEAST_IN_DEGREES).then_some(PI / 180.0), "deg"),
             Reading::InPhase | Reading::OutOfPhase => return Ok(in_header.unwrap_or(1.0)),
             Reading::Amplitude | Reading::Ratio => return Ok(1.0),
         };
@@ -143,5 +156,20 @@ impl FileFormat {
         Err(table.error(format!(
             "the {name} in column {number} {reason}; give one, as in `{name}_unit: {example}`"
         )))
+    }
+}
+
+/// The two components may be in any unit, if it is the same or both are known.
+fn check_components([first, second]: [&Title; 2]) -> Result<(), String> {
+    let is_known = |title: &Title| units::factor(Reading::InPhase.units(), &title.unit).is_some();
+    match units::normalise(&first.unit) == units::normalise(&second.unit)
+        || is_known(first) && is_known(second)
+    {
+        true => Ok(()),
+        false => Err(format!(
+            "the columns `{}` and `{}` may differ in their units; give both the same unit in the header, or none",
+            shorten(&first.text),
+            shorten(&second.text)
+        )),
     }
 }

@@ -23,6 +23,10 @@ fn is_number(cell: &str) -> bool {
     parse_number(&cell.replace(',', ".")).is_some()
 }
 
+fn starts_with_number(line: &str) -> bool {
+    line.split([' ', '\t', ';', ',', '"']).find(|cell| !cell.is_empty()).is_some_and(is_number)
+}
+
 /// A row may have a date or a label among its numbers.
 fn is_row(line: &str) -> bool {
     let cells = headerless_cells(line);
@@ -49,6 +53,11 @@ impl<'a> Table<'a> {
             (1..first_line).zip(text.lines()).filter(|(_, line)| line.contains(char::is_alphanumeric));
         let above = above.by_ref().tail(HEADING_LINES).collect_vec();
         let heading = heading(path, &above, first_row)?;
+        // A row between the header and the table is a damaged part of it.
+        let is_below = |line: usize| heading.as_ref().is_some_and(|(header, _)| line > header.line);
+        let start = (0..start)
+            .find(|place| is_below(lines[*place].0) && starts_with_number(lines[*place].1))
+            .unwrap_or(start);
         let width =
             heading.as_ref().map_or_else(|| headerless_cells(first_row).len(), |(_, titles)| titles.len());
         let cells = |&(line, row): &Line<'a>| {
@@ -65,9 +74,7 @@ impl<'a> Table<'a> {
             cells.map(|cells| (line, cells)).map_err(|reason| Error::at_line(path, line, reason))
         };
         let rows = lines[start..end].iter().map(cells).collect::<Result<_>>()?;
-        let starts_with_number =
-            |(_, line): &&Line| headerless_cells(line).first().is_some_and(|cell| is_number(cell));
-        let outside = lines[..start].iter().filter(starts_with_number).chain(&lines[end..]);
+        let outside = lines[..start].iter().filter(|(_, line)| starts_with_number(line)).chain(&lines[end..]);
         let outside = outside.map(|(line, _)| *line).collect_vec();
         let warning = (!outside.is_empty()).then(|| {
             format!(
@@ -110,7 +117,7 @@ impl<'a> Table<'a> {
 
     /// The column that the header gives to `reading`.
     pub fn find(&self, reading: Reading) -> Result<Option<usize>> {
-        self.titles.iter().positions(|title| title.reading == Some(reading)).at_most_one().map_err(|_| {
+        self.titles.iter().positions(|title| title.reading() == Some(reading)).at_most_one().map_err(|_| {
             let name = reading.name();
             self.error(format!(
                 "more than one column may be the {name}: {}. Choose under `columns`, as in {{{name}: 2}}",
@@ -139,15 +146,25 @@ impl<'a> Table<'a> {
     }
 
     /// The numbers of each of `columns`, as they stand in the file.
-    pub fn numbers(&self, columns: &[usize]) -> Result<Vec<Vec<f64>>> {
+    pub fn numbers(&self, columns: &[usize], has_decimal_commas: bool) -> Result<Vec<Vec<f64>>> {
         let mut numbers = Numbers::new(self.path);
         let mut values = vec![Vec::with_capacity(self.rows.len()); columns.len()];
         for (line, cells) in &self.rows {
             for (column, values) in columns.iter().zip(&mut values) {
-                values.push(numbers.read(*line, column + 1, cells.get(*column).map_or("", |cell| cell))?);
+                let cell = cells.get(*column).map_or("", |cell| cell);
+                if has_decimal_commas && cell.contains('.') {
+                    let reason = format!("`{}` has a point, and `decimal` is `comma`", shorten(cell));
+                    return Err(Error::at_line(self.path, *line, reason));
+                }
+                values.push(numbers.read(*line, column + 1, cell)?);
             }
         }
-        numbers.finish().map(|()| values)
+        match numbers.finish() {
+            Err(error) if !has_decimal_commas => Err(Error::input(format!(
+                "{error}. If the file has decimal commas and no points, give `decimal: comma`"
+            ))),
+            _ => Ok(values),
+        }
     }
 }
 
@@ -161,8 +178,7 @@ fn body(lines: &[Line]) -> Option<(usize, usize)> {
     };
     let found = (0..lines.len()).find(is_table)?;
     // A damaged row near the top or at the end is an error, and does not move the table's ends.
-    let starts_with_number =
-        |place: &usize| headerless_cells(lines[*place].1).first().is_some_and(|cell| is_number(cell));
+    let starts_with_number = |place: &usize| starts_with_number(lines[*place].1);
     let attached = (0..found).rev().take_while(starts_with_number);
     let start =
         attached.filter(|place| rows[*place] && width(*place) == width(found)).last().unwrap_or(found);
@@ -182,7 +198,7 @@ fn heading(path: &Path, above: &[Line], row: &str) -> Result<Option<(Header, Vec
             !is_row(line) && header.cells(row).is_ok_and(|cells| cells.iter().any(|cell| is_number(cell)));
         fits.then_some((header, titles))
     };
-    let known = |titles: &[Title]| titles.iter().filter(|title| title.reading.is_some()).count();
+    let known = |titles: &[Title]| titles.iter().filter(|title| title.reading().is_some()).count();
     let candidates = above.iter().filter(|(_, line)| line.len() < 10_000).filter_map(read).collect_vec();
     let Some(best) = candidates.iter().position_max_by_key(|(_, titles)| known(titles)) else {
         return Ok(None);
@@ -192,8 +208,13 @@ fn heading(path: &Path, above: &[Line], row: &str) -> Result<Option<(Header, Vec
     let Some((unit_row, cells)) = below else { return Ok(Some((header, titles))) };
     for (title, cell) in titles.iter_mut().zip(cells) {
         let unit = cell.text.trim_matches(['(', ')', '[', ']']);
-        let factor =
-            |unit: &str| Reading::ALL.iter().find_map(|reading| units::factor(reading.units(), unit));
+        let factor = |unit: &str| {
+            Reading::ALL
+                .iter()
+                .map(|reading| reading.units())
+                .chain([units::LENGTH, units::TEMPERATURE])
+                .find_map(|known| units::factor(known, unit))
+        };
         match (factor(&title.unit), factor(unit)) {
             (Some(first), Some(second)) if first != second => {
                 let message = format!("column `{}` has a second unit, `{unit}`; keep one", title.text);

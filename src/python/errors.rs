@@ -1,5 +1,6 @@
 //! The library's errors and warnings as Python's. `knudsen/_errors.py` defines the classes.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
@@ -26,9 +27,21 @@ pub fn refusal(message: impl Display) -> PyErr {
     Error::input(message).into()
 }
 
+thread_local! {
+    static IS_QUIET: Cell<bool> = const { Cell::new(false) };
+}
+
+/// For the trials of a fit, whose warnings are of values that it does not keep.
+pub fn without_warnings<T>(call: impl FnOnce() -> T) -> T {
+    let before = IS_QUIET.replace(true);
+    let result = call();
+    IS_QUIET.set(before);
+    result
+}
+
 /// Passes each message to `warnings.warn`, which raises it if the user's filter says so.
 pub fn warn(py: Python, messages: impl IntoIterator<Item = impl Display>) -> PyResult<()> {
-    for message in messages {
+    for message in messages.into_iter().filter(|_| !IS_QUIET.get()) {
         let category = py.import("knudsen._errors")?.getattr("KnudsenWarning")?;
         py.import("warnings")?
             .call_method1("warn", (crate::text::printable(&message.to_string()), category))?;

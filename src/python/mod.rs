@@ -7,6 +7,7 @@ mod arrays;
 mod composite;
 mod errors;
 mod experiment;
+mod fit;
 mod frame;
 mod material;
 mod modes;
@@ -63,6 +64,8 @@ fn core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<reduced::ReducedModel>()?;
     module.add_class::<study::Results>()?;
     module.add_function(wrap_pyfunction!(study::run, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::_fit, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::_measured, module)?)?;
     module.add_function(wrap_pyfunction!(load_openblas, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(_panic, module)?)

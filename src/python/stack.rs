@@ -108,7 +108,7 @@ impl Layer {
 /// eta_left, reflection_left: of the wall before the first.
 #[pyclass(frozen, module = "knudsen")]
 pub struct Stack {
-    stack: api::Stack,
+    pub(super) stack: api::Stack,
     recipe: Recipe,
 }
 
@@ -286,6 +286,22 @@ impl Stack {
         let given = given.map_err(|_| wrong("experiment", experiment, "a knudsen.Experiment"))?.get();
         let (py, own) = (experiment.py(), given.experiment.clone());
         shaped_signal(py, &self.compute(py, move |stack| stack.signal(&own, theory))?, &given.shape)
+    }
+
+    /// What a Fourier fit reads from the kinetic signal: from the ratio with pulses, and else from the phase.
+    ///
+    /// It is a list of `Apparent`. With several delays there is one for each frequency, and else one for all.
+    fn apparent<'py>(&self, experiment: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let given = experiment.cast::<Experiment>();
+        let given = given.map_err(|_| wrong("experiment", experiment, "a knudsen.Experiment"))?.get();
+        let (py, own) = (experiment.py(), given.experiment.clone());
+        let class = py.import("knudsen._records")?.getattr("Apparent")?;
+        let found = self.compute(py, move |stack| stack.apparent(&own))?.into_iter();
+        found
+            .map(|one| {
+                class.call1((one.kappa, one.conductance, one.rms, one.kappa_bulk, one.conductance_twin))
+            })
+            .collect()
     }
 
     /// The number of layers, with the repeats.

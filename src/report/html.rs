@@ -24,6 +24,7 @@ pub struct ReportParts<'a> {
 }
 
 fn reproduction(spec: &Spec) -> Vec<PageBlock<'static>> {
+    const LISTED_FILES: usize = 12;
     let file = spec.path.file_name().unwrap_or_default().to_string_lossy();
     let sets = spec.overrides.iter().map(|assignment| format!(" --set {}", shell_word(assignment))).join("");
     let sources = spec
@@ -49,9 +50,13 @@ fn reproduction(spec: &Spec) -> Vec<PageBlock<'static>> {
         blocks.push(PageBlock::Paragraph("The material files have these SHA-256 hashes:".to_owned()));
         blocks.push(PageBlock::Code(hashes));
     }
-    let plans = spec.blocks.iter().filter_map(|block| block.experiments.as_ref());
-    if plans.map(|job| job.plan.files()).any(|files| !files.is_empty()) {
-        blocks.push(PageBlock::Paragraph("It needs the files of data that it names.".to_owned()));
+    let measured = spec.data_files().map(|data| format!("{}  {}\n", data.sha256, data.name)).collect_vec();
+    if !measured.is_empty() {
+        let which = if measured.len() > LISTED_FILES { "The first" } else { "They" };
+        blocks.push(PageBlock::Paragraph(format!(
+            "It needs the files of data that it names. {which} have these SHA-256 hashes:"
+        )));
+        blocks.push(PageBlock::Code(measured.iter().take(LISTED_FILES).join("")));
     }
     blocks
         .push(PageBlock::Paragraph("manifest.json holds the study with every default filled in.".to_owned()));

@@ -10,14 +10,23 @@ pub use testing::{assert_close, seeded};
 pub const HOPF: f64 = 0.710_446_089_598_763;
 pub const SIX_BIN_ETA: &str = "1/2 + (tanh(10*(omega-1.5)) - tanh(2*(omega-1)))/4";
 
-/// The path of a public file of another code, which is not ours to ship. A test skips a missing file, unless
-/// `KNUDSEN_REQUIRE_MATERIALS` is set.
+/// The path of a public material file of another code.
 pub fn real_file(name: &str) -> Option<String> {
-    let beside = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/materials");
-    let path = format!("{}/{name}", std::env::var("KNUDSEN_MATERIALS").unwrap_or(beside.to_owned()));
+    public_file("MATERIALS", name)
+}
+
+/// The path of a public measurement.
+pub fn measured_file(name: &str) -> Option<String> {
+    public_file("MEASUREMENTS", name)
+}
+
+/// Such files are not ours to ship. A test skips a missing one, unless `KNUDSEN_REQUIRE_` and its `kind` is set.
+fn public_file(kind: &str, name: &str) -> Option<String> {
+    let beside = format!("{}/../shared/{}", env!("CARGO_MANIFEST_DIR"), kind.to_lowercase());
+    let path = format!("{}/{name}", std::env::var(format!("KNUDSEN_{kind}")).unwrap_or(beside));
     if !std::path::Path::new(&path).exists() {
-        assert!(std::env::var_os("KNUDSEN_REQUIRE_MATERIALS").is_none(), "{path} is missing");
-        crate::skip(&format!("{name} is not in KNUDSEN_MATERIALS"));
+        assert!(std::env::var_os(format!("KNUDSEN_REQUIRE_{kind}")).is_none(), "{path} is missing");
+        crate::skip(&format!("{name} is not in KNUDSEN_{kind}"));
         return None;
     }
     Some(path)

@@ -1,6 +1,7 @@
 //! Tests through the public library and the command, as one program so that it links once.
 
 mod common;
+mod fits;
 mod materials;
 mod physics;
 mod releases;

@@ -60,9 +60,13 @@ impl Estimation<'_> {
                 Compared::Phase => format!("{}°", rounded(rms, 2)),
                 _ => format!("{}%", rounded(100.0 * rms, 2)),
             };
+            let pulled = match self.measured().count() {
+                1 => "",
+                _ => "; or a noisier curve pulls the fit, and needs less `weight`",
+            };
             Some(format!(
                 "the residuals of `{name}` are not noise: their rms is {rms}, and neighbours correlate by {}. The model \
-                 misses something, so the errors from the residuals are too small",
+                 misses something, so the errors from the residuals are too small{pulled}",
                 rounded(correlation, 2)
             ))
         });
@@ -91,12 +95,15 @@ impl Estimation<'_> {
                     }
                     None => {
                         estimate.values[*other].error.is_none()
-                            && estimate.values[*other].standing == Standing::NotFixed
+                            && estimate.values[*other].standing != Standing::NotInModel
                     }
                 };
                 let partners = (0..self.unknowns.len()).filter(|other| *other != unknown).filter(is_partner);
                 let partners = partners.map(|other| format!("`{}`", self.unknowns[other].name)).join(" and ");
                 let reason = match (partners.as_str(), fitted.error) {
+                    (_, None) if self.unknowns[unknown].has_run_up(fitted.value) => {
+                        format!("it runs off to {value}, where the signal no longer depends on it")
+                    }
                     ("", Some(error)) => format!("it is {value} ± {}", rounded(error, 2)),
                     ("", None) => format!("near {value}, the signal hardly depends on it"),
                     _ => format!("{partners} can make up for a change of it"),

@@ -189,9 +189,17 @@ impl Estimation<'_> {
             derivative.compared.iter().map(scaled).collect()
         };
         let derivatives = minimum.derivatives.iter().chain(&of_held);
+        let columns = minimum.derivatives.iter().enumerate();
+        let columns =
+            columns.map(|(place, own)| objective.direction(&minimum.trial, place, own)).collect_vec();
+        let values = self.fitted_values(&minimum, &columns, &self.changes(&minimum.trial, &of_held));
+        // The search stops a value that runs off, which is no minimum if the fit would still gain by it.
+        let is_stopped = |(place, unknown): (usize, &Unknown)| {
+            unknown.is_out_of_reach(minimum.trial.values[place]) && !minimum.is_flat(place)
+        };
         Ok(Estimate {
-            values: self.fitted_values(&minimum, &self.changes(&minimum.trial, &of_held)),
-            has_converged: minimum.has_converged,
+            has_converged: minimum.has_converged && !self.unknowns.iter().enumerate().any(is_stopped),
+            values,
             sensitivities: derivatives.zip(&minimum.trial.values).map(sensitivity).collect(),
             signals: minimum.trial.signals,
         })
@@ -232,7 +240,12 @@ impl Estimation<'_> {
         of_held.chain(of_phases).collect()
     }
 
-    fn fitted_values(&self, minimum: &Minimum, changes: &[Vec<f64>]) -> Vec<FittedValue> {
+    fn fitted_values(
+        &self,
+        minimum: &Minimum,
+        columns: &[Derivative],
+        changes: &[Vec<f64>],
+    ) -> Vec<FittedValue> {
         let curves = self.measured().scan(0, |start, (_, curve)| {
             *start += curve.values.len();
             Some(CurveRows {
@@ -240,13 +253,21 @@ impl Estimation<'_> {
                 has_scale: curve.compared.has_scale(),
             })
         });
-        let linear = LinearModel::new(&minimum.derivatives, &minimum.trial.residuals, &curves.collect_vec());
-        let error = |place: usize| linear.covariance(place, place).map(f64::sqrt);
+        let linear = LinearModel::new(columns, &minimum.trial.residuals, &curves.collect_vec());
+        // An unknown that has run off to where the signal ignores it has no error, and still widens the others'.
+        let error = |place: usize| {
+            let (value, error) = (minimum.trial.values[place], linear.covariance(place, place)?.sqrt());
+            let is_lost =
+                error > value.abs() && minimum.is_flat(place) && self.unknowns[place].has_run_up(value);
+            (!is_lost && !errors::is_negligible(&minimum.derivatives[place].residuals)).then_some(error)
+        };
         let fitted = |(place, unknown): (usize, &Unknown)| {
             let (value, derivative) = (minimum.trial.values[place], &minimum.derivatives[place]);
             let is_near = |bound: f64| (value - bound).abs() <= 1e-3 * derivative.size;
-            let standing = match minimum.blocked_side(place) {
-                _ if derivative.residuals.iter().all(|slope| *slope == 0.0) => Standing::NotInModel,
+            // One that others can stand in for may rest on a bound by chance, with nothing to gain beyond it.
+            let is_pressed = error(place).is_some() || !minimum.is_settled(&[place], self.resolution);
+            let standing = match minimum.blocked_side(place).filter(|_| is_pressed) {
+                _ if columns[place].residuals.iter().all(|slope| *slope == 0.0) => Standing::NotInModel,
                 Some(side) if is_near(unknown.bounds[side]) => Standing::OnBound,
                 Some(_) => Standing::OnLimit,
                 None if error(place).is_none_or(|error| error > LARGEST_RELATIVE_ERROR * derivative.size) => {
@@ -262,7 +283,10 @@ impl Estimation<'_> {
                 value,
                 standing,
                 error: error(place),
-                shifts: changes.iter().filter_map(|change| linear.shift(place, change)).collect(),
+                shifts: changes
+                    .iter()
+                    .filter_map(|change| error(place).and(linear.shift(place, change)))
+                    .collect(),
                 correlations: (0..self.unknowns.len()).map(correlation).collect(),
             }
         };

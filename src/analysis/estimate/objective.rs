@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use num_complex::Complex64;
 
+use super::errors::is_negligible;
 use super::residuals::weighted;
 use super::{Estimation, Rules, SignalModel};
 use crate::error::{Error, ErrorKind, Result};
@@ -10,6 +11,8 @@ use crate::solver::dot;
 
 /// The step of a central difference, as a share of the parameter's size.
 const STEP: f64 = 1e-4;
+/// A one-sided difference errs in the first order, so it takes a shorter step.
+const ONE_SIDED_STEP: f64 = 1e-6;
 
 /// The model at one set of values.
 #[derive(Clone)]
@@ -29,6 +32,7 @@ impl Trial {
 }
 
 /// What changes with one parameter, for a change by `size`.
+#[derive(Clone)]
 pub struct Derivative {
     pub size: f64,
     pub residuals: Vec<f64>,
@@ -72,13 +76,32 @@ impl Objective<'_> {
         }
     }
 
+    /// The direction in which an unknown changes the residuals. That of one which has run off is lost in round-off,
+    /// so it is taken on the way back.
+    pub fn direction(&mut self, at: &Trial, unknown: usize, derivative: &Derivative) -> Derivative {
+        let (mut found, value) = (derivative.clone(), at.values[unknown]);
+        if self.estimation.unknowns[unknown].has_run_up(value) {
+            for share in [1e-2, 1e-4, 1e-6] {
+                if is_negligible(&found.residuals)
+                    && let Ok(moved) = self.moved(at, unknown, (share - 1.0) * value)
+                {
+                    found.residuals =
+                        at.residuals.iter().zip(moved.residuals).map(|(at, moved)| at - moved).collect();
+                }
+            }
+        }
+        found
+    }
+
     /// A central difference, or a one-sided one beside a bound.
     pub fn derivative(&mut self, at: &Trial, parameter: usize, size: f64) -> Result<Derivative> {
         let [below, above] = [-STEP, STEP].map(|step| self.moved(at, parameter, step * size));
-        let (low, high, span) = match (&below, &above) {
+        let is_refused = [below.is_err(), above.is_err()];
+        let mut aside = |step: f64| self.moved(at, parameter, step * size);
+        let (low, high, span) = match (below, above) {
             (Ok(low), Ok(high)) => (low, high, 2.0 * STEP),
-            (Ok(low), Err(_)) => (low, at, STEP),
-            (Err(_), Ok(high)) => (at, high, STEP),
+            (Ok(_), Err(_)) => (aside(-ONE_SIDED_STEP)?, at.clone(), ONE_SIDED_STEP),
+            (Err(_), Ok(_)) => (at.clone(), aside(ONE_SIDED_STEP)?, ONE_SIDED_STEP),
             (Err(_), Err(error)) => {
                 let name = self.estimation.names().nth(parameter).unwrap_or_default();
                 return Err(Error::new(error.kind(), format!("`{name}` cannot be varied: {error}")));
@@ -102,7 +125,7 @@ impl Objective<'_> {
                 .map(|(high, low)| (high - low) / span)
                 .collect(),
             compared: compared.collect_vec(),
-            is_refused: [below.is_err(), above.is_err()],
+            is_refused,
         })
     }
 }

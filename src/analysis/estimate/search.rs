@@ -39,6 +39,21 @@ pub struct Minimum {
 }
 
 impl Minimum {
+    /// Whether a step of these unknowns would gain too little to matter.
+    pub fn is_settled(&self, unknowns: &[usize], resolution: f64) -> bool {
+        let basis = orthonormal(unknowns.iter().map(|place| self.derivatives[*place].residuals.as_slice()));
+        let gain: f64 = basis.iter().map(|direction| dot(direction, &self.trial.residuals).powi(2)).sum();
+        let count = self.trial.residuals.len() as f64;
+        gain <= SETTLED.powi(2) * self.trial.squares() / count + resolution.powi(2) * count
+    }
+
+    /// Whether a change of an unknown by its whole size would gain no more than a residual or two.
+    pub fn is_flat(&self, unknown: usize) -> bool {
+        let residuals = &self.trial.residuals;
+        dot(&self.derivatives[unknown].residuals, residuals).abs() * residuals.len() as f64
+            <= self.trial.squares()
+    }
+
     /// The side of an unknown, 0 or 1, on which the fit would improve if it were allowed there.
     pub fn blocked_side(&self, unknown: usize) -> Option<usize> {
         let derivative = &self.derivatives[unknown];
@@ -68,6 +83,15 @@ impl Unknown {
             Scale::Linear if self.start == 0.0 => value.abs().max(0.1 * (self.bounds[1] - self.bounds[0])),
             Scale::Linear => value.abs().max(self.start.abs()),
         }
+    }
+
+    /// Whether the search may take it no further.
+    pub(super) fn is_out_of_reach(&self, value: f64) -> bool {
+        value.abs() >= 0.99 * REACH * self.size(Scale::Linear, 0.0)
+    }
+
+    pub(super) fn has_run_up(&self, value: f64) -> bool {
+        self.has_run_off(value) && value.abs() > self.start.abs()
     }
 
     fn has_run_off(&self, value: f64) -> bool {
@@ -109,7 +133,7 @@ pub fn minimum(objective: &mut Objective, first: Trial) -> Result<Minimum> {
 fn other_starts(objective: &mut Objective, first: &Trial) -> Vec<Vec<f64>> {
     let unknowns = objective.estimation.unknowns;
     let moves = (0..unknowns.len()).cartesian_product([0.1, 10.0]).collect_vec();
-    let pairs = moves.iter().tuple_combinations().filter(|(a, b)| a.0 != b.0).map(|(a, b)| vec![a, b]);
+    let pairs = moves.iter().array_combinations().filter(|[a, b]| a.0 != b.0).map(Vec::from);
     let start = |moves: Vec<&(usize, f64)>| {
         let mut values = first.values.clone();
         for &(place, factor) in moves {
@@ -151,15 +175,10 @@ fn descend(objective: &mut Objective, mut trial: Trial) -> Result<Minimum> {
             .filter(|place| {
                 found.blocked_side(*place).is_none() && !is_negligible(&found.derivatives[*place].residuals)
             })
-            .filter(|place| {
-                found.trial.values[*place].abs() < 0.99 * REACH * unknowns[*place].size(Scale::Linear, 0.0)
-            })
+            .filter(|place| !unknowns[*place].is_out_of_reach(found.trial.values[*place]))
             .collect();
-        let basis = orthonormal(free.iter().map(|place| found.derivatives[*place].residuals.as_slice()));
-        let gain: f64 = basis.iter().map(|direction| dot(direction, &found.trial.residuals).powi(2)).sum();
-        let (squares, count) = (found.trial.squares(), found.trial.residuals.len() as f64);
-        found.has_converged = gain <= SETTLED.powi(2) * squares / count + resolution.powi(2) * count;
-        let is_stuck = squares >= before * (1.0 - 1e-9) && free == free_before;
+        found.has_converged = found.is_settled(&free, resolution);
+        let is_stuck = found.trial.squares() >= before * (1.0 - 1e-9) && free == free_before;
         if found.has_converged || is_stuck || round == ROUNDS {
             return Ok(found);
         }

@@ -111,10 +111,31 @@ fn what_the_data_do_not_fix_gets_no_error_and_spoils_no_other() {
 }
 
 #[test]
+fn of_two_that_stand_in_for_each_other_a_bound_is_blamed_only_if_it_holds_the_fit_back() {
+    let product = |bound: f64| {
+        let unknowns = [(0.1, [0.0, 0.1]), (1.0, [0.0, bound])];
+        standings(&fit(&points(), &unknowns, &[], |p, _| Some(p[0] * p[1])))
+    };
+    assert_eq!([product(100.0), product(10.0)], [[Standing::NotFixed; 2], [Standing::OnBound; 2]]);
+}
+
+#[test]
 fn a_value_that_runs_off_is_not_fixed() {
-    let found = fit(&points(), &[(1.0, FREE), (1.0, FREE)], &[], |p, x| Some(p[0] - x / p[1]));
-    assert_eq!(found.values[1].standing, Standing::NotFixed);
-    assert_close(found.values[0].value, 3.0, 1e-3);
+    for start in [0.1, 1.0, 1e3] {
+        let found = fit(&points(), &[(1.0, FREE), (start, FREE)], &[], |p, x| Some(p[0] - x / p[1]));
+        assert_eq!((found.values[1].standing, found.values[1].error), (Standing::NotFixed, None));
+        assert_close(found.values[0].value, 3.0, 1e-3);
+        // The intercept keeps the error that it has beside a free slope, with s² = 10/3.
+        assert_close(found.values[0].error.unwrap(), 2_f64.sqrt(), 1e-3);
+    }
+}
+
+#[test]
+fn a_start_that_is_too_far_off_does_not_pass_for_a_fit() {
+    let found = fit(&[curve(&[10.0, 10.1, 9.9, 10.0].repeat(3), 1.0)], &[(1e-6, FREE)], &[], |p, _| {
+        Some(p[0].ln_1p() + 8.0)
+    });
+    assert!(!found.has_converged);
 }
 
 #[test]

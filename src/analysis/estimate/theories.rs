@@ -9,8 +9,8 @@ use crate::measurement::{Compared, MeasuredCurve};
 use crate::problem::{Experiment, Theory};
 use crate::solver::periodic::{Sample, SignalSolver};
 
-/// The sample and its experiments at the values of the unknowns, and then of the held parameters.
-pub type Setting<'a> = &'a dyn Fn(&[f64]) -> Result<(Sample, Vec<Experiment>)>;
+/// Each experiment with its sample, at the values of the unknowns and then of the held parameters.
+pub type Setting<'a> = &'a dyn Fn(&[f64]) -> Result<Vec<(Sample, Experiment)>>;
 
 /// The signals of one theory. Each experiment keeps its solver, which solves no unchanged layer again.
 struct SolvedSignals<'a> {
@@ -22,9 +22,8 @@ struct SolvedSignals<'a> {
 
 impl SignalModel for SolvedSignals<'_> {
     fn signals(&mut self, values: &[f64], rules: Rules) -> Result<Vec<Vec<Complex64>>> {
-        let (sample, experiments) = (self.setting)(values)?;
         let mut signals = Vec::new();
-        for (place, experiment) in experiments.into_iter().enumerate() {
+        for (place, (sample, experiment)) in (self.setting)(values)?.into_iter().enumerate() {
             match self.solvers.get_mut(place) {
                 Some(solver) => solver.set_experiment(experiment)?,
                 None => self.solvers.push(SignalSolver::new(experiment, self.theory, self.tolerance)?),
@@ -73,20 +72,23 @@ impl Estimation<'_> {
 
 /// What a Fourier fit reads from a kinetic signal. A value that the fit does not fix is `None`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Apparent {
     /// Of the last kinetic layer, in W/(m K).
     pub kappa: Option<f64>,
     /// Of the interface above that layer, in W/(m² K).
     pub conductance: Option<f64>,
+    /// Of the fit's residuals: in degrees for a phase, and else relative.
     pub rms: f64,
-    /// The values of the Fourier twin, at which the fit starts.
+    /// The layer's κ in the Fourier twin, at which the fit starts.
     pub kappa_bulk: f64,
+    /// The interface's conductance in the Fourier twin. `None` if the layer is the first.
     pub conductance_twin: Option<f64>,
 }
 
 impl Apparent {
     /// The experiments that are each read on their own: with pulses, a curve of delays at each frequency.
-    pub fn curves(experiment: &Experiment) -> Vec<Experiment> {
+    pub(crate) fn curves(experiment: &Experiment) -> Vec<Experiment> {
         match &experiment.pulses {
             Some(pulses) if pulses.delays.len() > 1 => {
                 let at = |frequency: &f64| Experiment { frequencies: vec![*frequency], ..experiment.clone() };
@@ -96,8 +98,31 @@ impl Apparent {
         }
     }
 
-    /// Fits the twin of `sample` to its kinetic `signal` in one of `curves`.
-    pub fn of(
+    /// Refuses an experiment whose curves are too short for the fit.
+    pub(crate) fn check(experiment: &Experiment, compared: Compared) -> Result<(), String> {
+        let least = 3 + usize::from(compared.has_scale());
+        match Self::curves(experiment).iter().all(|curve| curve.points().count() >= least) {
+            true => Ok(()),
+            false => {
+                Err(format!("`apparent` fits κ and G to a curve: give {least} or more delays or frequencies"))
+            }
+        }
+    }
+
+    /// Fits the twin of `sample` to each of the `curves` of its kinetic `signal`.
+    pub(crate) fn all(
+        sample: &Sample,
+        experiment: &Experiment,
+        signal: &[Complex64],
+        compared: Compared,
+        tolerance: f64,
+    ) -> Result<Vec<Self>> {
+        let curves = Self::curves(experiment);
+        let parts = curves.iter().zip(signal.chunks(signal.len() / curves.len()));
+        parts.map(|(curve, signal)| Self::of(sample, curve, signal, compared, tolerance)).collect()
+    }
+
+    fn of(
         sample: &Sample,
         curve: &Experiment,
         signal: &[Complex64],
@@ -112,7 +137,7 @@ impl Apparent {
             let mut layers = twin.clone();
             layers[last].kappa_in_plane *= values[0] / kappa_bulk;
             (layers[last].kappa, layers[last].conductance) = (values[0], values.get(1).copied());
-            Ok((Sample::fourier(&layers, back), vec![curve.clone()]))
+            Ok(vec![(Sample::fourier(&layers, back), curve.clone())])
         };
         let unknown = |(name, start): (&str, Option<f64>)| {
             Some(Unknown { name: name.to_owned(), start: start?, bounds: [0.0, f64::INFINITY] })

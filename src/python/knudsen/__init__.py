@@ -25,14 +25,17 @@ from knudsen._core import (
     run,
 )
 from knudsen._errors import Error, InputError, KnudsenWarning, SolverError
-from knudsen._records import Accumulation, Coefficients, Fluid, FourierModel, ReducedErrors
+from knudsen._fits import FitResult, Measurement, fit
+from knudsen._records import Accumulation, Apparent, Coefficients, Fluid, FourierModel, ReducedErrors
 
 __all__ = [
     "Accumulation",
+    "Apparent",
     "Coefficients",
     "Composite",
     "Error",
     "Experiment",
+    "FitResult",
     "Fluid",
     "FourierModel",
     "InputError",
@@ -40,6 +43,7 @@ __all__ = [
     "Layer",
     "LayerSolutions",
     "Material",
+    "Measurement",
     "Problem",
     "ReducedErrors",
     "ReducedModel",
@@ -49,6 +53,7 @@ __all__ = [
     "Stack",
     "StackSolution",
     "__version__",
+    "fit",
     "run",
 ]
 

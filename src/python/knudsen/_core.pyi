@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from knudsen._records import Accumulation, Coefficients, Fluid, FourierModel, ReducedErrors
+from knudsen._records import Accumulation, Apparent, Coefficients, Fluid, FourierModel, ReducedErrors
 
 __all__ = [
     "Experiment",
@@ -20,6 +20,8 @@ __all__ = [
     "Stack",
     "StackSolution",
     "__version__",
+    "_fit",
+    "_measured",
     "_panic",
     "command",
     "load_openblas",
@@ -309,6 +311,7 @@ class Stack:
     def fourier_heat_flux(self, condition: _Condition = "robin") -> float: ...
     # A complex number or an array, as the experiment has numbers or arrays.
     def signal(self, experiment: Experiment, theory: Literal["kinetic", "fourier"] = "kinetic") -> Any: ...  # noqa: ANN401
+    def apparent(self, experiment: Experiment) -> list[Apparent]: ...
     def __len__(self) -> int: ...
     def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]: ...
 
@@ -360,4 +363,11 @@ def run(
 ) -> Results: ...
 def load_openblas(path: _Path) -> None: ...
 def command(words: list[str], launcher: list[str]) -> int: ...
+def _measured(given: object) -> tuple[list[float], list[float], Any]: ...
+def _fit(
+    model: Callable[[list[float]], list[tuple[Stack, Experiment]]],
+    measurements: Sequence[object],
+    unknowns: list[tuple[str, float, float, float]],
+    held: list[tuple[str, float, float]],
+) -> list[dict[str, Any]]: ...
 def _panic(on_worker: bool) -> None: ...

@@ -97,3 +97,18 @@ class Accumulation(NamedTuple):
     up_to: "NDArray[np.float64]"
     kappa_bulk: "NDArray[np.float64]"
     flux: "NDArray[np.float64]"
+
+
+class Apparent(NamedTuple):
+    """What a Fourier fit reads from a kinetic signal. A value that the fit does not fix is None.
+
+    kappa, conductance: of the last kinetic layer, in W/(m K), and of the interface above it, in W/(m² K).
+    rms: of the fit's residuals; in degrees for a phase, and else relative.
+    kappa_bulk, conductance_twin: the same two in the Fourier twin, at which the fit starts.
+    """
+
+    kappa: float | None
+    conductance: float | None
+    rms: float
+    kappa_bulk: float
+    conductance_twin: float | None

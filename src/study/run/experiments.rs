@@ -51,12 +51,14 @@ fn run(
     let on_grid = label.parameters();
     let setting = |values: &[f64]| {
         let parameters = plan.varied.apply(&on_grid, values);
-        if parameters == on_grid {
+        let (sample, experiments) = if parameters == on_grid {
             let experiments = plan.setups.iter().map(|setup| setup.experiment.clone());
-            return Ok((sample(label.model, back, size)?, experiments.collect()));
-        }
-        let experiments = plan.experiments_in(&keys::Study::read(&spec.root(&parameters))?)?;
-        Ok((sample(&*spec.model_at(label.model, &parameters)?, back, size)?, experiments))
+            (sample(label.model, back, size)?, experiments.collect())
+        } else {
+            let experiments = plan.experiments_in(&keys::Study::read(&spec.root(&parameters))?)?;
+            (sample(&*spec.model_at(label.model, &parameters)?, back, size)?, experiments)
+        };
+        Ok(experiments.into_iter().map(|experiment| (sample.clone(), experiment)).collect_vec())
     };
     let curves = plan.comparisons();
     let estimates = plan.estimation(&curves).under(job.theories, &setting)?;
@@ -64,12 +66,11 @@ fn run(
     let kinetic = job.theories.iter().zip(&estimates).find(|(theory, _)| **theory == Theory::Kinetic);
     if let Some((_, kinetic)) = kinetic.filter(|_| plan.setups.iter().any(|setup| setup.has_apparent)) {
         let fitted = kinetic.values.iter().map(|fitted| fitted.value);
-        let (sample, experiments) =
-            setting(&fitted.chain(plan.varied.held.iter().map(|held| held.value)).collect_vec())?;
-        for (setup, experiment, signal) in itertools::izip!(&plan.setups, &experiments, &kinetic.signals) {
-            let curves = if setup.has_apparent { Apparent::curves(experiment) } else { continue };
-            for (curve, signal) in curves.iter().zip(signal.chunks(signal.len() / curves.len())) {
-                apparent.push(Apparent::of(&sample, curve, signal, setup.compared, plan.tolerance)?);
+        let pairs = setting(&fitted.chain(plan.varied.held.iter().map(|held| held.value)).collect_vec())?;
+        for (setup, (sample, experiment), signal) in itertools::izip!(&plan.setups, &pairs, &kinetic.signals)
+        {
+            if setup.has_apparent {
+                apparent.extend(Apparent::all(sample, experiment, signal, setup.compared, plan.tolerance)?);
             }
         }
     }

@@ -385,7 +385,7 @@ impl<'a> Reader<'a> {
                 Arc::new([model.temperature.map_or(Value::Missing, Value::Number).id()].into());
             self.add_product(Product { model: place, axes, sizes: sizes.clone() }, &settings, node)?;
             if let Some((own, plans)) = &plans {
-                let backs = experiments::backs(node, grid, plans)?;
+                let backs = experiments::backs(grid, plans)?;
                 self.add_experiments(place, ExperimentJob::all(&model, &backs, &sizes, plans, own)?, node)?;
                 continue;
             }

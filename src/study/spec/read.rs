@@ -195,6 +195,12 @@ impl Spec {
         self.blocks[0].experiments.is_some()
     }
 
+    /// The measured files that it has read.
+    pub fn data_files(&self) -> impl Iterator<Item = &experiments::DataFile> {
+        let setups = self.blocks.iter().flat_map(|block| &block.experiments).flat_map(|job| &job.plan.setups);
+        setups.filter_map(|setup| setup.data.as_deref()).unique_by(|data| &data.name)
+    }
+
     pub fn has_thickness(&self) -> bool {
         let grids = self.blocks.iter().dedup_by(|a, b| Arc::ptr_eq(&a.sizes, &b.sizes));
         grids.flat_map(|block| block.sizes.iter()).any(|size| size.thickness.is_some())

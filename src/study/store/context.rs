@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
+use super::experiments;
 use crate::solver::Methods;
 use crate::solver::{self, DiffusionMethod, HalfSpaceMethod, KineticMethod};
 use crate::study::Spec;
@@ -40,7 +41,7 @@ impl Context {
                 solver_version: Some(solver::VERSION),
                 model: title.iter().filter(|part| !part.is_empty()).join(", "),
                 material: job.fingerprint.clone(),
-                solvers: json!({"periodic": {"tolerance": job.plan.tolerance}}),
+                solvers: json!({"periodic": {"tolerance": job.plan.tolerance}, "version": experiments::VERSION}),
                 nodes: [0; 3],
                 profiles: false,
                 conditions: Vec::new(),
@@ -82,7 +83,8 @@ impl Context {
     /// All but the conditions.
     fn other_differences(&self, wanted: &Self, solvers_differ: bool) -> Vec<String> {
         let mut reasons = Vec::new();
-        if self.solver_version.is_some() && self.solver_version != wanted.solver_version {
+        let [own, other] = [self, wanted].map(|context| context.solvers.get("version"));
+        if self.solver_version.is_some() && self.solver_version != wanted.solver_version || own != other {
             reasons.push("they are from another version of the solvers".to_owned());
         }
         if self.material != wanted.material {

@@ -8,6 +8,10 @@ use crate::analysis::estimate::{Apparent, Estimate, FittedValue, Standing};
 use crate::study::spec::experiments::{ExperimentJob, Setup};
 use crate::study::spec::grid::Block;
 
+/// Of these fields, and of the periodic solver and the fit. Raise it when a result changes, so that stored experiments
+/// are redone and steady jobs are kept.
+pub const VERSION: u32 = 1;
+
 pub struct ExperimentResults {
     /// One for each theory of the job. Without unknowns it holds only signals and sensitivities.
     pub estimates: Vec<Estimate>,

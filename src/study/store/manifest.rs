@@ -94,7 +94,7 @@ pub fn text(spec: &Spec, run: &Run) -> String {
         Some(_) => model.materials().into_iter().map(|(name, part)| material(name, part)).collect(),
         None => vec![material(&model.name, &model.material)],
     };
-    let manifest = json!({
+    let mut manifest = json!({
         "format_version": FORMAT,
         "program": {
             "name": "knudsen",
@@ -124,5 +124,9 @@ pub fn text(spec: &Spec, run: &Run) -> String {
         "seconds": started.elapsed().unwrap_or_default().as_millis() as f64 / 1000.0,
         "files": files,
     });
+    if spec.has_experiments() {
+        manifest["data"] =
+            spec.data_files().map(|data| json!({"path": data.name, "sha256": data.sha256})).collect();
+    }
     format!("{manifest:#}\n")
 }

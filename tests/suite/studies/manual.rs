@@ -27,6 +27,7 @@ fn every_study_runs() {
         for name in ["kappa-m111111_si_pbesol.hdf5", "kappa-m161616_al.hdf5"] {
             sandbox.write(name, &blocks("csv")[0]);
         }
+        sandbox.write("scan.txt", &blocks("tsv")[0]);
         sandbox.knudsen("run s.yaml").ok();
     }
 }

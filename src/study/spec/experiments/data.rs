@@ -9,13 +9,16 @@ use super::keys;
 use crate::document::Node;
 use crate::error::Result;
 use crate::measurement::{Abscissa, Choice, Compared, FileFormat, Lag, MeasuredCurve, Reading, Selection};
-use crate::text::{shorten, suggestion};
+use crate::text::{read_bytes, sha256, shorten, suggestion};
 use crate::units;
+
+const MAX_MEGABYTES: u64 = 16;
 
 /// A measured curve, and where it is from.
 pub struct DataFile {
     /// As the study names it.
     pub name: String,
+    pub sha256: String,
     pub abscissa: Abscissa,
     pub curve: MeasuredCurve,
     pub warnings: Vec<String>,
@@ -24,6 +27,8 @@ pub struct DataFile {
 /// The key `data` of one experiment.
 pub struct Data<'a> {
     pub file: Node<'a>,
+    /// Its keys that hold numbers.
+    pub numbers: Vec<Node<'a>>,
     format: FileFormat,
     selection: Selection,
     /// The files, as the study names them.
@@ -40,6 +45,8 @@ impl<'a> Data<'a> {
         compared: Compared,
     ) -> Result<Self> {
         let file = keys.file.ok_or_else(|| node.missing("file"))?;
+        let numbers = [&keys.from, &keys.to, &keys.weight, &keys.phase_offset];
+        let numbers = numbers.into_iter().flatten().cloned().collect();
         let of_abscissa = match abscissa {
             Abscissa::Delay => units::TIME,
             Abscissa::Frequency => units::CYCLES,
@@ -67,7 +74,12 @@ impl<'a> Data<'a> {
         ];
         let units =
             units.into_iter().filter_map(|(reading, node)| Some(unit(reading, &node?))).try_collect()?;
-        let format = FileFormat { columns: keys.columns.as_ref().map_or(Ok(Vec::new()), columns)?, units };
+        let has_decimal_commas = keys.decimal.map_or(Ok(false), |node| node.choice(&[("comma", true)]))?;
+        let format = FileFormat {
+            columns: keys.columns.as_ref().map_or(Ok(Vec::new()), columns)?,
+            units,
+            has_decimal_commas,
+        };
         let (mut names, mut is_batch) = (Vec::new(), file.is_list());
         for item in file.items()? {
             let typed = item.text()?;
@@ -75,15 +87,18 @@ impl<'a> Data<'a> {
             names.extend(if is_pattern { matches(&item)? } else { vec![typed.to_owned()] });
             is_batch |= is_pattern;
         }
-        Ok(Self { file, format, selection, names: names.into_iter().unique().collect(), is_batch })
+        Ok(Self { file, numbers, format, selection, names: names.into_iter().unique().collect(), is_batch })
     }
 
     /// One of `names`. A file is read once, however many jobs have it.
     pub fn load(&self, name: &str) -> Result<Arc<DataFile>> {
         let Self { format, selection, .. } = self;
         self.file.document().read_once(format!("{name:?} {format:?} {selection:?}"), || {
-            let (curve, warnings) = format.read(&folder(&self.file).join(name), selection)?;
-            Ok(Arc::new(DataFile { name: name.to_owned(), abscissa: selection.abscissa, curve, warnings }))
+            let path = folder(&self.file).join(name);
+            let bytes = read_bytes(&path, MAX_MEGABYTES)?;
+            let (curve, warnings) = format.read(&path, &bytes, selection)?;
+            let (name, sha256) = (name.to_owned(), sha256(&bytes));
+            Ok(Arc::new(DataFile { name, sha256, abscissa: selection.abscissa, curve, warnings }))
         })
     }
 }

@@ -8,7 +8,7 @@ use super::keys;
 use crate::analysis::estimate::{Held, Unknown};
 use crate::document::Node;
 use crate::error::Result;
-use crate::formula::{self, Parameters};
+use crate::formula::{self, Parameters, Scope};
 use crate::study::spec::parameters::read_value;
 use crate::text::{exact, shorten, suggestion};
 
@@ -45,6 +45,15 @@ impl Varied {
             .iter()
             .zip(values)
             .fold(parameters.clone(), |all, (index, value)| all.with(*index, *value))
+    }
+
+    /// The name of one of these that occurs in `node`.
+    pub fn mentioned_in(&self, node: &Node) -> Option<String> {
+        let varied = self.indices.iter().map(|index| &node.scope().parameters().declared()[*index]);
+        let is_mentioned = |parameter: &&formula::Parameter| {
+            node.in_scope(&Scope::new(Parameters::new(vec![(*parameter).clone()]))).mentions_parameter()
+        };
+        varied.into_iter().find(is_mentioned).map(|parameter| parameter.name.clone())
     }
 
     /// The name of the parameter, its value in the grid, and its unit.

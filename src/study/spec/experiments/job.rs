@@ -8,7 +8,7 @@ use super::plan::Plan;
 use crate::analysis::estimate::theories;
 use crate::document::Node;
 use crate::error::{Error, Result};
-use crate::formula::{Formula, Parameters, Scope};
+use crate::formula::Formula;
 use crate::problem::{ETA_VARIABLES, FAR, Problem, Reflection, Reflector, SizedLayer, Theory};
 use crate::solver::periodic::{Back, Sample};
 use crate::study::spec::axes::{Axis, Stage};
@@ -73,17 +73,13 @@ pub fn back(eta: &Formula) -> Option<Back> {
 
 /// The far faces of a grid. It refuses the values of axes that experiments would not heed, and a varied parameter in
 /// any axis, as a fit builds only the model and the experiments again.
-pub fn backs(node: &Node, grid: &Grid, plans: &[Arc<Plan>]) -> Result<Vec<Back>> {
+pub fn backs(grid: &Grid, plans: &[Arc<Plan>]) -> Result<Vec<Back>> {
     let given = Axis::ALL.into_iter().filter_map(|axis| Some((axis, grid.axis(axis)?))).collect_vec();
     for values in given.iter().map(|(_, values)| *values).chain(&grid.thickness) {
-        for &index in &plans[0].varied.indices {
-            let parameter = node.scope().parameters().declared()[index].clone();
-            if values.in_scope(&Scope::new(Parameters::new(vec![parameter.clone()]))).mentions_parameter() {
-                let name = parameter.name;
-                return Err(values.error(format!(
-                    "`{name}` is under `estimate` or `uncertainty`, so use it in the model instead"
-                )));
-            }
+        if let Some(name) = plans[0].varied.mentioned_in(values) {
+            return Err(values.error(format!(
+                "`{name}` is under `estimate` or `uncertainty`, so use it in the model instead"
+            )));
         }
     }
     let mut backs = Vec::new();

@@ -54,6 +54,9 @@ section! {
         frequency_unit: "String",
         /// `deg` or `rad`, where the header has none.
         phase_unit: "String",
+        /// Says that a number such as `1,250` has a decimal comma, where the file does not show it.
+        #[schemars(extend("enum" = ["comma"]))]
+        decimal: "String",
         /// The least delay or frequency that is used.
         from: "Number",
         /// The largest delay or frequency that is used.

@@ -11,6 +11,7 @@ pub mod keys;
 mod plan;
 mod study_keys;
 
+pub use data::DataFile;
 pub use job::{ExperimentJob, back, backs, sample, sizes};
 pub use plan::{Plan, Setup};
 pub use study_keys::{check_keys, record};

@@ -86,10 +86,17 @@ impl Plan {
         })?;
         let with_data = |definition| Definition::data(&definition).map(|data| (definition, data));
         let entries: Vec<Entry> = Definition::all(node)?.into_iter().map(with_data).try_collect()?;
+        for keys in entries.iter().filter_map(|(_, data)| data.as_ref()).flat_map(|data| &data.numbers) {
+            if let Some(name) = varied.mentioned_in(keys) {
+                return Err(keys.error(format!(
+                    "`{name}` is under `estimate` or `uncertainty`, and a fit does not vary the keys of `data`"
+                )));
+            }
+        }
         let shared = Shared { study, varied, tolerance };
         let groups = match &study.estimate {
             Some(estimate) if entries.iter().all(|(_, data)| data.is_none()) => {
-                return Err(estimate.error("there is nothing to fit to: give an experiment `data`"));
+                return Err(estimate.error("there is nothing to fit to: give an experiment `data`. For sensitivities alone, list the parameters under `uncertainty`"));
             }
             Some(_) => vec![&entries[..]],
             None => entries.chunks(1).collect(),
@@ -175,7 +182,9 @@ impl Plan {
                 "held": held.iter().map(|held| json!([held.name, held.uncertainty])).collect_vec(),
             })
         });
-        sha256(json!([setups.collect_vec(), self.failure, formulas]).to_string().as_bytes())
+        // The message of a failure has the file's path, which depends on where the command was started.
+        let failure = self.failure.as_ref().map(|_| &self.batch_file);
+        sha256(json!([setups.collect_vec(), failure, formulas]).to_string().as_bytes())
     }
 
     /// Its experiments, and its file if it is one of a batch.
@@ -252,11 +261,8 @@ fn setup(definition: &Definition, data: Option<Arc<DataFile>>) -> Result<Setup> 
         Some(data) => node.error(format!("with the points of {}, {error}", shorten(&data.name))),
         None => node.error(error),
     })?;
-    let least = 3 + usize::from(setup.compared.has_scale());
-    if setup.apparent_curves().iter().any(|curve| curve.points().count() < least) {
-        return Err(node.error(format!(
-            "`apparent` fits κ and G to a curve: give {least} or more delays or frequencies"
-        )));
+    if setup.has_apparent {
+        Apparent::check(&setup.experiment, setup.compared).map_err(|reason| node.error(reason))?;
     }
     Ok(setup)
 }

@@ -45,7 +45,8 @@ impl<'a> FinishedExperiments<'a> {
         let job = block.experiments.as_ref().ok_or_else(lacking)?;
         let results = match store.read(block, 0, case..case + 1, Part::Summary)?.get(0) {
             Ok(record) => Ok(ExperimentResults::read(job, record).ok_or_else(lacking)?),
-            Err(message) => Err(message.to_owned()),
+            // A file that is still faulty may be so in another way than when its job was stored.
+            Err(message) => Err(job.plan.failure.as_deref().unwrap_or(message).to_owned()),
         };
         Ok(Self { label: block.label(0, case), size: block.size(case), job, results })
     }
