@@ -16,11 +16,14 @@ HARD = Material(
     group_velocity=[6e3, 3e3, 1e3],
 )
 SOFT = Material(
-    omega=[8e12, 3.4e13], heat_capacity=[3e5, 1.2e6], relaxation_time=[1e-10, 1e-11], group_velocity=[3e3, 8e2]
+    omega=[8e12, 3.4e13],
+    heat_capacity=[3e5, 1.2e6],
+    relaxation_time=[1e-10, 1e-11],
+    group_velocity=[3e3, 8e2],
 )
 OXIDE = Material.fourier(1.4)
-# So few modes leave channels empty.
-pytestmark = pytest.mark.filterwarnings("ignore:at the interface of")
+# With so few modes, results depend on the channels.
+pytestmark = pytest.mark.filterwarnings("ignore:.*channels")
 
 
 def test_the_values_of_a_separately_written_solver():

@@ -126,7 +126,9 @@ class Material:
     @overload
     def in_plane_conductivity(self, thickness: _Number, *, specularity: _Formula | _Numbers = 0) -> float: ...
     @overload
-    def in_plane_conductivity(self, thickness: _Numbers, *, specularity: _Formula | _Numbers = 0) -> _Array: ...
+    def in_plane_conductivity(
+        self, thickness: _Numbers, *, specularity: _Formula | _Numbers = 0
+    ) -> _Array: ...
     def reduce(
         self,
         thinnest: _Number = 1e-8,

@@ -70,7 +70,7 @@ def doubles(name: str, value: object) -> NDArray[np.float64]:
 def study_text(study: Mapping[object, object] | Stack) -> tuple[str, list[tuple[str, Material]]]:
     """A study as one line of JSON, and the `Material` objects that its models held."""
     written: dict[object, object] = (
-        {"models": {"stack": study}, "grid": {"model": "stack"}} if isinstance(study, Stack) else dict(study)
+        {"models": {"given": study}, "grid": {"model": "given"}} if isinstance(study, Stack) else dict(study)
     )
     materials = {}
     if isinstance(models := written.get("models"), Mapping):
@@ -93,7 +93,9 @@ def _stack_keys(name: str, stack: Stack, materials: dict[str, Material]) -> dict
 
     def keys_of(made: Stack | Layer) -> dict[str, Any]:
         given = made.__getnewargs_ex__()[1].items()
-        return {key: "inf" if isinstance(value, float) and value == math.inf else value for key, value in given}
+        return {
+            key: "inf" if isinstance(value, float) and value == math.inf else value for key, value in given
+        }
 
     keys = {key: value for key, value in keys_of(stack).items() if key not in _WALLS}
     keys["layers"] = [keys_of(layer) for layer in keys["layers"]]
@@ -121,7 +123,9 @@ def _with_walls(grid: object, stacks: Mapping[str, Stack]) -> object:
         if key in grid or all(value == default for value in values):
             continue
         if any(value != values[0] for value in values):
-            raise InputError(f"the models {names} differ in {key}; give the grid that axis, or each a grid of its own")
+            raise InputError(
+                f"the models {names} differ in {key}; give the grid that axis, or each a grid of its own"
+            )
         filled[key] = values[0]
     return filled
 
