@@ -29,13 +29,6 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
             FourierModel::EXPANSION
         )
     });
-    let unchecked = (findings.unchecked > 0).then(|| {
-        format!(
-            "an earlier version stored {} whose robin_3 and robin_4 may not have converged, as the absorption is \
-             strong; run again with --fresh",
-            counted(findings.unchecked, "job")
-        )
-    });
     let large_rise = findings.large_rises.map(|(count, label, size, rise)| {
         let others = if count > 1 { format!(". {count} jobs are past that") } else { String::new() };
         rise.warning(&format!("the temperature of {}", job_name(&label, size, names))) + &others
@@ -58,7 +51,6 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
         .chain(unsteady)
         .chain(energy)
         .chain(expanded)
-        .chain(unchecked)
         .chain(illustrations.warnings.iter().cloned())
         .collect()
 }

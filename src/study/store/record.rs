@@ -142,9 +142,9 @@ fn layers_length(block: &Block, settings: &Settings) -> usize {
     if settings.output.layers { 3 * block.model.groups.sampled_depths().len() } else { 0 }
 }
 
-/// Whether results with these fields hold the kinetic T.
-pub fn has_temperature(fields: &[FieldList; 2]) -> bool {
-    let (_, name, part, ..) = FIELDS[Field::Temperature as usize];
+/// Whether results with these fields hold `field`, which is one of a whole job.
+pub fn has_field(fields: &[FieldList; 2], field: Field) -> bool {
+    let (_, name, part, ..) = FIELDS[field as usize];
     fields[part as usize].iter().any(|(stored, _)| stored == name)
 }
 

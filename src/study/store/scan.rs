@@ -14,7 +14,7 @@ use super::context::Context;
 use super::format1;
 use super::format2;
 use super::job_keys::Match;
-use super::record;
+use super::record::{self, Field};
 use super::segments::Segment;
 use crate::error::{Error, Result};
 use crate::study::Spec;
@@ -47,7 +47,7 @@ pub type Portion<'a> = Vec<(&'a Block, Range<usize>)>;
 
 /// Some cases of a block that are looked for.
 struct WantedBlock<'a> {
-    index: usize,
+    block: &'a Block,
     cases: Range<usize>,
     side_dimensions: Vec<Dimension<'a>>,
     case_dimensions: Vec<Dimension<'a>>,
@@ -69,7 +69,7 @@ impl Need {
             // Format 1 has no scale, which the errors of a condition need.
             Self::KineticSolution => {
                 stored.solver_version.is_some()
-                    && record::has_temperature(&contents.fields)
+                    && record::has_field(&contents.fields, Field::Temperature)
                     && stored.has_kinetic_solution_of(wanted)
             }
         }
@@ -96,8 +96,7 @@ impl<'a> Wanted<'a> {
         };
         let wanted = |(block, cases): &(&'a Block, Range<usize>)| {
             let (side_dimensions, case_dimensions) = (block.side_dimensions(), block.case_dimensions());
-            let wanted =
-                WantedBlock { index: block.index, cases: cases.clone(), side_dimensions, case_dimensions };
+            let wanted = WantedBlock { block, cases: cases.clone(), side_dimensions, case_dimensions };
             (identity(block), wanted)
         };
         let mut blocks: HashMap<_, _> = portion.iter().map(wanted).into_group_map();
@@ -137,7 +136,7 @@ impl<'a> Wanted<'a> {
         if stored.solver_version.is_some() && served.iter().any(|(wanted, _)| wanted.model == stored.model) {
             served.retain(|(wanted, _)| wanted.model == stored.model);
         }
-        served.into_iter().flat_map(|(_, blocks)| overlaps(contents, blocks)).collect()
+        served.into_iter().flat_map(|(_, blocks)| overlaps(contents, blocks, self.need)).collect()
     }
 
     /// The wanted jobs that a chunk holds in another context, and how that context differs.
@@ -162,18 +161,42 @@ impl<'a> Wanted<'a> {
         {
             let differences = stored.differences(wanted);
             if !differences.is_empty() && !Need::KineticSolution.is_met(contents, wanted) {
-                found.extend(overlaps(contents, blocks).map(|overlap| (differences.clone(), overlap)));
+                found.extend(
+                    overlaps(contents, blocks, self.need).map(|overlap| (differences.clone(), overlap)),
+                );
             }
         }
         found
     }
 }
 
-fn overlaps(contents: &Contents, blocks: &[WantedBlock]) -> impl Iterator<Item = Overlap> {
+/// Release 0.2.0 never expanded `robin_3` and `robin_4`, so its results do not serve where the absorption is strong.
+fn without_unconverged(block: &Block, runs: Vec<Match>) -> Vec<Match> {
+    let serves = |one: &Match| {
+        let beta = block.label(0, one.in_block).alpha0() * block.size(one.in_block).kn.powi(2);
+        !block.model.groups.is_strongly_absorbing(beta)
+    };
+    let cases = runs.into_iter().flat_map(|run| {
+        (0..run.length).map(move |step| Match {
+            in_chunk: run.in_chunk + step,
+            in_block: run.in_block + step,
+            length: 1,
+        })
+    });
+    let join = |a: Match, b: Match| match (a.in_chunk + a.length, a.in_block + a.length)
+        == (b.in_chunk, b.in_block)
+    {
+        true => Ok(Match { length: a.length + 1, ..a }),
+        false => Err((a, b)),
+    };
+    cases.filter(serves).coalesce(join).collect()
+}
+
+fn overlaps(contents: &Contents, blocks: &[WantedBlock], need: Need) -> impl Iterator<Item = Overlap> {
     let may_meet = |block: &&WantedBlock| {
         contents.cases.may_meet(&block.case_dimensions) && contents.sides.may_meet(&block.side_dimensions)
     };
-    blocks.iter().filter(may_meet).filter_map(|block| {
+    blocks.iter().filter(may_meet).filter_map(move |block| {
         let wanted = &block.cases;
         let clip = |run: Match| {
             let (start, end) = (run.in_block.max(wanted.start), wanted.end.min(run.in_block + run.length));
@@ -184,9 +207,16 @@ fn overlaps(contents: &Contents, blocks: &[WantedBlock]) -> impl Iterator<Item =
             })
         };
         let sides = Some(contents.sides.find_in(&block.side_dimensions)).filter(|sides| !sides.is_empty())?;
-        let cases = contents.cases.find_in(&block.case_dimensions).into_iter().filter_map(clip).collect_vec();
+        let mut cases =
+            contents.cases.find_in(&block.case_dimensions).into_iter().filter_map(clip).collect_vec();
+        if need == Need::WholeResult
+            && block.block.settings.has_corrected_condition()
+            && !record::has_field(&contents.fields, Field::IsExpanded)
+        {
+            cases = without_unconverged(block.block, cases);
+        }
         (!cases.is_empty()).then(|| Overlap {
-            block: block.index,
+            block: block.block.index,
             sides,
             cases,
             cases_in_chunk: contents.cases.len(),

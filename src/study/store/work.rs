@@ -125,7 +125,7 @@ impl Store {
 
     /// Whether any chunk of the folder holds kinetic solutions.
     pub fn has_temperatures(&self) -> bool {
-        self.chunks.iter().any(|chunk| record::has_temperature(&chunk.contents.fields))
+        self.chunks.iter().any(|chunk| record::has_field(&chunk.contents.fields, Field::Temperature))
     }
 
     /// As `scan`, for the jobs of which this much is stored.

@@ -67,8 +67,6 @@ pub struct Findings<'a> {
     pub without_energy: usize,
     /// The jobs whose `robin_3` and `robin_4` are expanded in the absorption.
     pub expanded: usize,
-    /// Those that may need that expansion, and were stored by a version that lacked it.
-    pub unchecked: usize,
     /// How many jobs change their temperature too much for the linear model, and the one that does so most.
     pub large_rises: Option<(usize, Label<'a>, Size, LargeRise)>,
     pub failures: Examples<(Label<'a>, Size, String)>,
@@ -96,7 +94,6 @@ impl<'a> Findings<'a> {
             tallied: 0,
             without_energy: 0,
             expanded: 0,
-            unchecked: 0,
             large_rises: None,
             failures: Examples { count: 0, first: Vec::new() },
             misses: Examples { count: 0, first: Vec::new() },
@@ -137,16 +134,10 @@ impl<'a> Findings<'a> {
                 self.without_energy += series.records().filter(|(_, record)| lacks(*record)).count();
             }
             if self.spec.settings.has_corrected_condition() {
-                let (groups, alpha0) = (&series.label.model.groups, series.label.alpha0());
-                for (row, record) in series.records() {
-                    match record.number(Field::IsExpanded) {
-                        Some(flag) => self.expanded += flag as usize,
-                        None => {
-                            self.unchecked +=
-                                usize::from(groups.is_strongly_absorbing(alpha0 * row.size.kn.powi(2)))
-                        }
-                    }
-                }
+                self.expanded += series
+                    .records()
+                    .filter(|(_, record)| record.number(Field::IsExpanded) == Some(1.0))
+                    .count();
             }
             for (condition, fit) in
                 series.fits.iter().filter(|(condition, fit)| expect.is_missed(condition, fit))

@@ -1,7 +1,7 @@
 //! `error.of`, the tables `distribution` and `layers`, and the conditions that a study writes itself.
 
-use crate::common::{HOPF, assert_close};
-use crate::sandbox::{Row, Sandbox, run};
+use crate::common::{HOPF, assert_all_close, assert_close};
+use crate::sandbox::{ROOT, Row, Sandbox, run};
 
 const GRID: &str = "grid: {kn: 1/32, phi: v, eta: 0.5, alpha0: 1}\n";
 
@@ -150,4 +150,24 @@ fn expanded_coefficients_are_the_same_everywhere_and_say_so() {
             }
         }
     }
+}
+
+/// These chunks are from before the expansion, and hold 0.3171 for the one job with strong absorption.
+#[test]
+fn unconverged_stored_coefficients_are_computed_again() {
+    let sandbox = Sandbox::new();
+    for entry in std::fs::read_dir(format!("{ROOT}/tests/data/unconverged-robin-3")).unwrap().flatten() {
+        let name = entry.file_name().into_string().unwrap();
+        let folder = if name.ends_with(".chunk") { "results/s/.work/" } else { "" };
+        sandbox.write(&format!("{folder}{name}"), std::fs::read(entry.path()).unwrap());
+    }
+    assert_eq!(sandbox.computed("--set conditions=robin"), 0);
+    let b0 = |arguments: &str| {
+        sandbox.knudsen(&format!("run s.yaml {arguments}")).with(0, &["in 1 job", "expanded"]);
+        let rows = sandbox.table("s/coefficients");
+        Vec::from_iter(rows.iter().map(|row| row.number("robin_3_b0")))
+    };
+    let resumed = b0("");
+    assert!(sandbox.computed_jobs() <= 1);
+    assert_all_close(&resumed, &b0("--fresh"), 1e-10);
 }
