@@ -107,7 +107,7 @@ pub fn custom_conditions(settings: &Settings) -> impl Iterator<Item = String> {
     settings.conditions.iter().filter_map(StudyCondition::custom).map(|custom| match custom.definition().as_str() {
         "" => format!("The condition {} is the same as Robin's.", custom.name),
         definition => format!(
-            "The condition {} is Robin's with {definition}, at the walls that are not insulating. A b in a formula is Robin's own.",
+            "The condition {} is Robin's with {definition}, at each wall that phonons can leave by. A b in a formula is Robin's own.",
             custom.name
         ),
     })

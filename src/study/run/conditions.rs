@@ -6,7 +6,7 @@ use crate::solver::{DiffusionMethod, Fourier, Solution, SolverError};
 use crate::study::spec::conditions::{Coefficient, CustomCondition, StudyCondition};
 
 impl CustomCondition {
-    /// An insulating wall has no jump length, and gives the same flux under every condition.
+    /// An insulating wall has no jump length, and a Fourier layer no Kn, so every condition is the same there.
     fn coefficients(&self, robin: &Coefficients, problem: &Problem) -> Result<Coefficients, ProblemError> {
         let ([b0, b1, b2, b3, b4], mut own) = (robin.0, *robin);
         for (coefficient, formula) in &self.formulas {
@@ -16,8 +16,9 @@ impl CustomCondition {
                 Coefficient::B4 => (FAR, &mut own.0[4]),
                 Coefficient::B0Right => (FAR, &mut own.1),
             };
-            if [b1, b3][side] != 0.0 {
-                let kn = problem.layer(problem.stack.outer_layer(side)).kn;
+            let layer = problem.stack.outer_layer(side);
+            if [b1, b3][side] != 0.0 && !problem.stack.is_fourier(layer) {
+                let kn = problem.layer(layer).kn;
                 *place = coefficient
                     .value(formula, &[kn, problem.alpha0, b0, b1, b2, b3, b4, robin.b0_right()])
                     .map_err(|fault| ProblemError::CustomCoefficient {
