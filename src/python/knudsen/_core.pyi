@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from knudsen._records import Accumulation, Apparent, Coefficients, Fluid, FourierModel, ReducedErrors
 
 __all__ = [
+    "Composite",
     "Experiment",
     "Layer",
+    "LayerSolutions",
     "Material",
     "Problem",
     "ReducedModel",
