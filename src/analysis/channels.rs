@@ -18,7 +18,7 @@ const MOST_LAYERS: usize = 100;
 const HEATED_LAYERS: usize = 5;
 const CELLS: u32 = 16;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Quantity {
     HeatFlux,
     /// That of the source alone, in a heated model. There the source may fix the heat flux, or cancel that of φ.
@@ -26,6 +26,7 @@ pub enum Quantity {
 }
 
 /// How one problem's result moves with half and with twice the channels.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct ChannelEffect {
     quantity: Quantity,
     channels: usize,

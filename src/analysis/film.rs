@@ -36,6 +36,7 @@ pub fn cumulative_conductivity(material: &Material) -> Vec<[f64; 2]> {
 }
 
 /// What a Fourier model of a material needs at a wall, and when it may be trusted.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Boundary {
     /// It is infinite at a wall that reflects everything.
     pub jump_length: f64,
@@ -69,7 +70,7 @@ impl Boundary {
             resistance: jump_length / material.kappa_bulk(),
             robin_from,
             temperature_from,
-            warning: longest_modes_warning(material, black)?.map(|warning| match eta.constant_value() {
+            warning: long_path_warning(material).map(|warning| match eta.constant_value() {
                 Some(0.0) => warning,
                 _ => format!("at a black wall, {warning}"),
             }),
@@ -168,17 +169,20 @@ impl LongestModes {
     }
 }
 
-/// Says so if a few long paths decide the jump length.
-pub fn longest_modes_warning(material: &Material, jump: f64) -> Result<Option<String>> {
-    let Some(LongestModes { description, others }) = LongestModes::of(material) else { return Ok(None) };
-    let without = jump_length(&others, SEARCH_TOLERANCE)?;
+/// Says so if a few long paths decide the jump length at a black wall.
+pub fn long_path_warning(material: &Material) -> Option<String> {
+    let LongestModes { description, others } = LongestModes::of(material)?;
+    let [jump, without] = match [material, &others].map(|material| jump_length(material, SEARCH_TOLERANCE)) {
+        [Ok(jump), Ok(without)] => [jump, without],
+        [Err(error), _] | [_, Err(error)] => {
+            return Some(format!("the jump length may be decided by {description}: {error}"));
+        }
+    };
     let units = UnitSystem::of([material]);
-    Ok((without < 0.75 * jump).then(|| {
+    (without < 0.75 * jump).then(|| {
         format!(
             "the jump length is decided by {description}: without them it is {}, not {}. Check that it holds on a \
              finer mesh of modes",
             units.length(without, 3),
-            units.length(jump, 3),
-        )
-    }))
+            units.length(jump, 3),) })
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::film::{AGREEMENT, LongestModes};
 use super::threshold::threshold;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::material::{Material, PhononMode, UnitSystem};
 use crate::problem::{Condition, InterfaceKind, LayerInput, Problem, Stack, THICKNESS_VARIABLES};
@@ -19,6 +19,8 @@ const TOLERANCE: f64 = 1e-2;
 /// R applies where the heat flux is within `AGREEMENT`, and the resistance beyond the bulk's within this share.
 const JUMP_AGREEMENT: f64 = 0.1;
 const BISECTIONS: usize = 2;
+/// How many different interfaces of a stack get their range.
+pub const MOST_CHECKED: usize = 6;
 /// The search goes no further down than this share of the mean free path.
 const THINNEST: f64 = 0.01;
 
@@ -119,6 +121,7 @@ fn long_path(material: &Material) -> f64 {
 }
 
 /// Where Fourier's law with R serves one interface.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct ResistanceRange {
     /// From this thickness of both layers on, the heat flux is within 1% of the kinetic one, and the jumps within 10%.
     pub applies_from: f64,
@@ -141,6 +144,16 @@ impl ResistanceRange {
         });
         Ok(Self { applies_from, warning })
     }
+}
+
+/// What to say where the range of the interface on the left of `layer` cannot be found.
+pub fn unknown_range(stack: &Stack, layer: usize, error: &Error) -> String {
+    format!("the range of R at {} is not known: {error}", name(stack, layer))
+}
+
+/// Whether a few long paths may decide R of the interface on the left of `layer`. This solves nothing.
+pub fn has_long_paths(stack: &Stack, layer: usize) -> bool {
+    [layer - 1, layer].into_iter().any(|layer| LongestModes::of(&stack.material(layer).material).is_some())
 }
 
 /// Says so if R falls by a quarter without the few longest paths of the two materials.

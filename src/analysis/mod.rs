@@ -2,6 +2,7 @@
 
 mod accumulation;
 pub mod channels;
+pub mod checks;
 pub mod estimate;
 pub mod film;
 mod in_plane;

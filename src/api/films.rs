@@ -30,6 +30,11 @@ impl Films {
         Ok(Self { material: material.clone(), sweep: FilmSweep::new(film.inner, solver.methods(), 0.25)? })
     }
 
+    /// What puts the result at one thickness in doubt.
+    pub fn warnings(&self, thickness: f64) -> Vec<String> {
+        crate::analysis::checks::of_results(self.sweep.at(thickness, None).problem())
+    }
+
     /// Heat flux times thickness: by Fourier's law under `condition`, or else by the kinetic equation.
     pub fn conductivity(&self, thickness: f64, condition: Option<Condition>) -> Result<f64> {
         checked(

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{checked, parse, set_eta, set_phi};
+use crate::analysis::checks;
 use crate::error::{Error, Result};
 use crate::material::Material;
 use crate::problem::{self, FAR, NEAR, Reflection, SOURCE_VARIABLES, Source};
@@ -14,7 +15,7 @@ use crate::solver::{Medium, Methods, Prepared, Solution, limits};
 /// The solvers keep their quadrature rules with the [`Material`], so later problems of one material are faster.
 #[derive(Clone)]
 pub struct Problem {
-    pub(super) inner: problem::Problem,
+    pub(crate) inner: problem::Problem,
     /// In metres, for a film in SI units.
     pub(super) thickness: Option<f64>,
 }
@@ -146,6 +147,12 @@ impl Problem {
         let source = source.map(|source| source.in_film(self.inner.groups(0), self.thickness)).transpose()?;
         self.inner = self.inner.with_layer(self.kn(), source);
         Ok(self)
+    }
+
+    /// What a user of the results should know: what was odd in the material's files, a formula that seems written for
+    /// another unit, a jump length that a few long paths decide, or a result that depends on the channels of a diffuse wall.
+    pub fn warnings(&self) -> Vec<String> {
+        checks::all(&self.inner, self.thickness.is_some())
     }
 
     /// Output points lie at the walls, or at least `margin` from them.

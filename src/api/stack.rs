@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{DiffusionSolver, KineticSolver, StackSolution, checked, parse, set_eta, set_phi};
+use crate::analysis::checks;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::material::Material;
@@ -222,9 +223,10 @@ impl Stack {
         Some(self.inner.stack.channels.frequencies()).filter(|all| all.iter().all(|omega| !omega.is_nan()))
     }
 
-    /// What a user of the results should know, such as a t that detailed balance cuts.
+    /// What a user of the results should know, such as a t that detailed balance cuts, a result that depends on the
+    /// channels, or an R that a few long paths decide. These are a study's warnings, and take a few coarse solves.
     pub fn warnings(&self) -> Vec<String> {
-        [self.inner.stack.warnings(), self.inner.stack.transmissivity_warnings()].concat()
+        checks::all(&self.inner, true)
     }
 
     /// R in ρ_left − ρ_right = R q, from two joined half-spaces, in m² K/W. It is infinite where nothing passes.
@@ -279,7 +281,7 @@ impl Stack {
     /// Fourier's temperature ρ in each layer, at x = i/`nx` for i from 0 to `nx`.
     ///
     /// # Errors
-    /// If heat has no way out, or `nx` is outside 1 to 65,536.
+    /// If heat has no way out, `nx` is outside 1 to 65,536, or layers × `nx` is past 10,000,000.
     pub fn fourier(
         &self,
         solver: &DiffusionSolver,
@@ -287,6 +289,7 @@ impl Stack {
         nx: usize,
     ) -> Result<Vec<Vec<f64>>> {
         let nodes = Nodes::all(checked("nx", nx, limits::NODES)?);
+        checked("layers × nx", self.layers() * nx, limits::STACK_NODES)?;
         let (mut solution, fourier) = self.diffusion(solver, condition)?;
         let mut layers = vec![vec![0.0; nodes.len()]; self.layers()];
         layers

@@ -16,8 +16,6 @@ pub struct Outcome {
     /// The failures and misses, in words.
     pub(crate) complaints: Vec<String>,
     pub(crate) warnings: Vec<String>,
-    #[cfg(feature = "python")]
-    pub(crate) jump_warnings: Vec<String>,
 }
 
 impl Outcome {

@@ -3,8 +3,10 @@
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
-use std::time::SystemTime;
+use std::thread;
+use std::time::{Duration, Instant, SystemTime};
 
 use super::outcome::Outcome;
 use crate::error::{Error, ErrorKind, Result};
@@ -12,14 +14,20 @@ use crate::report::{self, Report};
 use crate::study::run::illustrations::Illustrations;
 use crate::study::run::runner::Runner;
 use crate::study::run::shard::{self, Shard};
+use crate::study::store::checks::StoredChecks;
 use crate::study::store::folder::{self, Access, Folder};
 use crate::study::store::format2::Encoded;
 use crate::study::store::work::{self, Need, Portion, Store, Task};
 use crate::study::store::{clean, files, manifest};
 use crate::study::tables::assemble;
 use crate::study::tables::export::{Destination, Frames};
+use crate::study::tables::findings::Findings;
 use crate::study::{Cancellation, Event, Observer, Spec};
 use crate::text::counted;
+
+/// Slow checks are first noted after this long. The pause then doubles.
+const FIRST_NOTE: Duration = Duration::from_secs(2);
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 /// The open Parquet files of a result, by the names of their tables.
 pub type TableFiles = Vec<(String, File)>;
@@ -61,7 +69,8 @@ impl Pipeline<'_> {
         let store = Store::in_memory(Need::WholeResult, chunks, spec, &whole);
         let findings =
             assemble::tables(spec, &store, &Destination::Memory(&frames), &|| self.before_batch())?;
-        let report = Report::new(&findings, &Illustrations::new(&findings, false), false);
+        let report =
+            Report::new(&findings, &self.illustrate(&findings, false, &StoredChecks::default()), false);
         Ok((outcome(&report, PathBuf::new()), frames.into_inner().unwrap_or_else(PoisonError::into_inner)))
     }
 
@@ -86,8 +95,7 @@ impl Pipeline<'_> {
             missed_expectations: 0,
             complaints: failures.map(complaint).into_iter().collect(),
             warnings: self.spec.warnings.clone(),
-            #[cfg(feature = "python")]
-            jump_warnings: Vec::new(),
+
             folder: folder.path,
         })
     }
@@ -102,6 +110,34 @@ impl Pipeline<'_> {
         store.format1_blocks.save(&folder.work)?;
         self.note(manifest::replacement_notice(&folder.path, self.spec));
         Ok(self.write(out, &store, started, 0)?.0)
+    }
+
+    /// Makes the checks and solves what figures show. One check may take long, so a clock and not a count says that it goes on.
+    fn illustrate<'a>(
+        &self,
+        findings: &Findings<'a>,
+        with_figures: bool,
+        checks: &StoredChecks,
+    ) -> Illustrations<'a> {
+        let ((working, finished), started, observer) = (mpsc::channel::<()>(), Instant::now(), self.observer);
+        let what = if with_figures {
+            "checking materials and stacks, and solving for figures"
+        } else {
+            "checking materials and stacks"
+        };
+        let clock = move || {
+            while finished.recv_timeout(started.elapsed().clamp(FIRST_NOTE, LONGEST_PAUSE))
+                == Err(RecvTimeoutError::Timeout)
+            {
+                let (done, seconds) = (counted(checks.finished(), "check"), started.elapsed().as_secs());
+                observer(Event::Note(format!("{what}: {done} done after {seconds} s")));
+            }
+        };
+        thread::scope(|scope| {
+            // Where no thread can start, the work is done in silence.
+            let (_clock, _working) = (thread::Builder::new().spawn_scoped(scope, clock), working);
+            Illustrations::new(findings, with_figures, checks)
+        })
     }
 
     fn note(&self, note: Option<String>) {
@@ -195,7 +231,10 @@ impl Pipeline<'_> {
         };
         let destination = Destination::Folder { path: &stage.path, csv: output.csv };
         let findings = assemble::tables(spec, store, &destination, &|| self.before_batch())?;
-        let report = Report::new(&findings, &Illustrations::new(&findings, output.figures), output.figures);
+        let checks = StoredChecks::load(&folder.work);
+        let report =
+            Report::new(&findings, &self.illustrate(&findings, output.figures, &checks), output.figures);
+        checks.save(&folder.work)?;
         report.files()?.iter().try_for_each(|(name, bytes)| save(name, bytes))?;
         let (outcome, outputs) = (outcome(&report, folder.path.clone()), folder::list(&stage.path)?);
         let Outcome { failed_jobs, missed_expectations, ref warnings, .. } = outcome;
@@ -231,7 +270,5 @@ fn outcome(report: &Report, folder: PathBuf) -> Outcome {
         headline: report.headline(),
         complaints: report.complaints(),
         warnings: [&report.findings.spec.warnings[..], &report.warnings].concat(),
-        #[cfg(feature = "python")]
-        jump_warnings: report.jump_warnings.clone(),
     }
 }

@@ -50,6 +50,10 @@ impl Inflow {
     }
 
     /// The formula as it was typed.
+    pub fn formula(&self) -> &Formula {
+        &self.formula
+    }
+
     pub fn text(&self) -> &str {
         self.formula.text()
     }

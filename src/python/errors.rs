@@ -2,11 +2,14 @@
 
 use std::cell::Cell;
 use std::fmt::Display;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
 use pyo3::prelude::*;
 
+use crate::analysis::checks;
 use crate::error::{Error, ErrorKind};
+use crate::problem::Problem;
 
 pyo3::import_exception!(knudsen._errors, InputError);
 pyo3::import_exception!(knudsen._errors, SolverError);
@@ -37,6 +40,21 @@ pub fn without_warnings<T>(call: impl FnOnce() -> T) -> T {
     let result = call();
     IS_QUIET.set(before);
     result
+}
+
+/// Gives the warnings about a problem's results along with its first result.
+#[derive(Default)]
+pub struct ResultWarnings(AtomicBool);
+
+impl ResultWarnings {
+    pub fn give_once(&self, py: Python, is_quick: bool, problem: &Problem) -> PyResult<()> {
+        if !self.0.load(Ordering::Relaxed) && !IS_QUIET.get() {
+            let problem = problem.clone();
+            warn(py, super::work::compute(py, is_quick, move || Ok(checks::of_results(&problem)))?)?;
+            self.0.store(true, Ordering::Relaxed);
+        }
+        Ok(())
+    }
 }
 
 /// Passes each message to `warnings.warn`, which raises it if the user's filter says so.

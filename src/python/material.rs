@@ -208,8 +208,7 @@ impl Material {
     fn jump_length(&self, py: Python) -> PyResult<f64> {
         let material = self.0.clone();
         let (length, warning) = work::compute(py, is_small(&material), move || {
-            let length = film::jump_length(&material, DEFAULT_TOLERANCE)?;
-            Ok((length, film::longest_modes_warning(&material, length)?))
+            Ok((film::jump_length(&material, DEFAULT_TOLERANCE)?, film::long_path_warning(&material)))
         })?;
         warn(py, warning).map(|()| length)
     }
@@ -317,10 +316,12 @@ impl Material {
             (optional("condition", condition, arguments::condition)?, arguments::modal_solver(tolerance)?);
         let material = self.0.clone();
         check_unit(py, &material, "eta", eta.as_deref())?;
-        let kappas = work::watched(py, Progress::read(progress, "films")?, move |status| {
+        let (kappas, warnings) = work::watched(py, Progress::read(progress, "films")?, move |status| {
             let films = Films::new(&material, eta.as_deref().unwrap_or("0"), reflection, solver)?;
-            status.map(&values, |thickness| films.conductivity(thickness, condition))
+            let kappas = status.map(&values, |thickness| films.conductivity(thickness, condition))?;
+            Ok((kappas, values.into_iter().reduce(f64::min).map(|thinnest| films.warnings(thinnest))))
         })?;
+        warn(py, warnings.into_iter().flatten())?;
         shaped(py, &kappas, &shape)
     }
 

@@ -6,9 +6,10 @@ use pyo3::types::PyTuple;
 use super::arguments::{self, Optional, Recipe, condition_or_robin, count, formula, number, optional, pair};
 use super::arrays::{Array, shaped, vector};
 use super::composite::{Composite, LayerSolutions};
-use super::errors::{refusal, warn};
+use super::errors::{ResultWarnings, refusal, warn};
 use super::solution::Solution;
 use super::{material, work};
+use crate::analysis::checks;
 use crate::api::{self, DiffusionSolver, HalfSpaceSolver, KineticSolver};
 use crate::error::Result;
 use crate::material::Material;
@@ -33,6 +34,7 @@ pub struct Problem {
     /// Whether the modal solvers take well under a second.
     is_quick: bool,
     recipe: Recipe,
+    result_warnings: ResultWarnings,
 }
 
 impl Problem {
@@ -43,7 +45,8 @@ impl Problem {
         work: impl FnOnce(&api::Problem) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let problem = self.problem.clone();
-        work::compute(py, self.is_quick && is_modal, move || work(&problem))
+        let result = work::compute(py, self.is_quick && is_modal, move || work(&problem))?;
+        self.result_warnings.give_once(py, self.is_quick, &self.problem.inner).map(|()| result)
     }
 
     /// The chosen condition, with a warning if its coefficients are expanded.
@@ -115,10 +118,6 @@ impl Problem {
         let reflection = arguments::reflection("reflection", reflection)?;
         let reflection_left = arguments::reflection("reflection_left", reflection_left)?;
 
-        for (name, text) in [("phi", &phi), ("eta", &eta), ("phi_right", &phi_right), ("eta_left", &eta_left)]
-        {
-            material::check_unit(py, &material, name, text.as_deref())?;
-        }
         let is_quick =
             material::is_small(&material) && [reflection, reflection_left] == [Reflection::Specular; 2];
         let problem = work::compute(py, is_quick, move || {
@@ -131,13 +130,26 @@ impl Problem {
             let problem = alpha0.into_iter().try_fold(problem, api::Problem::with_alpha0)?;
             source.as_deref().into_iter().try_fold(problem, api::Problem::with_source)
         })?;
-        Ok(Self { problem, is_quick, recipe: Recipe::new(py, &given)? })
+        warn(py, checks::of_input(&problem.inner))?;
+        Ok(Self {
+            problem,
+            is_quick,
+            result_warnings: ResultWarnings::default(),
+            recipe: Recipe::new(py, &given)?,
+        })
     }
 
     /// The Knudsen number: the material's mean free path over the thickness.
     #[getter]
     fn kn(&self) -> f64 {
         self.problem.kn()
+    }
+
+    /// All that a study of it would warn of, as a list. This takes a few coarse solves.
+    #[getter]
+    fn warnings(&self, py: Python) -> PyResult<Vec<String>> {
+        let problem = self.problem.clone();
+        work::compute(py, false, move || Ok(problem.warnings()))
     }
 
     /// Solves the kinetic equation, and returns a `Solution` that can be read at any x.

@@ -7,13 +7,14 @@ use super::arguments::{
     self, Optional, Recipe, ShareArgument, condition_or_robin, count, formula, number, optional, wrong,
 };
 use super::arrays::{Array, shaped, vector};
-use super::errors::{refusal, warn};
+use super::errors::{ResultWarnings, refusal, warn};
 use super::experiment::{Experiment, read_theory, shaped_signal};
 use super::solution::StackSolution;
 use super::{material, work};
+use crate::analysis::checks;
 use crate::api::{self, Channels, DiffusionSolver};
 use crate::error::Result;
-use crate::material::Material;
+
 use crate::problem::Theory;
 
 const DEFAULT_CHANNELS: usize = 40;
@@ -31,7 +32,6 @@ const DEFAULT_CHANNELS: usize = 40;
 #[pyclass(frozen, module = "knudsen")]
 pub struct Layer {
     layer: api::Layer,
-    material: Material,
     recipe: Recipe,
 }
 
@@ -85,7 +85,7 @@ impl Layer {
                 Some(ShareArgument::Formula(_)) | None => Ok(layer),
             }
         })?;
-        Ok(Self { layer, material, recipe: Recipe::new(py, &given)? })
+        Ok(Self { layer, recipe: Recipe::new(py, &given)? })
     }
 
     fn __getnewargs_ex__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
@@ -110,6 +110,7 @@ impl Layer {
 pub struct Stack {
     pub(super) stack: api::Stack,
     recipe: Recipe,
+    result_warnings: ResultWarnings,
 }
 
 fn read_channels(name: &str, value: &Bound<PyAny>) -> PyResult<Channels> {
@@ -126,7 +127,8 @@ impl Stack {
         work: impl FnOnce(&api::Stack) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let stack = self.stack.clone();
-        work::compute(py, false, move || work(&stack))
+        let result = work::compute(py, false, move || work(&stack))?;
+        self.result_warnings.give_once(py, false, &self.stack.inner).map(|()| result)
     }
 }
 
@@ -166,9 +168,9 @@ impl Stack {
         ];
         let layers: Vec<Py<Layer>> =
             list.extract().map_err(|_| wrong("layers", &list, "a list of knudsen.Layer"))?;
-        let (Some(first), Some(last)) = (layers.first(), layers.last()) else {
+        if layers.is_empty() {
             return Err(refusal("layers is empty; a stack needs at least one"));
-        };
+        }
         let repeat = match repeat.is_some_and(arguments::is_infinite) {
             true => None,
             false => Some(optional("repeat", repeat, count)?.unwrap_or(1)),
@@ -184,14 +186,6 @@ impl Stack {
         let reflection = arguments::reflection("reflection", reflection)?;
         let reflection_left = arguments::reflection("reflection_left", reflection_left)?;
 
-        for (layer, name, text) in [
-            (first, "phi", &phi),
-            (first, "eta_left", &eta_left),
-            (last, "phi_right", &phi_right),
-            (last, "eta", &eta),
-        ] {
-            material::check_unit(py, &layer.get().material, name, text.as_deref())?;
-        }
         let layers = Vec::from_iter(layers.iter().map(|layer| layer.get().layer.clone()));
         let (warnings, stack) = work::compute(py, false, move || {
             let stack = match repeat {
@@ -203,16 +197,23 @@ impl Stack {
             let stack = phi_right.as_deref().into_iter().try_fold(stack, api::Stack::with_phi_right)?;
             let stack =
                 eta_left.iter().try_fold(stack, |stack, eta| stack.with_eta_left(eta, reflection_left))?;
-            Ok((stack.warnings(), stack))
+            Ok((checks::of_input(&stack.inner), stack))
         })?;
         warn(py, warnings)?;
-        Ok(Self { stack, recipe: Recipe::new(py, &given)? })
+        Ok(Self { stack, result_warnings: ResultWarnings::default(), recipe: Recipe::new(py, &given)? })
     }
 
     /// The angular frequency of each channel, or None where the channels have none of their own.
     #[getter]
     fn frequencies<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
         self.stack.frequencies().map(|frequencies| vector(py, frequencies)).transpose()
+    }
+
+    /// All that a study of it would warn of, as a list. This takes a few coarse solves.
+    #[getter]
+    fn warnings(&self, py: Python) -> PyResult<Vec<String>> {
+        let stack = self.stack.clone();
+        work::compute(py, false, move || Ok(stack.warnings()))
     }
 
     /// Solves the kinetic equation, and returns a `StackSolution`. The tolerance is as for `Problem.solve`.

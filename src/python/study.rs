@@ -124,7 +124,7 @@ impl Results {
     /// What was noticed in the study, its materials and its results.
     #[getter]
     fn warnings(&self) -> Vec<String> {
-        [self.0.warnings(), &self.0.outcome.jump_warnings].concat()
+        self.0.warnings().to_vec()
     }
 
     /// Where the files are, or None after a run without `out`.

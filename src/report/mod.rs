@@ -49,9 +49,6 @@ pub struct Report<'a> {
     cautions: Vec<String>,
     /// What was noticed after the study was read.
     pub warnings: Vec<String>,
-    /// The summary says these too, but a Python caller may read only the tables.
-    #[cfg(feature = "python")]
-    pub jump_warnings: Vec<String>,
 }
 
 impl<'a> Report<'a> {
@@ -70,19 +67,7 @@ impl<'a> Report<'a> {
             .collect_vec();
         let font = figure::font_warning(chapters.figures().map(|figure| &figure.scene));
         let warnings = cautions.iter().chain(&chapters.warnings).cloned().chain(font).collect();
-        Self {
-            findings,
-            summary,
-            chapters,
-            cautions,
-            warnings,
-            #[cfg(feature = "python")]
-            jump_warnings: illustrations
-                .limits
-                .iter()
-                .filter_map(|film| Some(format!("{}: {}", film.model.title, film.boundary.warning.as_ref()?)))
-                .collect(),
-        }
+        Self { findings, summary, chapters, cautions, warnings }
     }
 
     fn listed_tables(&self) -> impl Iterator<Item = &Table> {

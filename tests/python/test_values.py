@@ -215,3 +215,14 @@ def test_the_composite_matches_an_independent_solver() -> None:
 def test_expanded_coefficients_warn() -> None:
     with pytest.warns(knudsen.KnudsenWarning, match="expanded"):
         knudsen.Problem(kn=2, alpha0=1).fourier_model("robin_4")
+
+
+def test_a_stack_warns_once_that_it_depends_on_its_channels() -> None:
+    omega, speed = np.array([1e13, 3e13, 7e13]), np.array([6e3, 3e3, 1e3])
+    hard = Material(omega=omega, heat_capacity=5e5, group_velocity=speed, relaxation_time=1e-11)
+    soft = Material(omega=0.45 * omega, heat_capacity=5e5, group_velocity=speed, relaxation_time=1e-11)
+    stack = Stack([Layer(hard, 1e-8), Layer(soft, 1e-8)], channels=6)
+    with pytest.warns(knudsen.KnudsenWarning, match="depends on the channels") as caught:
+        stack.solve()
+    assert [str(warning.message) for warning in caught] == stack.warnings
+    stack.solve()

@@ -18,9 +18,9 @@ fn png(raster: &Raster) -> Result<Vec<u8>, png::EncodingError> {
     encoder.set_palette(raster.palette.as_flattened());
     encoder.set_deflate_compression(png::DeflateCompression::Level(2));
     encoder.set_filter(png::Filter::Up);
-    encoder
-        .write_header()?
-        .write_image_data(raster.levels.as_standard_layout().as_slice().unwrap_or_default())?;
+    encoder.write_header()?.write_image_data(
+        raster.levels.as_standard_layout().as_slice().expect("the standard layout has no gaps"),
+    )?;
     Ok(bytes)
 }
 

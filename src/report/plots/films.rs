@@ -129,7 +129,7 @@ pub fn conductivity(subject: &Subject, limits: &[FilmLimits]) -> Option<Figure> 
     let is_black = label.has_black_walls();
     let from = limits
         .iter()
-        .find(|limits| std::ptr::eq(limits.model, label.model))
+        .find(|limits| limits.model.index == label.model.index)
         .map(|limits| limits.boundary.robin_from);
     if let Some(from) =
         from.filter(|from| is_black && (thinnest.thickness..=thickest.thickness).contains(from))

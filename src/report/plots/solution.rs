@@ -9,7 +9,7 @@ use crate::problem::Condition;
 use crate::report::figure::{Axis, Chart, Line, Panel, RowBlending, Scene, Style, Words, heat_map};
 use crate::report::phrase::Phrase;
 use crate::report::{mathematics, names};
-use crate::study::run::illustrations::Solution;
+use crate::study::run::illustrations::SlabSamples;
 use crate::study::run::samples::{Curves, Field};
 use crate::study::spec::grid::Size;
 use crate::text::rounded;
@@ -91,8 +91,8 @@ fn panels(subject: &Subject, all: &[Curves], in_kn: bool) -> Scene {
     Chart { heading: subject.heading.clone(), panels: all.iter().map(panel).collect() }.draw()
 }
 
-pub fn of_slab(subject: &Subject, solution: &Solution) -> Vec<Figure> {
-    let Solution {
+pub fn of_slab(subject: &Subject, solution: &SlabSamples) -> Vec<Figure> {
+    let SlabSamples {
         across_slab,
         across_layer,
         size,

@@ -127,27 +127,10 @@ pub fn notes(findings: &Findings, illustrations: &Illustrations) -> Vec<String> 
             ),
         }
     };
-    let caution = |of_model: &[FilmLimits]| {
-        let mut warnings =
-            of_model.iter().filter_map(|film| Some((&film.model.title, film.boundary.warning.as_ref()?)));
-        let (name, warning) = warnings.next()?;
-        let others = match warnings.count() {
-            0 => String::new(),
-            count => format!(" The same caution applies at {}.", counted(count, "other temperature")),
-        };
-        Some(format!("Caution for {name}: {warning}.{others}"))
-    };
     let limits = &illustrations.limits;
     let is_heated = !limits.is_empty() && findings.shown.iter().any(|series| series.label.is_heated());
     let heated = is_heated.then(|| "These limits are for films without a source.".to_owned());
-    limits
-        .iter()
-        .enumerate()
-        .map(range)
-        .chain(heated)
-        .chain(dimensionless(findings))
-        .chain(limits.chunk_by(|a, b| a.model.name == b.model.name).filter_map(caution))
-        .collect()
+    limits.iter().enumerate().map(range).chain(heated).chain(dimensionless(findings)).collect()
 }
 
 /// Says which models are taken to have no units, since the study cannot state that.

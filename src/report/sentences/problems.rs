@@ -4,7 +4,7 @@ use super::interfaces::job_name;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
 use crate::solver::diffusion::FourierModel;
-use crate::study::run::channels::ChannelCheck;
+use crate::study::run::checks::ChannelCheck;
 use crate::study::run::illustrations::Illustrations;
 use crate::study::spec::settings::Target;
 use crate::study::tables::findings::{Examples, Findings};

@@ -101,7 +101,7 @@ pub fn apply(matrix: ArrayView2<f64>, vector: &[f64]) -> Vec<f64> {
     if matrix.t().is_standard_layout() {
         let mut sum = vec![0.0; matrix.nrows()];
         for (column, factor) in matrix.columns().into_iter().zip(vector) {
-            add_scaled(&mut sum, *factor, column.as_slice().unwrap_or_default());
+            add_scaled(&mut sum, *factor, column.as_slice().expect("this layout keeps a column together"));
         }
         return sum;
     }
@@ -114,5 +114,5 @@ pub fn apply(matrix: ArrayView2<f64>, vector: &[f64]) -> Vec<f64> {
 
 /// One column of a matrix that is stored column after column.
 pub fn column_mut(matrix: &mut Array2<f64>, column: usize) -> &mut [f64] {
-    matrix.column_mut(column).into_slice().unwrap_or_default()
+    matrix.column_mut(column).into_slice().expect("the matrix is stored column after column")
 }

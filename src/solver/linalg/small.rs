@@ -175,6 +175,7 @@ impl Elimination {
 #[cfg(test)]
 mod tests {
     use ndarray::{Array1, Array2};
+    use ndarray_linalg::{Inverse, Solve};
     use proptest::prelude::*;
 
     use super::*;
@@ -196,6 +197,39 @@ mod tests {
                 assert_close(plain[index], exact[index], 1e-14);
                 assert_close(transposed[index], exact[index], 1e-14);
             }
+        }
+    }
+
+    /// Both have errors of about the condition number times round-off.
+    #[test]
+    fn it_agrees_with_lapack_at_every_size() {
+        let _permit = crate::solver::lapack::enter().unwrap();
+        for size in 1..=LARGEST {
+            // The entries are irregular and the diagonal is not dominant. The columns span twelve decades, as modes do.
+            let scale = |j: usize| 10_f64.powi((j % 13) as i32 - 6);
+            let entry =
+                |i: usize, j: usize| (1.0 + (size + 71 * i * i + 13 * j * j * j + 29 * i * j) as f64).sin();
+            let plain = Array2::from_shape_fn((size, size), |(i, j)| entry(i, j));
+            let matrix = Array2::from_shape_fn((size, size), |(i, j)| entry(i, j) * scale(j));
+            let (scales, data) =
+                (Array1::from_shape_fn(size, scale), Array1::from_shape_fn(size, |i| entry(i + size, 1)));
+            let norm = |values: &Array1<f64>| values.iter().map(|value| value.abs()).sum::<f64>();
+            let largest = |matrix: &Array2<f64>| {
+                matrix.mapv(f64::abs).sum_axis(ndarray::Axis(0)).fold(0.0, |a: f64, b| a.max(*b))
+            };
+            let allowed = 100.0 * f64::EPSILON * largest(&plain) * largest(&plain.inv().unwrap());
+            assert!(allowed < 1e-7, "the matrix of size {size} is nearly singular");
+            let elimination = Elimination::new(matrix.view()).unwrap();
+            let (mut ours, theirs) = (data.to_vec(), matrix.solve(&data).unwrap());
+            elimination.solve(&mut ours);
+            assert!(
+                norm(&((Array1::from(ours) - &theirs) * &scales)) <= allowed * norm(&(&theirs * &scales)),
+                "{size}"
+            );
+            let (mut ours, theirs) =
+                ((&data * &scales).to_vec(), matrix.solve_t(&(&data * &scales)).unwrap());
+            elimination.solve_transposed(&mut ours);
+            assert!(norm(&(Array1::from(ours) - &theirs)) <= allowed * norm(&theirs), "{size}, transposed");
         }
     }
 

@@ -3,15 +3,16 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::channels::ChannelCheck;
+use super::checks::{self, ChannelCheck, CheckedModel, InterfaceRange};
 
 use super::samples::{Curves, Differences, Field, Sampler};
 use super::stacks::StackSamples;
 use crate::analysis::ReducedModel;
 use crate::analysis::film::Boundary;
-use crate::analysis::interfaces::{self, ResistanceRange};
+use crate::analysis::interfaces;
 use crate::error::Result;
 use crate::study::spec::grid::{Model, Size};
+use crate::study::store::checks::StoredChecks;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
 use crate::text::spread;
@@ -19,8 +20,7 @@ use crate::text::spread;
 const MOST_MODELS: usize = 8;
 /// A fit takes about a second.
 const MOST_REDUCED: usize = 4;
-/// How many different interfaces of a stack get their range.
-const MOST_INTERFACES: usize = 6;
+
 /// A report quotes three digits of a film's limits.
 const TOLERANCE: f64 = 1e-6;
 const MOST_PANELS: usize = 6;
@@ -35,21 +35,12 @@ pub struct Illustrations<'a> {
     pub channels: Vec<ChannelCheck<'a>>,
     /// The series whose solutions are drawn, by their index among the shown ones.
     pub solutions: Vec<(usize, Result<Samples>)>,
-    /// What could not be found out.
+    /// Of the jump lengths, and of what could not be found out.
     pub warnings: Vec<String>,
 }
 
-/// The [`ResistanceRange`] of one interface of a model.
-pub struct InterfaceRange<'a> {
-    pub model: &'a Model,
-    /// The first layer that has this interface on its left.
-    pub layer: usize,
-    pub applies_from: f64,
-    pub warning: Option<String>,
-}
-
 pub enum Samples {
-    Slab(Solution),
+    Slab(SlabSamples),
     Stack(StackSamples),
 }
 
@@ -62,7 +53,7 @@ pub struct FilmLimits<'a> {
 }
 
 /// T, ρ and f of one series.
-pub struct Solution {
+pub struct SlabSamples {
     pub across_slab: Vec<Curves>,
     pub across_layer: Vec<Curves>,
     /// Of the job whose f is shown, where the report is about errors.
@@ -80,26 +71,30 @@ pub struct Solution {
 }
 
 impl<'a> Illustrations<'a> {
-    pub fn new(findings: &Findings<'a>, with_figures: bool) -> Self {
+    pub fn new(findings: &Findings<'a>, with_figures: bool, stored: &StoredChecks) -> Self {
         let drawn = if with_figures { findings.drawn() } else { Vec::new() };
         let solve = |index: usize| {
             let series = &findings.shown[index];
             let samples = match &series.label.model.stack {
                 Some(stack) => StackSamples::of(series, stack).map(Samples::Stack),
-                None => Solution::of(series, findings.reports_slopes(series)).map(Samples::Slab),
+                None => SlabSamples::of(series, findings.reports_slopes(series)).map(Samples::Slab),
             };
             (index, samples)
         };
+        let models = CheckedModel::all(findings);
         let ((limits, (interfaces, channels)), solutions) = rayon::join(
             || {
                 (
-                    film_limits(findings, with_figures),
-                    rayon::join(|| interface_ranges(findings), || channel_checks(findings)),
+                    film_limits(findings, with_figures, stored),
+                    rayon::join(
+                        || checks::interface_ranges(&models, stored),
+                        || checks::channels(&models, stored),
+                    ),
                 )
             },
             || drawn.into_par_iter().map(solve).collect(),
         );
-        let warnings = [limits.1, interfaces.1, channels.1].concat();
+        let warnings = [checks::long_paths(findings), limits.1, interfaces.1, channels.1].concat();
         Self { limits: limits.0, interfaces: interfaces.0, channels: channels.0, solutions, warnings }
     }
 
@@ -108,71 +103,32 @@ impl<'a> Illustrations<'a> {
         let kind = |layer: usize| model.stack.as_ref().map(|stack| interfaces::kind(stack, layer));
         self.interfaces
             .iter()
-            .find(|range| std::ptr::eq(range.model, model) && kind(range.layer) == kind(layer))
+            .find(|range| range.model.index == model.index && kind(range.layer) == kind(layer))
     }
-}
-
-/// The models of the shown series that have a solved job.
-fn solved_models<'a>(findings: &Findings<'a>) -> Vec<&'a Model> {
-    let solved = findings.shown.iter().filter(|series| !series.rows.is_empty());
-    solved.map(|series| series.label.model).unique_by(|model| &raw const **model).collect()
-}
-
-fn interface_ranges<'a>(findings: &Findings<'a>) -> (Vec<InterfaceRange<'a>>, Vec<String>) {
-    let (mut wanted, mut warnings) = (Vec::new(), Vec::new());
-    for model in solved_models(findings) {
-        let Some(stack) = &model.stack else { continue };
-        let layers = interfaces::with_own_resistance(stack);
-        warnings.extend((layers.len() > MOST_INTERFACES).then(|| {
-            let (title, count) = (&model.title, layers.len());
-            format!("{title}: the range of R was found for only the first {MOST_INTERFACES} of its {count} different interfaces")
-        }));
-        wanted.extend(layers.into_iter().take(MOST_INTERFACES).map(|layer| (model, &**stack, layer)));
-    }
-    let find =
-        |(model, stack, layer): (&'a Model, _, _)| match (ResistanceRange::of(stack, layer), &model.title) {
-            (Ok(ResistanceRange { applies_from, warning }), title) => Ok(InterfaceRange {
-                model,
-                layer,
-                applies_from,
-                warning: warning.map(|text| format!("{title}: {text}")),
-            }),
-            (Err(error), title) => Err(format!(
-                "{title}: the range of R at {} is not known: {error}",
-                interfaces::name(stack, layer)
-            )),
-        };
-    let (found, unknown): (_, Vec<String>) =
-        wanted.into_par_iter().map(find).collect::<Vec<_>>().into_iter().partition_result();
-    (found, [warnings, unknown].concat())
-}
-
-fn channel_checks<'a>(findings: &Findings<'a>) -> (Vec<ChannelCheck<'a>>, Vec<String>) {
-    let check = |model: &Model| {
-        let unknown = |error| format!("{}: the effect of the channels is not known: {error}", model.title);
-        ChannelCheck::of(model, &findings.shown).map_err(unknown).transpose()
-    };
-    solved_models(findings)
-        .into_par_iter()
-        .filter_map(check)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .partition_result()
 }
 
 /// The limits that were found, and a warning for each model whose limits were not.
-fn film_limits<'a>(findings: &Findings<'a>, with_figures: bool) -> (Vec<FilmLimits<'a>>, Vec<String>) {
+fn film_limits<'a>(
+    findings: &Findings<'a>,
+    with_figures: bool,
+    stored: &StoredChecks,
+) -> (Vec<FilmLimits<'a>>, Vec<String>) {
     let films =
         findings.shown.iter().filter(|series| series.rows.iter().any(|row| row.size.thickness.is_some()));
     let models = films
         .map(|series| series.label.model)
         .filter(|model| model.stack.is_none())
-        .unique_by(|model| &raw const **model)
+        .unique_by(|model| model.index)
         .take(MOST_MODELS)
         .collect_vec();
     let reduced =
         |place: usize, model: &Model| (with_figures && place < MOST_REDUCED).then(|| reduce(findings, model));
-    let find = |(place, model): (usize, &'a Model)| match Boundary::of(&model.material, TOLERANCE) {
+    let boundary = |model: &Model| {
+        stored.get(serde_json::json!(["boundary", model.fingerprint]), || {
+            Boundary::of(&model.material, TOLERANCE)
+        })
+    };
+    let find = |(place, model): (usize, &'a Model)| match boundary(model) {
         Ok(boundary) => Ok(FilmLimits { model, boundary, reduced: reduced(place, model) }),
         Err(error) => Err(format!("{}: Robin's range is not known: {error}", model.title)),
     };
@@ -181,14 +137,14 @@ fn film_limits<'a>(findings: &Findings<'a>, with_figures: bool) -> (Vec<FilmLimi
 
 /// The fit covers the model's thicknesses, and at least a decade, so that its figure has a curve.
 fn reduce(findings: &Findings, model: &Model) -> Result<ReducedModel> {
-    let series = findings.shown.iter().filter(|series| std::ptr::eq(series.label.model, model));
+    let series = findings.shown.iter().filter(|series| series.label.model.index == model.index);
     let thicknesses = series.flat_map(|series| &series.rows).filter_map(|row| row.size.thickness);
     let (from, to) = thicknesses.minmax().into_option().unwrap_or_default();
     let widening = (10.0 * from / to).sqrt().max(1.0);
     ReducedModel::fit(&model.material, from / widening..=to * widening, ReducedModel::DEFAULT_ACCURACY)
 }
 
-impl Solution {
+impl SlabSamples {
     /// `series` is an excerpt with at least one job.
     fn of(series: &Series, with_differences: bool) -> Result<Self> {
         let (rows, conditions) = (&series.rows, &series.label.block.settings.conditions);

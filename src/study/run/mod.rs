@@ -1,6 +1,6 @@
 //! Jobs and what runs them, and the solutions that a report shows beside the tables.
 
-pub mod channels;
+pub mod checks;
 mod composite;
 mod conditions;
 mod energy_and_flux;

@@ -173,7 +173,11 @@ fn run_batch(
     let (per_wall, width) = (jobs.block.cases_per_wall(), sides.len() * jobs.width());
     let (mut groups, mut first) = (Vec::new(), 0);
     for cases in batch.chunk_by(|a, b| a / per_wall == b / per_wall) {
-        groups.push((first, cases, rows.split_off_mut(..cases.len() * width).unwrap_or_default()));
+        groups.push((
+            first,
+            cases,
+            rows.split_off_mut(..cases.len() * width).expect("each case has its rows"),
+        ));
         first += cases.len();
     }
     let run_group = |(first, cases, rows): (usize, &[usize], &mut [f64])| {

@@ -23,7 +23,7 @@ const CHECKED_SIZES: usize = 32;
 /// A job holds f at this many points at most, and as many of f^A for each condition.
 const MOST_SAMPLES: usize = 1 << 20;
 
-/// Each φ on the groups of a model, by the model's place, the wall and the identifier of φ.
+/// Each φ on the groups of a model, by the model's index, the wall and the identifier of φ.
 pub type Inflows = HashMap<(usize, usize, u64), CheckedInflow>;
 
 pub fn solvers(model: &Model, solvers: Methods, node: &Node) -> Result<()> {
@@ -74,8 +74,6 @@ impl Model {
 
 /// One model with the sizes of one grid.
 pub struct Checker<'a> {
-    /// The model's place among those of the study.
-    pub place: usize,
     pub model: &'a Model,
     pub sizes: &'a [Size],
     pub settings: &'a Settings,
@@ -114,10 +112,10 @@ impl Checker<'_> {
             return Err(refuse(&format!("`omega` cannot be used: {source} has no frequencies")));
         }
         match axis {
-            Axis::Phi | Axis::PhiRight if !inflows.contains_key(&(self.place, side, *id)) => {
+            Axis::Phi | Axis::PhiRight if !inflows.contains_key(&(model.index, side, *id)) => {
                 match Inflow::new(formula, side, groups) {
                     Err(error) if error.is_bad_input() => return Err(refuse(&error)),
-                    inflow => drop(inflows.insert((self.place, side, *id), inflow.map(Arc::new))),
+                    inflow => drop(inflows.insert((model.index, side, *id), inflow.map(Arc::new))),
                 }
             }
             Axis::Eta | Axis::EtaLeft => self.eta(formula, side).map_err(|reason| refuse(&reason))?,
@@ -167,7 +165,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// The depths of the spectra, and a stack's sources at the grid's thicknesses, with their way out.
+    /// The depths of the spectra, a stack's size, and its sources at the grid's thicknesses, with their way out.
     pub fn layers(&self, node: &Node) -> Result<()> {
         if let Some(spectra) = &self.settings.output.spectra {
             let refuse = |reason| node.error(format!("with the model `{}`, {reason}", self.model.title));
@@ -176,6 +174,15 @@ impl Checker<'_> {
                 .map_err(refuse)?;
         }
         let Some(stack) = &self.model.stack else { return Ok(()) };
+        let (nx, most) = (self.settings.error.nx, limits::STACK_NODES.end());
+        let (count, title) = (stack.len(), &self.model.title);
+        if count * nx > *most {
+            return Err(node.error(format!(
+                "the {count} layers of `{title}` times error.nx = {nx} are past the limit of {most}; \
+                 give error.nx up to {}",
+                most / count
+            )));
+        }
         let check = |thickness| stack.check_outlets(&stack.sized(thickness)?, [false; 2]);
         let refuse = |error| node.error(format!("in the model `{}`, {error}", self.model.title));
         self.some_thicknesses(true).try_for_each(check).map_err(refuse)

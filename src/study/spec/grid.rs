@@ -19,6 +19,8 @@ use crate::solver::KineticMethod;
 
 /// A named material or stack, at one temperature and one value of each parameter that it uses.
 pub struct Model {
+    /// Its place among the models that were built for the study.
+    pub index: usize,
     pub name: String,
     /// The name, with the temperature where the study has that axis, and with the parameters that it uses.
     pub title: String,
@@ -33,7 +35,6 @@ pub struct Model {
     /// A hash of all in the material that results depend on.
     pub fingerprint: String,
     /// The parameters that its definition uses, with those of its layers' models.
-    #[cfg_attr(not(test), expect(dead_code, reason = "a fit will read it"))]
     pub parameters: ParameterSet,
     /// The `temperature` of the grid that it was built for.
     pub(super) grid_temperature: Option<f64>,

@@ -123,7 +123,7 @@ impl Grids {
         Ok(Self {
             axes,
             parameters: parameters.first_values(),
-            models: blocks.iter().map(|block| block.model.clone()).unique_by(Arc::as_ptr).collect(),
+            models: blocks.iter().map(|block| block.model.clone()).unique_by(|model| model.index).collect(),
             built_models: reader.models.built,
             blocks,
             resolved: if node.is_list() { resolved.into() } else { resolved.remove(0) },
@@ -160,7 +160,7 @@ impl<'a> Reader<'a> {
     }
 
     fn blocks(&self) -> Vec<Block> {
-        let (mut all, mut places) = (Vec::new(), HashMap::new());
+        let mut all = Vec::new();
         for (parameters, Combination { settings, products, experiments }) in &self.combinations {
             for Product { model: place, axes, sizes } in products {
                 let values = |axis: Axis| {
@@ -169,7 +169,7 @@ impl<'a> Reader<'a> {
                     Values { ids, values, parameters: Arc::default() }
                 };
                 let model = self.models.built.at(*place).clone();
-                places.insert(Arc::as_ptr(&model), *place);
+
                 let (settings, parameters, sizes) = (settings.clone(), parameters.clone(), sizes.clone());
                 let sweep = Sweep {
                     model,
@@ -194,8 +194,9 @@ impl<'a> Reader<'a> {
         }
         let mut blocks = Vec::new();
         for sweep in &all {
-            let place = places[&Arc::as_ptr(&sweep.model)];
-            Block::append(&mut blocks, sweep, |side, id| self.inflows[&(place, side, id)].clone());
+            Block::append(&mut blocks, sweep, |side, id| {
+                self.inflows[&(sweep.model.index, side, id)].clone()
+            });
         }
         blocks
     }
@@ -396,7 +397,7 @@ impl<'a> Reader<'a> {
                     |kind: &Reflection| ids[axis as usize].contains(&Value::Name(kind.name().into()).id());
                 Reflection::ALL.into_iter().filter(is_named).collect()
             });
-            let checker = Checker { place, model: &model, sizes: &sizes, settings: &settings, reflections };
+            let checker = Checker { model: &model, sizes: &sizes, settings: &settings, reflections };
             checker.layers(model_node)?;
             for axis in Axis::ALL.into_iter().filter(|axis| axis.stage() != Stage::Material) {
                 let mut values = entries[axis as usize]

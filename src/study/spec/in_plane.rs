@@ -23,7 +23,7 @@ pub fn prepare(blocks: &mut [Block], study: &keys::Study) -> Result<Vec<String>>
     let mut films: IndexMap<_, Vec<&mut Block>> = IndexMap::new();
     for block in blocks.iter_mut().filter(|block| block.has_thickness() && block.model.stack.is_none()) {
         let specularity = block.settings.in_plane.specularity.text();
-        films.entry((Arc::as_ptr(&block.model), specularity)).or_default().push(block);
+        films.entry((block.model.index, specularity)).or_default().push(block);
     }
     if films.is_empty() && is_asked_for {
         return Ok(vec![format!("`in_plane` is not used: {reason}")]);

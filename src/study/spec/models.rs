@@ -224,7 +224,9 @@ impl<'a> Models<'a> {
         let title = if values.is_empty() { short_title.clone() } else { format!("{short_title} ({values})") };
         let groups = Medium::of(&material).map_err(|error| node.error(error))?.groups.clone();
         let fingerprint = stack.as_ref().map_or_else(|| material.fingerprint(), stacks::fingerprint);
+        let index = self.built.models.len();
         self.built.models.push(Arc::new(Model {
+            index,
             name: name.clone(),
             title,
             short_title,
@@ -236,7 +238,7 @@ impl<'a> Models<'a> {
             parameters,
             grid_temperature,
         }));
-        Ok(self.built.models.len() - 1)
+        Ok(index)
     }
 
     /// Checks the models that no grid names, and returns a warning for each.

@@ -21,7 +21,7 @@ pub fn merge_along(sweeps: Vec<Sweep>, axis: Axis, used: ParameterSet) -> Vec<Sw
         let others =
             Axis::ALL.into_iter().filter(|other| *other != axis).map(|other| &sweep.axes[other as usize]);
         let shared = (
-            Arc::as_ptr(&sweep.model),
+            sweep.model.index,
             Arc::as_ptr(&sweep.settings),
             sweep.parameters.without(used),
             others

@@ -64,8 +64,9 @@ pub fn unused(store: &Store) -> Option<Amount> {
     (bytes > 0).then(|| Amount { jobs: store.unidentified.is_empty().then(|| jobs.iter().sum()), bytes })
 }
 
-/// Removes every chunk.
+/// Removes every chunk, and the checks.
 pub fn remove_all(work: &Path) -> Result<()> {
+    files::remove(&work.join(super::checks::FILE))?;
     let names = files::names(work)?;
     let mut chunks =
         names.iter().filter(|name| format2::is_name(name) || format1::parse_name(name).is_some());

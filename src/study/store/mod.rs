@@ -1,5 +1,6 @@
 //! Stored work with a codec for each version of its format, and the folder of results.
 
+pub mod checks;
 pub mod chunk;
 pub mod clean;
 pub mod context;

@@ -88,11 +88,7 @@ pub struct Wanted<'a> {
 impl<'a> Wanted<'a> {
     pub fn new(spec: &Spec, portion: &Portion<'a>, need: Need) -> Self {
         let identity = |block: &Block| {
-            (
-                Arc::as_ptr(&block.model),
-                Arc::as_ptr(&block.settings),
-                block.experiments.as_ref().map(Arc::as_ptr),
-            )
+            (block.model.index, Arc::as_ptr(&block.settings), block.experiments.as_ref().map(Arc::as_ptr))
         };
         let wanted = |(block, cases): &(&'a Block, Range<usize>)| {
             let (side_dimensions, case_dimensions) = (block.side_dimensions(), block.case_dimensions());

@@ -12,4 +12,5 @@ pub mod samples;
 pub mod signals;
 pub mod sources;
 pub mod stacks;
+pub mod thick_layers;
 pub mod walls;

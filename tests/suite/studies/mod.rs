@@ -1,6 +1,7 @@
 //! Study files, the commands that run them, and their stored work.
 
 pub mod building;
+mod checks;
 pub mod cluster;
 pub mod commands;
 mod composite;
