@@ -19,7 +19,7 @@ const HEATED_LAYERS: usize = 5;
 const CELLS: u32 = 16;
 
 #[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-pub enum Quantity {
+pub enum CheckedResult {
     HeatFlux,
     /// That of the source alone, in a heated model. There the source may fix the heat flux, or cancel that of φ.
     TemperatureRise,
@@ -28,7 +28,7 @@ pub enum Quantity {
 /// How one problem's result moves with half and with twice the channels.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct ChannelEffect {
-    quantity: Quantity,
+    quantity: CheckedResult,
     channels: usize,
     /// How many periods were solved, where that is not all of them.
     periods: Option<usize>,
@@ -38,11 +38,12 @@ pub struct ChannelEffect {
 
 impl ChannelEffect {
     /// That of each of `problems`, which differ only in their size. A result of 0 has none.
-    pub fn of(problems: &[Problem], quantity: Quantity) -> Result<Vec<Option<Self>>> {
+    pub fn of(problems: &[Problem], quantity: CheckedResult) -> Result<Vec<Option<Self>>> {
         let (stack, mut walls) = (&problems[0].stack, problems[0].walls.clone());
         // A source is tried alone, and so is one φ, as the fluxes of two may cancel.
-        let kept =
-            [NEAR, FAR].into_iter().find(|side| quantity == Quantity::HeatFlux && walls[*side].has_inflow());
+        let kept = [NEAR, FAR]
+            .into_iter()
+            .find(|side| quantity == CheckedResult::HeatFlux && walls[*side].has_inflow());
         for side in [NEAR, FAR].into_iter().filter(|side| kept != Some(*side)) {
             walls[side].inflow = Wall::black(0.0).inflow;
         }
@@ -78,8 +79,8 @@ impl ChannelEffect {
     /// How the channels move the result of the problem that `subject` names, with no full stop.
     pub fn clause(&self, subject: &str) -> String {
         let quantity = match self.quantity {
-            Quantity::HeatFlux => "heat flux",
-            Quantity::TemperatureRise => "temperature rise",
+            CheckedResult::HeatFlux => "heat flux",
+            CheckedResult::TemperatureRise => "temperature rise",
         };
         let [half, twice] = self.changes.map(|(count, change)| match change.map(|change| 100.0 * change) {
             // The check is solved to 1e-4.
@@ -112,7 +113,7 @@ impl ChannelEffect {
     }
 }
 
-impl Quantity {
+impl CheckedResult {
     /// `None` where no heat flows, or no result depends on the number of channels.
     pub fn of(problem: &Problem) -> Option<Self> {
         let Problem { stack, walls, alpha0, .. } = problem;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::channels::{ChannelEffect, Quantity};
+use super::channels::{ChannelEffect, CheckedResult};
 use super::interfaces::{self, ResistanceRange};
 use crate::error::Result;
 use crate::formula::Formula;
@@ -76,7 +76,7 @@ pub fn of_results(problem: &Problem) -> Vec<String> {
 }
 
 fn channel_warning(problem: &Problem) -> Result<Option<String>> {
-    let Some(quantity) = Quantity::of(problem) else { return Ok(None) };
+    let Some(quantity) = CheckedResult::of(problem) else { return Ok(None) };
     let (effect, is_film) =
         (ChannelEffect::of(std::slice::from_ref(problem), quantity)?.remove(0), problem.stack.is_film);
     Ok(effect.and_then(|effect| effect.warning(if is_film { "the film" } else { "the stack" }, is_film)))

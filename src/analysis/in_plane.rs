@@ -46,13 +46,13 @@ pub struct InPlane {
     kappa_parallel: f64,
     /// Of the other modes that a face reflects in full.
     kappa_reflected: f64,
-    panels: Vec<Panel>,
+    panels: Vec<PathBin>,
     unit_warning: Option<String>,
 }
 
 /// Modes of one specularity, at the nodes of one unit of ln(|v·n| τ).
 #[derive(Clone, Debug)]
-struct Panel {
+struct PathBin {
     /// (1 − p)/p.
     odds: f64,
     /// The path at its upper end.
@@ -62,7 +62,7 @@ struct Panel {
     moments: [f64; 2],
 }
 
-impl Panel {
+impl PathBin {
     fn new(((odds, panel), kappas): ((u64, i32), [f64; NODES])) -> Self {
         let longest = f64::from(panel + 1).exp();
         let first = kappas.iter().zip(&*PATHS).map(|(kappa, path)| kappa * path * longest).sum();
@@ -80,7 +80,7 @@ impl Panel {
 }
 
 /// Conductivities at the nodes of ln(path), by the bits of (1 − p)/p and the whole part of that logarithm.
-type Panels = IndexMap<(u64, i32), [f64; NODES]>;
+type PathBins = IndexMap<(u64, i32), [f64; NODES]>;
 
 impl InPlane {
     /// `specularity` is the share of phonons that a face reflects like a mirror: a number, or a formula of `omega` and
@@ -129,7 +129,7 @@ impl InPlane {
         let odds: Vec<f64> = modes.map(|(index, mode)| odds(specularity, index, mode)).try_collect()?;
         let has_few_values = odds.iter().map(|odds| odds.to_bits()).unique().nth(NODES).is_none();
         let (mut kappa_bulk, mut kappa_parallel, mut kappa_reflected) = (0.0, 0.0, 0.0);
-        let mut panels = Panels::new();
+        let mut panels = PathBins::new();
         for (mode, odds) in material.modes().iter().zip(odds) {
             let (kappa, path) =
                 (mode.in_plane_conductivity(), mode.normal_speed.unwrap_or(mode.speed) * mode.lifetime);
@@ -157,7 +157,7 @@ impl InPlane {
             kappa_bulk,
             kappa_parallel,
             kappa_reflected,
-            panels: panels.into_iter().map(Panel::new).collect(),
+            panels: panels.into_iter().map(PathBin::new).collect(),
             unit_warning,
         })
     }
@@ -232,8 +232,8 @@ fn kept_share(delta: f64, odds: f64) -> f64 {
 }
 
 /// Spreads each path Λ over Λμ, with the weight (3/2)(1 − μ²) of the cosine μ.
-fn over_directions(panels: &Panels) -> Panels {
-    let mut result = Panels::new();
+fn over_directions(panels: &PathBins) -> PathBins {
+    let mut result = PathBins::new();
     for ((odds, panel), kappas) in panels {
         for (below, parts) in (0..).zip(&*SPREAD) {
             let sums = result.entry((*odds, panel - below)).or_default();

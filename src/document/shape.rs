@@ -49,7 +49,7 @@ pub enum AxisEntry {
     Range(Box<Range<'static>>),
 }
 
-pub type Axis = OneOrMany<AxisEntry>;
+pub type AxisValues = OneOrMany<AxisEntry>;
 
 #[derive(Clone, Copy, PartialEq, JsonSchema)]
 #[schemars(rename_all = "snake_case")]

@@ -48,7 +48,7 @@ pub fn build(node: &Node, temperature: Option<f64>) -> Result<Material> {
     collector.finish().map_err(|fault| node.error(fault))
 }
 
-enum Values {
+enum ModeValues {
     Formula(Formula),
     List(Vec<f64>),
     /// A list with a formula for each group.
@@ -57,13 +57,13 @@ enum Values {
 }
 
 /// A named quantity, which later ones may use.
-struct Variable<'a> {
+struct ModeVariable<'a> {
     node: Node<'a>,
-    values: Values,
+    values: ModeValues,
 }
 
 struct Branch<'a> {
-    variables: Vec<Variable<'a>>,
+    variables: Vec<ModeVariable<'a>>,
     /// The variables, each after those that it uses.
     order: Vec<usize>,
     count: usize,
@@ -84,25 +84,26 @@ impl<'a> Branch<'a> {
             .ok_or_else(|| node.error("give one of relaxation_time, scattering_rate and mean_free_path"))?;
 
         // `None` marks what is parsed once all the names are known.
-        let mut named: Vec<(String, Node<'a>, Option<Values>)> = Vec::new();
+        let mut named: Vec<(String, Node<'a>, Option<ModeValues>)> = Vec::new();
         let wavenumber = inherit(|keys| &keys.wavenumber);
         if let Some(node) = &wavenumber {
             let keys = Wavenumber::read(node)?;
             let bins = keys.bins.ok_or_else(|| node.missing("bins"))?.count(1..=MAX_GROUPS)?;
             let width = keys.max.ok_or_else(|| node.missing("max"))?.number_in(1e-100..=1e100)? / bins as f64;
             let middles = (0..bins).map(|bin| (bin as f64 + 0.5) * width).collect();
-            named.push(("k".into(), node.clone(), Some(Values::List(middles))));
-            named.push(("dk".into(), node.clone(), Some(Values::Constant(width))));
+            named.push(("k".into(), node.clone(), Some(ModeValues::List(middles))));
+            named.push(("dk".into(), node.clone(), Some(ModeValues::Constant(width))));
         }
         let omega = inherit(|keys| &keys.omega).map(|node| {
             let listed = wavenumber
                 .is_none()
                 .then(|| node.axis(Spacing::Linear, |value| value.number_in(0.0..=1e100)));
-            named.push(("omega".into(), node, listed.transpose()?.map(Values::List)));
+            named.push(("omega".into(), node, listed.transpose()?.map(ModeValues::List)));
             Ok::<_, crate::Error>(named.len() - 1)
         });
         let omega = omega.transpose()?;
-        named.extend(temperature.map(|kelvin| ("T".into(), node.clone(), Some(Values::Constant(kelvin)))));
+        named
+            .extend(temperature.map(|kelvin| ("T".into(), node.clone(), Some(ModeValues::Constant(kelvin)))));
         let built_in = named.len();
         for definitions in [&model.define, &own.define].into_iter().flatten() {
             for (typed, node) in definitions.entries()? {
@@ -124,15 +125,15 @@ impl<'a> Branch<'a> {
         named.push((String::new(), scattering_node, None));
 
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
-        let parse = |(_, node, known): (String, Node<'a>, Option<Values>)| {
+        let parse = |(_, node, known): (String, Node<'a>, Option<ModeValues>)| {
             let values = match known {
                 Some(values) => values,
                 None if node.is_list() || node.is_map() => read_list(&node, &names)?,
-                None => Values::Formula(node.formula(&names)?),
+                None => ModeValues::Formula(node.formula(&names)?),
             };
-            Ok(Variable { node, values })
+            Ok(ModeVariable { node, values })
         };
-        let variables = named.into_iter().map(parse).collect::<Result<Vec<Variable>>>()?;
+        let variables = named.into_iter().map(parse).collect::<Result<Vec<ModeVariable>>>()?;
         let degeneracy =
             inherit(|keys| &keys.degeneracy).map_or(Ok(1.0), |node| node.number_in(1e-100..=1e100))?;
         let (order, count) = (dependency_order(&variables)?, common_length(&variables)?);
@@ -149,12 +150,12 @@ impl<'a> Branch<'a> {
                 (None, None) => format!("in group {}", group + 1),
             };
             for index in &self.order {
-                let Variable { node, values: source } = &self.variables[*index];
+                let ModeVariable { node, values: source } = &self.variables[*index];
                 values[*index] = match source {
-                    Values::Formula(formula) => formula.value(&values),
-                    Values::List(list) => list[group],
-                    Values::Formulas(list) => list[group].value(&values),
-                    Values::Constant(value) => *value,
+                    ModeValues::Formula(formula) => formula.value(&values),
+                    ModeValues::List(list) => list[group],
+                    ModeValues::Formulas(list) => list[group].value(&values),
+                    ModeValues::Constant(value) => *value,
                 };
                 if !values[*index].is_finite() {
                     let hint = if *index == capacity {
@@ -183,9 +184,9 @@ impl<'a> Branch<'a> {
 }
 
 /// An entry of a list may use the names that a formula can. The ends of a range are numbers.
-fn read_list(node: &Node, names: &[&str]) -> Result<Values> {
+fn read_list(node: &Node, names: &[&str]) -> Result<ModeValues> {
     if let Ok(numbers) = node.axis(Spacing::Linear, Node::number) {
-        return Ok(Values::List(numbers));
+        return Ok(ModeValues::List(numbers));
     }
     let mut formulas = Vec::new();
     for item in node.items()? {
@@ -196,7 +197,7 @@ fn read_list(node: &Node, names: &[&str]) -> Result<Values> {
         }
         node.check_axis_length(formulas.len())?;
     }
-    Ok(Values::Formulas(formulas))
+    Ok(ModeValues::Formulas(formulas))
 }
 
 type ScatteringKey<'a> = (Node<'a>, ScatteringKind);
@@ -216,16 +217,16 @@ fn scattering_key<'a>(keys: &Model<'a>) -> Result<Option<ScatteringKey<'a>>> {
     }
 }
 
-fn dependency_order(variables: &[Variable]) -> Result<Vec<usize>> {
+fn dependency_order(variables: &[ModeVariable]) -> Result<Vec<usize>> {
     let mut waiting: Vec<usize> = (0..variables.len()).collect();
     let mut order = Vec::new();
     while let Some(first) = waiting.first() {
         let can_be_evaluated =
             |formula: &Formula| !waiting.iter().any(|other| formula.expression().uses(*other));
         let is_ready = |index: &usize| match &variables[*index].values {
-            Values::Formula(formula) => can_be_evaluated(formula),
-            Values::Formulas(formulas) => formulas.iter().all(can_be_evaluated),
-            Values::List(_) | Values::Constant(_) => true,
+            ModeValues::Formula(formula) => can_be_evaluated(formula),
+            ModeValues::Formulas(formulas) => formulas.iter().all(can_be_evaluated),
+            ModeValues::List(_) | ModeValues::Constant(_) => true,
         };
         let next = waiting
             .iter()
@@ -236,13 +237,13 @@ fn dependency_order(variables: &[Variable]) -> Result<Vec<usize>> {
     Ok(order)
 }
 
-fn common_length(variables: &[Variable]) -> Result<usize> {
+fn common_length(variables: &[ModeVariable]) -> Result<usize> {
     let mut count = None;
     for variable in variables {
         let length = match &variable.values {
-            Values::List(list) => list.len(),
-            Values::Formulas(list) => list.len(),
-            Values::Formula(_) | Values::Constant(_) => continue,
+            ModeValues::List(list) => list.len(),
+            ModeValues::Formulas(list) => list.len(),
+            ModeValues::Formula(_) | ModeValues::Constant(_) => continue,
         };
         let groups = *count.get_or_insert(length);
         if groups != length {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::document::shape::{Axis, Number, OneOrMany, section};
+use crate::document::shape::{AxisValues, Number, OneOrMany, section};
 
 section! {
     /// A material: `file`, or formulas. A branch takes the keys that it lacks from its model.

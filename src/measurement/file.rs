@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 use super::columns::{Choice, Reading, Title};
 use super::curve::{Abscissa, Compared, MeasuredCurve, Readings, Selection};
-use super::table::Table;
+use super::table::MeasuredTable;
 use crate::encoding::decode;
 use crate::error::{Error, Result};
 use crate::text::shorten;
@@ -41,7 +41,7 @@ impl FileFormat {
         selection: &Selection,
     ) -> Result<(MeasuredCurve, Vec<String>)> {
         let decoded = decode(path, bytes)?;
-        let table = Table::new(path, &decoded.text)?;
+        let table = MeasuredTable::new(path, &decoded.text)?;
         let abscissa = match selection.abscissa {
             Abscissa::Delay => Reading::Delay,
             Abscissa::Frequency => Reading::Frequency,
@@ -84,7 +84,7 @@ impl FileFormat {
     /// The abscissa's column, and then one or two that give what is compared.
     fn used_columns(
         &self,
-        table: &Table,
+        table: &MeasuredTable,
         abscissa: Reading,
         selection: &Selection,
     ) -> Result<Vec<(Reading, usize)>> {
@@ -126,7 +126,7 @@ impl FileFormat {
     }
 
     /// The factor to seconds, hertz or radians. The two components get the same unit, whichever it is.
-    fn factor(&self, table: &Table, reading: Reading, column: usize, values: &[f64]) -> Result<f64> {
+    fn factor(&self, table: &MeasuredTable, reading: Reading, column: usize, values: &[f64]) -> Result<f64> {
         let title = table.title(column);
         let in_header = units::factor(reading.units(), &title.unit);
         let largest =

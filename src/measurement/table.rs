@@ -34,7 +34,7 @@ fn is_row(line: &str) -> bool {
     numbers >= 2 && 2 * numbers >= cells.len() && !line.trim_start().starts_with(['%', '!'])
 }
 
-pub struct Table<'a> {
+pub struct MeasuredTable<'a> {
     path: &'a Path,
     /// One for each column. Their texts are empty in a file without a header.
     titles: Vec<Title>,
@@ -42,7 +42,7 @@ pub struct Table<'a> {
     pub warnings: Vec<String>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> MeasuredTable<'a> {
     pub fn new(path: &'a Path, text: &'a str) -> Result<Self> {
         let lines = content_lines(text).collect_vec();
         let (start, end) = body(&lines).ok_or_else(|| {

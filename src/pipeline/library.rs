@@ -19,7 +19,7 @@ use crate::study::tables::fork;
 use crate::study::{Cancellation, Event, Spec};
 use crate::text::{shorten, suggestion};
 
-type Progress = Arc<dyn Fn(usize, usize) -> ControlFlow<()> + Send + Sync>;
+type ProgressCallback = Arc<dyn Fn(usize, usize) -> ControlFlow<()> + Send + Sync>;
 
 /// A study that is ready to run. Its keys are those of a study file, and are checked when it runs.
 ///
@@ -37,7 +37,7 @@ pub struct Study {
     overrides: Vec<String>,
     materials: Vec<(String, Material)>,
     threads: Option<usize>,
-    progress: Option<Progress>,
+    progress: Option<ProgressCallback>,
 }
 
 impl fmt::Debug for Study {
@@ -110,7 +110,7 @@ impl Study {
     pub fn run(&self) -> Result<Results> {
         self.with_pipeline(|pipeline| {
             let (outcome, frames) = pipeline.run_in_memory()?;
-            let tables = frames.into_iter().map(|(name, frame)| (name.to_owned(), Table::Frame(frame)));
+            let tables = frames.into_iter().map(|(name, frame)| (name.to_owned(), KeptTable::Frame(frame)));
             Ok(Results { outcome, tables: tables.collect() })
         })
     }
@@ -123,7 +123,7 @@ impl Study {
         let out = out.as_ref();
         self.with_pipeline(|pipeline| {
             let (outcome, files) = pipeline.run(out)?;
-            let tables = files.into_iter().map(|(name, file)| (name, Table::Parquet(file.into())));
+            let tables = files.into_iter().map(|(name, file)| (name, KeptTable::Parquet(file.into())));
             Ok(Results { outcome, tables: tables.collect() })
         })
     }
@@ -148,7 +148,7 @@ impl Study {
 }
 
 #[derive(Debug)]
-enum Table {
+enum KeptTable {
     Frame(DataFrame),
     /// The file is kept open, so a later run into the same folder does not change what is read.
     Parquet(Mutex<File>),
@@ -158,7 +158,7 @@ enum Table {
 #[derive(Debug)]
 pub struct Results {
     pub(crate) outcome: Outcome,
-    tables: BTreeMap<String, Table>,
+    tables: BTreeMap<String, KeptTable>,
 }
 
 impl Results {
@@ -173,8 +173,8 @@ impl Results {
     /// The study has no such table, or its file cannot be read.
     pub fn table(&self, name: &str) -> Result<DataFrame> {
         match self.tables.get(name) {
-            Some(Table::Frame(frame)) => Ok(frame.clone()),
-            Some(Table::Parquet(file)) => {
+            Some(KeptTable::Frame(frame)) => Ok(frame.clone()),
+            Some(KeptTable::Parquet(file)) => {
                 let file = file.lock().unwrap_or_else(PoisonError::into_inner);
                 let failure = |error: &dyn fmt::Display| {
                     Error::system(format!("cannot read the table {name}: {error}"))

@@ -238,8 +238,14 @@ impl Pipeline<'_> {
         report.files()?.iter().try_for_each(|(name, bytes)| save(name, bytes))?;
         let (outcome, outputs) = (outcome(&report, folder.path.clone()), folder::list(&stage.path)?);
         let Outcome { failed_jobs, missed_expectations, ref warnings, .. } = outcome;
-        let run =
-            manifest::Run { started, computed, failed_jobs, missed_expectations, warnings, files: &outputs };
+        let run = manifest::RunSummary {
+            started,
+            computed,
+            failed_jobs,
+            missed_expectations,
+            warnings,
+            files: &outputs,
+        };
         save(manifest::NAME, manifest::text(spec, &run).as_bytes())?;
         self.before_batch()?;
         // Opened now, the tables stay this run's even if another run replaces them.

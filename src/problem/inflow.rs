@@ -2,7 +2,7 @@
 
 use super::error::{ProblemError, Result};
 use super::groups::Groups;
-use super::pieces::{Accuracy, Function, Piece};
+use super::pieces::{Accuracy, Piece, UserFunction};
 use super::{PHI_NAMES, PHI_VARIABLES};
 use crate::formula::{Formula, Variable};
 
@@ -29,7 +29,7 @@ impl Inflow {
         let mut inflow = Self { formula: formula.clone(), pieces: Vec::new(), largest: 0.0 };
         for omega in omegas {
             let function =
-                Function { formula, name: PHI_NAMES[side], variables: PHI_VARIABLES, parameter: omega };
+                UserFunction { formula, name: PHI_NAMES[side], variables: PHI_VARIABLES, parameter: omega };
             let (pieces, largest) = function.cut(Accuracy::Integrals, halvings)?;
             inflow.largest = inflow.largest.max(largest);
             inflow.pieces.push(pieces);

@@ -50,7 +50,7 @@ pub enum Accuracy {
 }
 
 /// A formula of two variables, as a function of the first.
-pub struct Function<'a> {
+pub struct UserFunction<'a> {
     pub formula: &'a Formula,
     /// What messages call the formula, and its variables.
     pub name: &'static str,
@@ -59,7 +59,7 @@ pub struct Function<'a> {
     pub parameter: f64,
 }
 
-impl Function<'_> {
+impl UserFunction<'_> {
     /// The pieces, and the largest magnitude that was seen.
     ///
     /// Every interval is halved `halvings` times before its samples are trusted.
@@ -115,7 +115,7 @@ impl Function<'_> {
 }
 
 /// What the samples on one interval show.
-struct Fit {
+struct PolynomialFit {
     piece: Piece,
     /// Whether the last quarter of the series vanishes, and the ends agree with it.
     is_resolved: bool,
@@ -124,7 +124,7 @@ struct Fit {
 }
 
 struct Cutter<'a> {
-    function: &'a Function<'a>,
+    function: &'a UserFunction<'a>,
     accuracy: Accuracy,
     halvings: u32,
     /// The largest magnitude on a coarse scan, which a pole cannot inflate without bound.
@@ -135,7 +135,7 @@ struct Cutter<'a> {
 
 impl Cutter<'_> {
     fn value(&mut self, x: f64) -> Result<f64> {
-        let Function { formula, name, parameter, .. } = *self.function;
+        let UserFunction { formula, name, parameter, .. } = *self.function;
         let value = formula.value(&[x, parameter]);
         if value.abs() <= 1e100 {
             self.largest = self.largest.max(value.abs());
@@ -182,7 +182,7 @@ impl Cutter<'_> {
         Ok(integral)
     }
 
-    fn fit(&mut self, from: f64, to: f64) -> Result<Fit> {
+    fn fit(&mut self, from: f64, to: f64) -> Result<PolynomialFit> {
         let (width, mut values) = (to - from, chebyshev::sample_points());
         for value in &mut values {
             *value = self.value(from + 0.5 * width * (1.0 + *value))?;
@@ -205,7 +205,7 @@ impl Cutter<'_> {
             (self.function.formula.value(&[x, self.function.parameter]) - piece.value(x)).abs()
                 > 1e3 * threshold
         };
-        Ok(Fit {
+        Ok(PolynomialFit {
             is_resolved: 4 * degree < 3 * SAMPLES && !is_missed(from + inset) && !is_missed(to - inset),
             piece,
             integral: 0.5 * width * chebyshev::integral(&series),

@@ -7,7 +7,7 @@ use super::SOURCE_VARIABLES;
 use super::chebyshev;
 use super::error::{ProblemError, Result};
 use super::groups::Groups;
-use super::pieces::{Accuracy, Function, Piece};
+use super::pieces::{Accuracy, Piece, UserFunction};
 use crate::formula::{Formula, Variable};
 
 /// A spike is looked for on 2 to this power intervals.
@@ -37,7 +37,7 @@ impl Source {
             true => thickness.ok_or(ProblemError::NoThickness)?,
             false => f64::NAN,
         };
-        let function = Function { formula, name: "the source", variables: SOURCE_VARIABLES, parameter };
+        let function = UserFunction { formula, name: "the source", variables: SOURCE_VARIABLES, parameter };
         let (pieces, strength) = function.cut(Accuracy::Values, HALVINGS)?;
         Ok(Self::of(pieces, strength))
     }

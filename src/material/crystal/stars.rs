@@ -169,11 +169,11 @@ struct CellFile {
 #[derive(Deserialize)]
 struct PrimitiveCell {
     lattice: [Vector; 3],
-    points: Vec<Atom>,
+    points: Vec<BasisAtom>,
 }
 
 #[derive(Deserialize)]
-struct Atom {
+struct BasisAtom {
     symbol: String,
     coordinates: Vector,
     magnetic_moment: Option<serde_yaml::Value>,
@@ -193,9 +193,9 @@ fn point_group(path: &Path, text: &str) -> Result<Vec<Rotation>> {
         text.lines().find_map(|line| line.trim().strip_prefix("symmetry_tolerance:")?.trim().parse().ok());
     let tolerance = stated.filter(|tolerance| (1e-12..1.0).contains(tolerance)).unwrap_or(SYMMETRY_TOLERANCE);
 
-    let species = |atom: &Atom| {
+    let species = |atom: &BasisAtom| {
         let is_alike =
-            |other: &Atom| other.symbol == atom.symbol && other.magnetic_moment == atom.magnetic_moment;
+            |other: &BasisAtom| other.symbol == atom.symbol && other.magnetic_moment == atom.magnetic_moment;
         points.iter().position(is_alike).unwrap_or(0) as i32
     };
     let positions: Vec<Vector> = points.iter().map(|atom| atom.coordinates).collect();

@@ -15,11 +15,11 @@ pub const LARGEST: usize = 8 * LANES;
 /// Aligned, so that no load or store crosses a cache line.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Block([f64; LANES]);
+struct AlignedLanes([f64; LANES]);
 
 pub struct Elimination {
     /// Step k takes column k times entry `pivots[k]` from a vector, and leaves that entry itself as it is.
-    columns: Vec<Block>,
+    columns: Vec<AlignedLanes>,
     /// The row of each step, and one over its pivot.
     pivots: Vec<(usize, f64)>,
 }
@@ -41,19 +41,19 @@ macro_rules! with_height {
 }
 
 #[inline(always)]
-fn entry<const HEIGHT: usize>(column: &mut [Block; HEIGHT], row: usize) -> &mut f64 {
+fn entry<const HEIGHT: usize>(column: &mut [AlignedLanes; HEIGHT], row: usize) -> &mut f64 {
     &mut column[row / LANES].0[row % LANES]
 }
 
 #[inline(always)]
-fn subtract(column: &mut [Block], factor: f64, step: &[Block]) {
+fn subtract(column: &mut [AlignedLanes], factor: f64, step: &[AlignedLanes]) {
     for (block, step) in column.iter_mut().zip(step) {
         block.0 = std::array::from_fn(|lane| block.0[lane] - factor * step.0[lane]);
     }
 }
 
 #[inline(always)]
-fn is_zero(blocks: &[Block]) -> bool {
+fn is_zero(blocks: &[AlignedLanes]) -> bool {
     let bits = blocks
         .iter()
         .fold([0; LANES], |bits, block| std::array::from_fn(|lane| bits[lane] | block.0[lane].to_bits()));
@@ -64,8 +64,8 @@ fn is_zero(blocks: &[Block]) -> bool {
 /// Applies a step that is 0 outside `blocks`.
 #[inline(always)]
 fn subtract_from_all<const HEIGHT: usize>(
-    columns: &mut [[Block; HEIGHT]],
-    step: &[Block; HEIGHT],
+    columns: &mut [[AlignedLanes; HEIGHT]],
+    step: &[AlignedLanes; HEIGHT],
     row: usize,
     blocks: Range<usize>,
 ) {
@@ -79,7 +79,7 @@ fn subtract_from_all<const HEIGHT: usize>(
 
 /// `None` for a singular matrix.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn eliminate<const HEIGHT: usize>(columns: &mut [Block]) -> Option<Vec<(usize, f64)>> {
+fn eliminate<const HEIGHT: usize>(columns: &mut [AlignedLanes]) -> Option<Vec<(usize, f64)>> {
     let mut columns = columns.as_chunks_mut::<HEIGHT>().0;
     let mut pivots = Vec::with_capacity(columns.len());
     // All ones but the sign and the last six bits for a row that is still free, and 0 for any other.
@@ -116,7 +116,7 @@ fn eliminate<const HEIGHT: usize>(columns: &mut [Block]) -> Option<Vec<(usize, f
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn solve<const HEIGHT: usize>(elimination: &Elimination, values: &mut [f64]) {
-    let mut column = [Block::default(); HEIGHT];
+    let mut column = [AlignedLanes::default(); HEIGHT];
     values.iter().enumerate().for_each(|(row, value)| *entry(&mut column, row) = *value);
     for (step, (row, _)) in elimination.columns.as_chunks::<HEIGHT>().0.iter().zip(&elimination.pivots) {
         let factor = *entry(&mut column, *row);
@@ -129,7 +129,7 @@ fn solve<const HEIGHT: usize>(elimination: &Elimination, values: &mut [f64]) {
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn solve_transposed<const HEIGHT: usize>(elimination: &Elimination, values: &mut [f64]) {
-    let mut column = [Block::default(); HEIGHT];
+    let mut column = [AlignedLanes::default(); HEIGHT];
     for (value, (row, inverse)) in values.iter().zip(&elimination.pivots) {
         *entry(&mut column, *row) = value * inverse;
     }
@@ -152,9 +152,10 @@ impl Elimination {
         let (entries, mut columns) = (by_columns.as_standard_layout(), Vec::with_capacity(size * height));
         for column in entries.as_slice()?.chunks(size) {
             let (whole, rest) = column.as_chunks::<LANES>();
-            columns.extend(whole.iter().copied().map(Block));
+            columns.extend(whole.iter().copied().map(AlignedLanes));
             if !rest.is_empty() {
-                columns.push(Block(std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(0.0))));
+                columns
+                    .push(AlignedLanes(std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(0.0))));
             }
         }
         Some(Self { pivots: with_height!(size, eliminate(&mut columns))?, columns })

@@ -21,9 +21,9 @@ pub struct Resolution {
     pub energy: bool,
 }
 
-pub struct Layout(pub(super) Vec<(Span, f64)>);
+pub struct PanelLayout(pub(super) Vec<(Span, f64)>);
 
-impl Layout {
+impl PanelLayout {
     pub fn new(condensed: &Condensed, resolution: Resolution) -> Self {
         let Resolution { digits, nearest, source_depth, energy } = resolution;
         let spans = spans(condensed, resolution);

@@ -11,7 +11,7 @@ pub mod unit_panels;
 pub use atoms::{Atom, AtomRule};
 pub use condensed::{Condensed, GroupValues};
 pub use gauss::gauss;
-pub use layout::{Layout, Resolution};
+pub use layout::{PanelLayout, Resolution};
 pub use rule::Rule;
 #[cfg(test)]
 pub use rule::rule_for_tests;

@@ -96,7 +96,7 @@ fn recur(older: &mut [f64], newer: &[f64], positions: &[f64], a: f64, b: f64, sc
     }
 }
 
-pub struct Panel {
+pub struct QuadraturePanel {
     span: Span,
     mass: f64,
     /// The a_k and b_{k+1} of the recurrence b_{k+1} p_{k+1} = (t − a_k) p_k − b_k p_{k−1}.
@@ -107,7 +107,7 @@ pub struct Panel {
     vectors: OnceLock<Array2<f64>>,
 }
 
-impl Panel {
+impl QuadraturePanel {
     /// Lanczos on the discretised measure, then Golub–Welsch.
     pub fn new(span: Span, size: usize, groups: &[Atom]) -> Result<Self> {
         let Points { positions, weights } = span.discretise(groups, 2 * size);

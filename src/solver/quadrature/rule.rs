@@ -6,8 +6,8 @@ use ndarray::{Array2, Axis, s};
 
 use super::atoms::{Atom, AtomRule};
 use super::condensed::{Condensed, GroupValues};
-use super::layout::Layout;
-use super::panel::{Panel, Span};
+use super::layout::PanelLayout;
+use super::panel::{QuadraturePanel, Span};
 use crate::problem::{Group, Inflow};
 use crate::solver::error::{Result, SolverError};
 use crate::solver::linalg;
@@ -16,7 +16,7 @@ const MAX_NODES: usize = 1600;
 
 enum Panels {
     /// Each group spreads over all σ up to its ratio.
-    AllDirections(Vec<Panel>),
+    AllDirections(Vec<QuadraturePanel>),
     /// Each group is one atom.
     AlongNormal(Vec<AtomRule>),
 }
@@ -36,7 +36,7 @@ pub struct Rule {
 
 impl Rule {
     /// The layout's guess, with `refinement` times the nodes in every panel.
-    pub fn new(condensed: Arc<Condensed>, layout: &Layout, refinement: f64) -> Result<Self> {
+    pub fn new(condensed: Arc<Condensed>, layout: &PanelLayout, refinement: f64) -> Result<Self> {
         let (atoms, has_normal) = (&condensed.atoms, condensed.groups.has_normal());
         let size = |(span, guess): &(Span, f64)| {
             let most = if has_normal { span.select(atoms).len() } else { usize::MAX };
@@ -54,9 +54,9 @@ impl Rule {
                 rules.iter().flat_map(|rule| &rule.atoms).map(|atom| (atom.ratio, atom.weight)).unzip();
             (Panels::AlongNormal(rules), nodes)
         } else {
-            let panels = layout.0.iter().map(|panel| Panel::new(panel.0, size(panel), atoms));
-            let panels = panels.collect::<Result<Vec<Panel>>>()?;
-            let nodes = panels.iter().flat_map(Panel::nodes).unzip();
+            let panels = layout.0.iter().map(|panel| QuadraturePanel::new(panel.0, size(panel), atoms));
+            let panels = panels.collect::<Result<Vec<QuadraturePanel>>>()?;
+            let nodes = panels.iter().flat_map(QuadraturePanel::nodes).unzip();
             (Panels::AllDirections(panels), nodes)
         };
         let rule = Self { nodes, masses, mean_flight: 0.0, condensed, panels, projector: OnceLock::new() };
@@ -136,7 +136,7 @@ impl Rule {
             }
             _ => return self.mean(&condensed.scaled(inflow.of_group(0))),
         };
-        let project = |panel: &Panel| {
+        let project = |panel: &QuadraturePanel| {
             if inflow.depends_on_group() {
                 return panel.project_directions(self.condensed.groups.moving().iter().enumerate().map(
                     |(index, group)| {
@@ -165,7 +165,7 @@ pub fn rule_for_tests(weights_and_paths: &[(f64, f64)], digits: f64, nearest: f6
     let condensed = Arc::new(Condensed::new(crate::problem::Groups::of(&material).unwrap().into()).unwrap());
     let resolution =
         super::layout::Resolution { digits, nearest, source_depth: f64::INFINITY, energy: false };
-    Rule::new(condensed.clone(), &Layout::new(&condensed, resolution), 1.5).unwrap()
+    Rule::new(condensed.clone(), &PanelLayout::new(&condensed, resolution), 1.5).unwrap()
 }
 
 #[cfg(test)]

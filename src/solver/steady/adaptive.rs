@@ -13,7 +13,7 @@ use super::trials::{self, Estimate, Projected, TrialResults};
 use super::wall::{Forcing, Means, ProjectedWall};
 use crate::problem::{Inflow, NEAR, Transmissivity};
 use crate::solver::error::{Result, SolverError};
-use crate::solver::quadrature::{Condensed, Layout, Rule};
+use crate::solver::quadrature::{Condensed, PanelLayout, Rule};
 
 const LEVELS: usize = 14;
 /// Each level has this many times the nodes of the one below.
@@ -29,7 +29,7 @@ type WallPair<'a> = [&'a Transmissivity; 2];
 
 /// The level that a forcing gets, and its error there.
 #[derive(Clone)]
-struct Choice {
+struct ChosenLevel {
     level: usize,
     estimate: Arc<Estimate>,
     /// The error, with the margins that are wanted beyond the tolerance.
@@ -48,10 +48,10 @@ pub struct AdaptiveQuadrature {
     /// φ = 1, and then the caller's inflows, and last its source if it has one. No forcing gets a coarser rule than φ = 1, so most share one.
     forcings: Vec<Forcing>,
     domain: AccuracyDomain,
-    layout: Layout,
+    layout: PanelLayout,
     levels: [OnceLock<Result<Level>>; LEVELS],
     /// For black walls, for a uniform mirror at x = 1, and for uniform walls with a mirror at x = 0.
-    for_uniform_walls: [OnceLock<Result<Vec<Choice>>>; 3],
+    for_uniform_walls: [OnceLock<Result<Vec<ChosenLevel>>>; 3],
 }
 
 impl AdaptiveQuadrature {
@@ -65,7 +65,7 @@ impl AdaptiveQuadrature {
                 .into_iter()
                 .chain(forcings)
                 .collect(),
-            layout: Layout::new(&condensed, domain.resolution),
+            layout: PanelLayout::new(&condensed, domain.resolution),
             condensed,
             domain,
             levels: Default::default(),
@@ -134,11 +134,11 @@ impl AdaptiveQuadrature {
     }
 
     /// For each forcing, the lowest level that serves it, or else the best that was seen.
-    fn refine(&self, walls: &[WallPair]) -> Result<Vec<Choice>> {
+    fn refine(&self, walls: &[WallPair]) -> Result<Vec<ChosenLevel>> {
         let tolerance = self.domain.tolerance;
         // By forcing and level.
         let mut results: HashMap<(usize, usize), TrialResults> = HashMap::new();
-        let mut best: Vec<Option<Choice>> = vec![None; self.forcings.len()];
+        let mut best: Vec<Option<ChosenLevel>> = vec![None; self.forcings.len()];
         // The trials of φ = 1 serve every constant.
         let is_constant = |forcing: usize| matches!(&self.forcings[forcing], Forcing::Inflow(inflow, _) if inflow.is_constant());
         let mut open: Vec<usize> =
@@ -163,8 +163,8 @@ impl AdaptiveQuadrature {
             open.retain(|&forcing| {
                 let estimate = Arc::new(estimate(forcing));
                 let choice =
-                    Choice { level: judged, score: self.score(&estimate).max(least_score), estimate };
-                let rank = |choice: &Choice| (choice.estimate.worst() > tolerance, choice.score);
+                    ChosenLevel { level: judged, score: self.score(&estimate).max(least_score), estimate };
+                let rank = |choice: &ChosenLevel| (choice.estimate.worst() > tolerance, choice.score);
                 match &best[forcing] {
                     // Finer rules only change the round-off.
                     Some(known) if known.score < 10.0 * NOISE && judged > known.level + 1 => return false,
@@ -217,7 +217,7 @@ impl ChosenRule {
 pub struct RuleChoices {
     quadrature: Arc<AdaptiveQuadrature>,
     transmissivities: [Transmissivity; 2],
-    choices: Vec<Choice>,
+    choices: Vec<ChosenLevel>,
     walls: [OnceLock<[Arc<ProjectedWall>; 2]>; LEVELS],
     rules: Vec<OnceLock<Result<ChosenRule>>>,
 }
@@ -233,7 +233,7 @@ impl RuleChoices {
         self.serve_with(1, &self.choices)
     }
 
-    fn serve_with(&self, index: usize, others: &[Choice]) -> Result<ChosenRule> {
+    fn serve_with(&self, index: usize, others: &[ChosenLevel]) -> Result<ChosenRule> {
         let source = self.quadrature.forcings.last().and_then(Forcing::source).and(self.choices.last());
         let choices = || others.iter().chain([&self.choices[index]]).chain(source);
         let height = choices().map(|choice| choice.level).max().unwrap_or(0);

@@ -174,12 +174,13 @@ impl Solution {
 
     fn equation(&mut self, fourier: &Fourier, layer: usize) -> &Equation {
         let (Equations { nodes, known }, problem) = (&mut self.equations, &self.input.problem);
-        let (posed, source) = (&fourier.layers[layer], problem.source(layer));
-        let index = known.iter().position(|known| known.serves(posed, source)).unwrap_or_else(|| {
-            known.truncate(KEPT_EQUATIONS);
-            known.push(Equation::new(problem.alpha0, posed.diffusivity, source, nodes));
-            known.len() - 1
-        });
+        let (boundary_values, source) = (&fourier.layers[layer], problem.source(layer));
+        let index =
+            known.iter().position(|known| known.serves(boundary_values, source)).unwrap_or_else(|| {
+                known.truncate(KEPT_EQUATIONS);
+                known.push(Equation::new(problem.alpha0, boundary_values.diffusivity, source, nodes));
+                known.len() - 1
+            });
         &known[index]
     }
 
@@ -212,7 +213,9 @@ impl Solution {
         if let Some(heat_flux) = fourier.heat_flux {
             return heat_flux / problem.flux_unit();
         }
-        let (posed, factor) = (&fourier.layers[0], problem.kn * problem.layer(0).kn);
-        factor * posed.diffusivity * self.equation(fourier, 0).descents(fourier.method, posed)[0]
+        let (boundary_values, factor) = (&fourier.layers[0], problem.kn * problem.layer(0).kn);
+        factor
+            * boundary_values.diffusivity
+            * self.equation(fourier, 0).descents(fourier.method, boundary_values)[0]
     }
 }

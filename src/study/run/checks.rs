@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::problems::Problems;
-use crate::analysis::channels::{ChannelEffect, Quantity};
+use crate::analysis::channels::{ChannelEffect, CheckedResult};
 use crate::analysis::film;
 use crate::analysis::interfaces::{self, MOST_CHECKED, ResistanceRange};
 use crate::error::Result;
@@ -89,7 +89,8 @@ impl<'a> CheckedModel<'a> {
         let model = self.model;
         let by_channels =
             self.series.iter().filter(|(label, _)| model.layers() > 1 || label.has_diffuse_wall());
-        let quantity = |label: Label, size: Size| Quantity::of(&Problems::of_series(label, [size]).ok()?[0]);
+        let quantity =
+            |label: Label, size: Size| CheckedResult::of(&Problems::of_series(label, [size]).ok()?[0]);
         let tried = by_channels
             .filter_map(|(label, sizes)| Some((*label, sizes, quantity(*label, sizes[0])?)))
             .collect_vec();

@@ -53,7 +53,7 @@ pub struct Sampler<'a> {
 }
 
 /// One job of the series.
-pub struct Sample {
+pub struct SampledJob {
     pub size: Size,
     pub solution: Solution,
 }
@@ -70,8 +70,8 @@ impl<'a> Sampler<'a> {
         Ok(Self { label, prepared: Prepared::new(shared.into(), label.reflectors())?, problems })
     }
 
-    pub fn sample(&self, size: Size) -> Result<Sample> {
-        Ok(Sample {
+    pub fn sample(&self, size: Size) -> Result<SampledJob> {
+        Ok(SampledJob {
             size,
             solution: self.prepared.solve(self.problems.of_job(self.label, size, &mut Vec::new())?),
         })
@@ -93,7 +93,7 @@ impl<'a> Sampler<'a> {
     }
 }
 
-impl Sample {
+impl SampledJob {
     fn fouriers(&mut self, conditions: &[StudyCondition]) -> Result<Vec<(StudyCondition, Fourier)>> {
         conditions
             .iter()

@@ -14,7 +14,7 @@ use crate::problem::{ETA_VARIABLES, FAR, NEAR, PHI_VARIABLES, Reflection, SOURCE
 use crate::solver::limits;
 use crate::text::suggestion;
 
-pub struct Definition {
+pub struct AxisDefinition {
     /// The key in a grid, and in stored work.
     pub key: &'static str,
     /// The column in the tables.
@@ -65,7 +65,7 @@ macro_rules! axes {
             pub const ALL: [Self; Self::COUNT] = [$(Self::$axis),*];
         }
 
-        static DEFINITIONS: [Definition; Axis::COUNT] = [$(Definition $fields),*];
+        static DEFINITIONS: [AxisDefinition; Axis::COUNT] = [$(AxisDefinition $fields),*];
     };
 }
 
@@ -184,7 +184,7 @@ axes! {
 }
 
 static DEFAULTS: LazyLock<[(u64, Value); Axis::COUNT]> = LazyLock::new(|| {
-    DEFINITIONS.each_ref().map(|Definition { kind, default, .. }| {
+    DEFINITIONS.each_ref().map(|AxisDefinition { kind, default, .. }| {
         let parse = |text: &str| match kind {
             Kind::Name(_) => Some(Value::Name(text.into())),
             Kind::Number(_) => text.parse().ok().map(Value::Number),
@@ -206,7 +206,7 @@ impl Axis {
         if [Self::PhiRight, Self::Eta].contains(&self) { FAR } else { NEAR }
     }
 
-    pub fn definition(self) -> &'static Definition {
+    pub fn definition(self) -> &'static AxisDefinition {
         &DEFINITIONS[self as usize]
     }
 

@@ -49,7 +49,7 @@ pub struct Grids {
 }
 
 /// A part of the document, and the values that it stands for with their identifiers.
-type Entry<'a> = (Node<'a>, Vec<(u64, Value)>);
+type TypedValues<'a> = (Node<'a>, Vec<(u64, Value)>);
 
 /// The jobs at one combination of parameters.
 struct Combination {
@@ -236,7 +236,12 @@ impl<'a> Reader<'a> {
         (id, value)
     }
 
-    fn entries(&mut self, axis: Axis, grid: &Node<'a>, node: Option<&Node<'a>>) -> Result<Vec<Entry<'a>>> {
+    fn entries(
+        &mut self,
+        axis: Axis,
+        grid: &Node<'a>,
+        node: Option<&Node<'a>>,
+    ) -> Result<Vec<TypedValues<'a>>> {
         let Some(node) = node else {
             return Ok(vec![(grid.clone(), vec![self.identify(axis, axis.default_value().clone())])]);
         };
@@ -348,7 +353,7 @@ impl<'a> Reader<'a> {
             .as_ref()
             .map(|own| Plan::all(own, &study).map(|plans| (own, plans)))
             .transpose()?;
-        let mut entries: Vec<Vec<Entry>> = Vec::new();
+        let mut entries: Vec<Vec<TypedValues>> = Vec::new();
         for axis in Axis::ALL {
             let (read, used) = node.scope().track(|scope| {
                 self.entries(axis, node, grid.axis(axis).map(|values| values.in_scope(scope)).as_ref())

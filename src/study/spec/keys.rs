@@ -163,8 +163,8 @@ impl JsonSchema for Grid<'_> {
 
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let (values, names) =
-            (generator.subschema_for::<shape::Axis>(), generator.subschema_for::<OneOrMany<String>>());
-        let parameters = generator.subschema_for::<BTreeMap<String, shape::Axis>>();
+            (generator.subschema_for::<shape::AxisValues>(), generator.subschema_for::<OneOrMany<String>>());
+        let parameters = generator.subschema_for::<BTreeMap<String, shape::AxisValues>>();
         let others = [
             ("kn", "The mean Knudsen number. Give this or `thickness`.", &values),
             (

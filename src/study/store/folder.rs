@@ -39,12 +39,12 @@ pub enum Access {
 }
 
 /// A place to write the outputs in, which goes away if the run fails.
-pub struct Stage {
+pub struct StagingFolder {
     pub path: PathBuf,
     holder: TempDir,
 }
 
-impl Stage {
+impl StagingFolder {
     /// This file is made once. If the stage is removed, later writes make its folders again, but not the mark.
     fn mark(&self) -> PathBuf {
         self.holder.path().join("whole")
@@ -128,15 +128,15 @@ impl Folder {
         Ok(())
     }
 
-    pub fn stage(&self) -> Result<Stage> {
+    pub fn stage(&self) -> Result<StagingFolder> {
         let holder = TempDir::with_prefix_in(files::temporary_prefix(), &self.work);
         let holder = holder.map_err(Error::io("write in", &self.work))?;
-        let stage = Stage { path: holder.path().join("outputs"), holder };
+        let stage = StagingFolder { path: holder.path().join("outputs"), holder };
         files::create(&stage.mark()).map(|_| stage)
     }
 
     /// Renames the staged files into place, the manifest last, and removes our own older outputs.
-    pub fn publish(&self, stage: &Stage) -> Result<()> {
+    pub fn publish(&self, stage: &StagingFolder) -> Result<()> {
         let (new, is_whole, stage) = (list(&stage.path)?, stage.mark().exists(), &stage.path);
         let listed = manifest::read(&stage.join(manifest::NAME));
         if !is_whole || !listed.is_some_and(|summary| summary.files.iter().all(|name| new.contains(name))) {

@@ -28,21 +28,21 @@ pub struct Summary {
     pub failed_jobs: usize,
     pub missed_expectations: usize,
     pub files: Vec<String>,
-    pub source: Source,
+    pub source: SourceRecord,
     fingerprint: String,
     study: Value,
 }
 
 /// The study as it was typed.
 #[derive(serde::Deserialize)]
-pub struct Source {
+pub struct SourceRecord {
     pub path: String,
     pub text: String,
     pub set: Vec<String>,
 }
 
 /// What a manifest records of a run.
-pub struct Run<'a> {
+pub struct RunSummary<'a> {
     pub started: SystemTime,
     pub computed: usize,
     pub failed_jobs: usize,
@@ -74,8 +74,8 @@ pub fn replacement_notice(folder: &Path, spec: &Spec) -> Option<String> {
     })
 }
 
-pub fn text(spec: &Spec, run: &Run) -> String {
-    let Run { started, computed, failed_jobs, missed_expectations, warnings, files } = *run;
+pub fn text(spec: &Spec, run: &RunSummary) -> String {
+    let RunSummary { started, computed, failed_jobs, missed_expectations, warnings, files } = *run;
     let material = |name: &str, material: &Material| {
         let source = material.source();
         json!({

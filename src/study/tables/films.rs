@@ -3,7 +3,7 @@
 use super::series::{Row, Series};
 use crate::analysis::film;
 use crate::problem::{InterfaceKind, NEAR};
-use crate::solver::diffusion::robin_descent;
+use crate::solver::diffusion::robin_wall_gradient;
 use crate::study::spec::axes::Axis;
 use crate::study::store::record::{Field, Key};
 
@@ -54,7 +54,7 @@ impl Film {
             None => {
                 let (bulk, descent) = (
                     model.material.kappa_bulk(),
-                    robin_descent(series.label.alpha0(), model.groups.diffusivity(), &b),
+                    robin_wall_gradient(series.label.alpha0(), model.groups.diffusivity(), &b),
                 );
                 ([thickness, bulk], thickness, bulk * descent)
             }

@@ -17,28 +17,28 @@ use crate::study::store::record::{Field, Key};
 pub type Stretch<'a> = (&'a Series<'a>, Range<usize>);
 
 /// A table that is made from the summaries of jobs.
-pub struct Table {
+pub struct TableDefinition {
     pub name: &'static str,
     pub exists: fn(&Tables) -> bool,
     pub rows: fn(&Tables, &[Stretch]) -> Columns,
 }
 
-pub const TABLES: &[Table] = &[
-    Table { name: "errors", exists: |_| true, rows: errors },
-    Table { name: "coefficients", exists: |_| true, rows: coefficients },
-    Table { name: "slopes", exists: |_| true, rows: slopes },
-    Table { name: "films", exists: |tables| tables.has_thickness, rows: films },
-    Table {
+pub const TABLES: &[TableDefinition] = &[
+    TableDefinition { name: "errors", exists: |_| true, rows: errors },
+    TableDefinition { name: "coefficients", exists: |_| true, rows: coefficients },
+    TableDefinition { name: "slopes", exists: |_| true, rows: slopes },
+    TableDefinition { name: "films", exists: |tables| tables.has_thickness, rows: films },
+    TableDefinition {
         name: "interfaces",
         exists: |tables| tables.spec.models.iter().any(|model| model.stack.is_some()),
         rows: interfaces,
     },
-    Table {
+    TableDefinition {
         name: "solver_errors",
         exists: |tables| SolverStage::with_mesh(tables.spec.settings.solvers).next().is_some(),
         rows: solvers::errors,
     },
-    Table { name: "failures", exists: |tables| tables.has_failures, rows: failures },
+    TableDefinition { name: "failures", exists: |tables| tables.has_failures, rows: failures },
 ];
 
 /// What decides the tables of a study, and their columns.

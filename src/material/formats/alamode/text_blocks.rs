@@ -10,17 +10,17 @@ use crate::material::table::numbers::parse_number;
 use crate::text::shorten;
 
 /// The numbers from a line such as `#SYSTEM` to its `#END`.
-struct Block<'a> {
+struct TextBlock<'a> {
     name: &'a str,
     line: usize,
     numbers: Vec<f64>,
 }
 
 /// The blocks of numbers. One that lacks its end is an error.
-fn blocks<'a>(path: &Path, text: &'a str) -> Result<Vec<Block<'a>>> {
+fn blocks<'a>(path: &Path, text: &'a str) -> Result<Vec<TextBlock<'a>>> {
     const NAMES: [&str; 6] =
         ["SYSTEM", "KPOINT", "CLASSICAL", "TEMPERATURE", "Phonon Frequency", "GAMMA_EACH"];
-    let (mut found, mut open) = (Vec::new(), None::<Block>);
+    let (mut found, mut open) = (Vec::new(), None::<TextBlock>);
     for (line, content) in (1..).zip(text.lines().map(str::trim)) {
         if content.starts_with('#') {
             let name = content.trim_start_matches('#');
@@ -29,7 +29,7 @@ fn blocks<'a>(path: &Path, text: &'a str) -> Result<Vec<Block<'a>>> {
             } else if NAMES.contains(&name) && open.is_some() {
                 break;
             } else if NAMES.contains(&name) {
-                open = Some(Block { name, line, numbers: Vec::new() });
+                open = Some(TextBlock { name, line, numbers: Vec::new() });
             }
         } else if let Some(block) = &mut open {
             for word in content.split_whitespace() {
@@ -98,13 +98,13 @@ impl ResultFile {
     }
 
     /// With no velocities and no linewidths yet.
-    fn from_header(path: &Path, blocks: &[Block]) -> Result<Self> {
+    fn from_header(path: &Path, blocks: &[TextBlock]) -> Result<Self> {
         let block = |name: &str| {
             let missing =
                 || Error::in_file(path, format!("it has no #{name}, which ALAMODE writes with MODE = RTA"));
             blocks.iter().find(|block| block.name == name).ok_or_else(missing)
         };
-        let malformed = |block: &Block, content: &str| {
+        let malformed = |block: &TextBlock, content: &str| {
             Error::at_line(path, block.line, format!("#{} must hold {content}", block.name))
         };
         let (system, mesh, range, listed) =

@@ -7,6 +7,6 @@ mod problem;
 mod series;
 
 pub use equation::{Equation, FourierProfile};
-pub use model::{FourierModel, robin_descent};
+pub use model::{FourierModel, robin_wall_gradient};
 pub use problem::{BoundaryValueProblem, RobinData};
 pub use series::{Conductor, in_series, without_end};

@@ -173,7 +173,7 @@ impl FourierModel {
 }
 
 /// −ρ′(0) under the Robin conditions without a source, to which Fourier's heat flux is proportional.
-pub fn robin_descent(alpha0: f64, diffusivity: f64, b: &Coefficients) -> f64 {
+pub fn robin_wall_gradient(alpha0: f64, diffusivity: f64, b: &Coefficients) -> f64 {
     let problem = FourierModel::plain(diffusivity, b).with_source(None);
     Equation::new(alpha0, diffusivity, None, &Nodes::all(1)).descents(DiffusionMethod::Analytic, &problem)[0]
 }

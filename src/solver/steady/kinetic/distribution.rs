@@ -3,7 +3,7 @@
 //! The integrals are divided differences of exponentials, so they stay finite where σ meets a root.
 
 use super::basis::Basis;
-use super::heating::Heating;
+use super::heating::ParticularSolution;
 use super::round_trips::round_trips;
 use super::solution::ModalSolution;
 use crate::solver::steady::exponential::rise;
@@ -49,7 +49,7 @@ impl ModalSolution {
         below.iter().zip(above).map(|(below, above)| 0.5 * (below + above)).collect()
     }
 
-    fn heated_distribution(&self, heating: &Heating, ray: Ray, points: &[f64]) -> Vec<f64> {
+    fn heated_distribution(&self, heating: &ParticularSolution, ray: Ray, points: &[f64]) -> Vec<f64> {
         let (basis, speed) = (&self.slab.basis, ray.sigma.abs());
         let shape = |mode: usize| (1.0 - (basis.modes.rates[mode] * speed).powi(2)).recip();
         let in_modes: f64 =

@@ -8,7 +8,7 @@ use crate::problem::Source;
 use crate::solver::linalg::dot;
 use crate::solver::steady::piecewise::Piecewise;
 
-pub(super) struct Heating {
+pub(super) struct ParticularSolution {
     /// S.
     pub source: Source,
     /// c of each mode.
@@ -22,7 +22,7 @@ pub(super) struct Heating {
     thickness: f64,
 }
 
-impl Heating {
+impl ParticularSolution {
     pub fn new(slab: &Slab, source: &Source) -> Self {
         let (rule, basis) = (slab.rule(), &slab.basis);
         let resting = slab.groups().resting().heating;

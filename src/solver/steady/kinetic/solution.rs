@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ndarray::ArrayView1;
 
-use super::heating::Heating;
+use super::heating::ParticularSolution;
 use super::profile::Field;
 use super::slab::{Faces, Slab};
 use super::system::System;
@@ -20,14 +20,14 @@ pub type Incoming<'a> = [Option<&'a Means>; 2];
 pub struct ModalSolution {
     pub slab: Arc<Slab>,
     pub(super) amplitudes: Vec<f64>,
-    pub(super) heating: Option<Heating>,
+    pub(super) heating: Option<ParticularSolution>,
     /// ⟨v Kn f⟩ at x = 0.
     pub flux: f64,
 }
 
 impl ModalSolution {
     pub fn new(slab: &Arc<Slab>, incoming: Incoming, source: Option<&Source>) -> Result<Self> {
-        let heating = source.map(|source| Heating::new(slab, source));
+        let heating = source.map(|source| ParticularSolution::new(slab, source));
         let mut solution = Self { slab: slab.clone(), amplitudes: Vec::new(), heating, flux: 0.0 };
         solution.amplitudes = solution.wall_data(incoming)?;
         slab.system.solve(&mut solution.amplitudes)?;
@@ -111,7 +111,11 @@ impl ModalSolution {
     }
 
     /// The sum of each mode's part of g times its `weight`, and of S times `direct`.
-    pub(super) fn field(&self, weight: impl Fn(usize) -> f64, direct: impl Fn(&Heating) -> f64) -> Field {
+    pub(super) fn field(
+        &self,
+        weight: impl Fn(usize) -> f64,
+        direct: impl Fn(&ParticularSolution) -> f64,
+    ) -> Field {
         Field {
             slab: self.slab.clone(),
             amplitudes: self.slab.basis.weighted(&self.amplitudes, &weight),

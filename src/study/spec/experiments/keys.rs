@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 
-use crate::document::shape::{Axis, Number, OneOrMany, section};
+use crate::document::shape::{AxisValues, Number, OneOrMany, section};
 
 section! {
     /// Heat that enters at x = 0, and the temperature that is read there. With no shape, the whole plane is heated.

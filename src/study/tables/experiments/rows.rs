@@ -108,23 +108,23 @@ fn finite(value: f64) -> Option<f64> {
 }
 
 /// One point of a curve.
-struct Point<'a> {
+struct SignalPoint<'a> {
     curve: &'a SignalCurve<'a>,
     index: usize,
     frequency: f64,
     delay: Option<f64>,
 }
 
-fn points<'a>(curve: &'a SignalCurve<'a>) -> impl Iterator<Item = Point<'a>> {
+fn points<'a>(curve: &'a SignalCurve<'a>) -> impl Iterator<Item = SignalPoint<'a>> {
     let points = curve.setup.experiment.points().enumerate();
-    points.map(move |(index, (frequency, delay))| Point { curve, index, frequency, delay })
+    points.map(move |(index, (frequency, delay))| SignalPoint { curve, index, frequency, delay })
 }
 
 fn signals(tables: &ExperimentTables, jobs: &[FinishedExperiments]) -> Columns {
     let curves = Rows::of(jobs, |job| job.curves());
     let rows =
         Rows(curves.0.iter().flat_map(|(job, curve)| points(curve).map(|point| (*job, point))).collect());
-    let signal = |point: &Point| point.curve.signal[point.index];
+    let signal = |point: &SignalPoint| point.curve.signal[point.index];
     let mut columns = tables
         .job_columns(&rows)
         .text("experiment", rows.cells(|point| point.curve.setup.name.as_str()))
