@@ -8,7 +8,7 @@ use super::plots::{self, Figure, Subject};
 use super::table::Table;
 use super::tabulate::{self, convergence};
 use super::{reduced, refinements, sentences, sweeps};
-use crate::study::run::illustrations::{Illustrations, Samples, Solution};
+use crate::study::run::illustrations::{Illustrations, Samples, SlabSamples};
 use crate::study::tables::findings::Findings;
 
 #[derive(Default)]
@@ -139,7 +139,7 @@ impl Chapters {
             let series = names::typed(&names.axes, &findings.shown[*index].label);
             match samples {
                 Err(error) => Some(format!("the solution of {series} is not drawn: {error}")),
-                Ok(Samples::Slab(Solution { differences: Some(Err(error)), .. })) => {
+                Ok(Samples::Slab(SlabSamples { differences: Some(Err(error)), .. })) => {
                     Some(format!("T − ρ of {series} is not drawn: {error}"))
                 }
                 Ok(_) => None,

@@ -6,12 +6,12 @@ use super::solution::size_name;
 use super::subject::{Figure, Subject, coordinates, line, style};
 use crate::report::figure::{Axis, Chart, Line, Panel, Style, Words};
 use crate::report::names;
-use crate::study::run::illustrations::Solution;
+use crate::study::run::illustrations::SlabSamples;
 use crate::study::run::samples::{Curves, Differences};
 
 /// T and the first condition's ρ, across the slab and near x = 0. It needs several Kn.
-pub fn overlay(subject: &Subject, solution: &Solution) -> Option<Figure> {
-    let Solution { across_slab, across_layer, .. } = solution;
+pub fn overlay(subject: &Subject, solution: &SlabSamples) -> Option<Figure> {
+    let SlabSamples { across_slab, across_layer, .. } = solution;
     if across_slab.len() < 2 || subject.series.label.block.has_thickness() {
         return None;
     }

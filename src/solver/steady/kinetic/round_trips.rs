@@ -132,8 +132,8 @@ impl RoundTrips {
             }
             let (Some(faces), [of_net, of_arriving]) = (faces, &factors[wall]) else { continue };
             for (j, excess) in excess.iter_mut().enumerate() {
-                let arriving = faces.arriving[wall][[j, 0]];
-                *excess -= of_net[j] * (faces.entering[wall][[j, 0]] - arriving) + of_arriving[j] * arriving;
+                
+                *excess -= of_net[j] * faces.net(wall, j) + of_arriving[j] * faces.arriving[wall][[j, 0]];
             }
         }
         excess

@@ -60,9 +60,9 @@ impl ModalSolution {
                     data[j] -= covariance * uncollided;
                 }
             }
-            let Some(Faces { entering, arriving }) = &particular else { continue };
+            let Some(faces) = &particular else { continue };
             for (j, data) in data.iter_mut().enumerate() {
-                *data -= entering[side][[j, 0]] - (1.0 - wall.mean[j]) * arriving[side][[j, 0]];
+                *data -= faces.net(side, j) + wall.mean[j] * faces.arriving[side][[j, 0]];
             }
             for (j, covariance) in
                 wall.covariance(wall.factors(false, true)).into_iter().flatten().enumerate()
