@@ -19,21 +19,21 @@ section! {
         /// A rate in 1/s that is added to 1/τ of each mode: a formula of omega, T and speed. It may be negative.
         added_scattering: "Number",
         /// The frequencies of the groups; with `wavenumber`, a formula of `k`.
-        omega: "Axis",
+        omega: "AxisValues",
         /// Equal bins in the wavenumber. Formulas get the middle `k` and the width `dk` of each.
         wavenumber: "Wavenumber",
         /// Named formulas that the others can use.
         define: "BTreeMap<String, Number>",
         /// A formula, a number, or a list with one number for each group.
-        heat_capacity: "Axis",
+        heat_capacity: "AxisValues",
         /// As `heat_capacity`.
-        group_velocity: "Axis",
+        group_velocity: "AxisValues",
         /// As `heat_capacity`. Give this, `scattering_rate` or `mean_free_path`.
-        relaxation_time: "Axis",
+        relaxation_time: "AxisValues",
         /// One over the relaxation time.
-        scattering_rate: "Axis",
+        scattering_rate: "AxisValues",
         /// The group velocity times the relaxation time.
-        mean_free_path: "Axis",
+        mean_free_path: "AxisValues",
         /// A factor on the heat capacity.
         degeneracy: "Number",
         /// Named branches, whose groups are joined.

@@ -15,11 +15,16 @@ fn a_heated_film_is_unchanged_by_a_cut() {
         sandbox.write("m.csv", "C,vx,vy,vz,tau,omega\n5e5,0,0,1000,1e-11,1e13\n5e5,0,0,-1000,1e-11,1e13\n");
     let material = Material::read_along(table, None, [0.0, 0.0, 1.0]).unwrap();
     let walls = [[0.0, 0.0], [0.0, 0.9], [0.0, 1.0], [1.0, 0.0], [0.5, 1.0]];
-    for (kn, etas, reflection) in itertools::iproduct!([1e-2, 2e-4, 1e-6, 1e-9, 1e-14], walls, [Reflection::Specular, Reflection::Diffuse]) {
+    for (kn, etas, reflection) in itertools::iproduct!(
+        [1e-2, 2e-4, 1e-6, 1e-9, 1e-14],
+        walls,
+        [Reflection::Specular, Reflection::Diffuse]
+    ) {
         let (thickness, [left, right]) = (1e-8 / kn, etas.map(|eta: f64| eta.to_string()));
         let film = Problem::film(&material, thickness).unwrap().with_phi("0").unwrap();
         let whole = kinetic(&heated(film.with_eta_left(&left).unwrap().with_eta(&right).unwrap(), "1e10"));
-        let part = |share: f64| Layer::new(&material, share * thickness).unwrap().with_source("1e10").unwrap();
+        let part =
+            |share: f64| Layer::new(&material, share * thickness).unwrap().with_source("1e10").unwrap();
         let parts = [part(0.25), part(0.75).with_transmissivity("1").unwrap()];
         let cut = Stack::new(&parts, 1, Channels::Count(1)).unwrap().with_phi("0").unwrap();
         let cut = cut.with_eta_left(&left, reflection).unwrap().with_eta(&right, reflection).unwrap();
@@ -29,7 +34,9 @@ fn a_heated_film_is_unchanged_by_a_cut() {
         let common = (0.5 * far + far_jump) / (near * (far + far_jump) + far * near_jump);
         let (a, b, heat) = (near * common, near_jump * common, 1e10 * thickness);
         let exact = |x: f64| heat * thickness / 10.0 * (b + a * x - 0.5 * x * x);
-        for (layer, x, place) in [(0, 0.0, 0.0), (0, 0.5, 0.125), (0, 1.0, 0.25), (1, 0.0, 0.25), (1, 1.0, 1.0)] {
+        for (layer, x, place) in
+            [(0, 0.0, 0.0), (0, 0.5, 0.125), (0, 1.0, 0.25), (1, 0.0, 0.25), (1, 1.0, 1.0)]
+        {
             for found in [cut.temperature(layer, x), whole.temperature(place)] {
                 let error = (found.unwrap() - exact(place)) / exact(a);
                 assert!(error.abs() < 1e-10, "kn = {kn}, {etas:?}, {reflection:?}, x = {place}: {error:e}");

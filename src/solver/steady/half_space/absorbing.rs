@@ -10,7 +10,7 @@ use super::modal::{Functional, WallMoments};
 use super::outer_wall::OuterWall;
 use crate::problem::{FAR, Inflow, NEAR};
 use crate::solver::error::Result;
-use crate::solver::quadrature::{Layout, Resolution, Rule};
+use crate::solver::quadrature::{PanelLayout, Resolution, Rule};
 use crate::solver::steady::eigenmodes::Eigenmodes;
 use crate::solver::steady::level::RefinementLevel;
 use crate::solver::steady::medium::Medium;
@@ -32,7 +32,7 @@ pub type FineRules = [Arc<RefinementLevel>; 2];
 fn fine_rules(medium: &Medium) -> Result<FineRules> {
     let condensed = medium.condensed()?;
     let resolution = Resolution { digits: 14.0, nearest: 0.01, source_depth: f64::INFINITY, energy: false };
-    let layout = Layout::new(&condensed, resolution).with_finer_top(TOP_NODES);
+    let layout = PanelLayout::new(&condensed, resolution).with_finer_top(TOP_NODES);
     let [coarse, fine] =
         [1.0, 1.3].map(|refinement| RefinementLevel::new(Rule::new(condensed.clone(), &layout, refinement)?));
     Ok([coarse?.into(), fine?.into()])

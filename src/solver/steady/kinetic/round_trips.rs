@@ -132,7 +132,6 @@ impl RoundTrips {
             }
             let (Some(faces), [of_net, of_arriving]) = (faces, &factors[wall]) else { continue };
             for (j, excess) in excess.iter_mut().enumerate() {
-                
                 *excess -= of_net[j] * faces.net(wall, j) + of_arriving[j] * faces.arriving[wall][[j, 0]];
             }
         }

@@ -28,15 +28,15 @@ pub struct Faces {
     pub entering: [Array2<f64>; 2],
     /// Moving towards the wall.
     pub arriving: [Array2<f64>; 2],
-/// The part of f that is odd in the direction, as it is in f towards x = 0.
-odd: [Array2<f64>; 2],
+    /// The part of f that is odd in the direction, as it is in f towards x = 0.
+    odd: [Array2<f64>; 2],
 }
 
 impl Faces {
-/// What enters less what arrives, in the first solution. At a mirror of a thick slab that difference would cancel.
-pub(super) fn net(&self, side: usize, node: usize) -> f64 {
-self.odd[side][[node, 0]] * if side == NEAR { -2.0 } else { 2.0 }
-}
+    /// What enters less what arrives, in the first solution. At a mirror of a thick slab that difference would cancel.
+    pub(super) fn net(&self, side: usize, node: usize) -> f64 {
+        self.odd[side][[node, 0]] * if side == NEAR { -2.0 } else { 2.0 }
+    }
 }
 
 pub struct Slab {
@@ -196,7 +196,7 @@ impl Slab {
         let (forward, backward) =
             (|wall: usize| &part(2 * wall) - &odd[wall], |wall: usize| &part(2 * wall) + &odd[wall]);
         let (entering, arriving) = ([forward(NEAR), backward(FAR)], [backward(NEAR), forward(FAR)]);
-Ok(Faces { entering, arriving, odd })
+        Ok(Faces { entering, arriving, odd })
     }
 
     /// Adds the functions at `nodes`, each times its amplitude. The table of the first nodes is kept.

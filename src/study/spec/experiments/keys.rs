@@ -22,14 +22,14 @@ section! {
         /// The depth over which the first layer absorbs. A kinetic first layer needs one.
         depth: "Number",
         /// Of the modulation, in Hz or with a unit. 0 is steady. A range is logarithmic.
-        frequency: "Axis",
+        frequency: "AxisValues",
         /// The rate of the laser's pulses.
         repetition: "Number",
         /// The beam that passes the delay stage. It has no default.
         #[schemars(extend("enum" = ["pump", "probe"]))]
         delayed: "String",
         /// Of the probe after the pump, in seconds or with a unit. A range is logarithmic.
-        delay: "Axis",
+        delay: "AxisValues",
         /// A measured curve. It gives the experiment its delays or its frequencies.
         data: "Data",
         /// What is compared with data, and differentiated. The default is `ratio` with pulses, and else `phase`.
