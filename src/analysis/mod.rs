@@ -13,6 +13,7 @@ mod reduced;
 mod slope;
 mod threshold;
 mod verdict;
+mod warnings;
 
 pub use accumulation::{Accumulation, Over};
 pub use in_plane::InPlane;
@@ -21,3 +22,4 @@ pub use point::{Point, order};
 pub use reduced::{Fluid, ReducedErrors, ReducedModel};
 pub use slope::Fit;
 pub use verdict::{Theory, Verdict};
+pub use warnings::LargeRise;

@@ -4,10 +4,11 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::checked;
 use super::composite::checked_group;
+use crate::analysis::LargeRise;
 use crate::analysis::{Accumulation, Over};
 use crate::error::{Error, Result};
 use crate::material::UnitSystem;
-use crate::problem::{LargeRise, Problem, Wall};
+use crate::problem::{Problem, Wall};
 use crate::solver::kinetic::{PeakSearch, Profile};
 use crate::solver::{Solution, SolverError};
 

@@ -28,7 +28,6 @@ mod source;
 mod stack;
 mod steady_state;
 mod wall;
-mod warnings;
 
 pub use channels::ChannelRule;
 pub use condition::Condition;
@@ -44,7 +43,6 @@ pub use share::Share;
 pub use source::Source;
 pub use stack::{LayerInput, MAX_LAYERS, SizedLayer, Stack, StackMaterial};
 pub use wall::{ETA_NAMES, FAR, NEAR, PHI_NAMES, Reflectance, Reflection, Reflector, Transmissivity, Wall};
-pub use warnings::LargeRise;
 
 /// The variables of each kind of formula, in the order in which it takes their values.
 pub const PHI_VARIABLES: [&str; 2] = ["v", "omega"];

@@ -88,7 +88,7 @@ impl<'a> CheckedModel<'a> {
     fn channels(&self, stored: &StoredChecks) -> Result<Option<ChannelCheck<'a>>> {
         let model = self.model;
         let by_channels =
-            self.series.iter().filter(|(label, _)| model.layers() > 1 || label.has_diffuse_wall());
+            self.series.iter().filter(|(label, _)| model.interfaces() > 0 || label.has_diffuse_wall());
         let quantity =
             |label: Label, size: Size| CheckedResult::of(&Problems::of_series(label, [size]).ok()?[0]);
         let tried = by_channels

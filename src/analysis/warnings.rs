@@ -2,10 +2,8 @@
 
 use itertools::Itertools;
 
-use super::groups::Group;
-use super::interface::{Interface, InterfaceKind};
-use super::stack::Stack;
 use crate::material::Material;
+use crate::problem::{Group, Interface, InterfaceKind, Stack};
 use crate::text::{counted, exact, rounded, runs, truncate};
 
 /// Empty channels get a warning where they shut in more than this share of the other side's κ.
