@@ -27,7 +27,7 @@ impl Scattering {
 pub type ScatteringKind = fn(f64) -> Scattering;
 
 #[derive(Debug, thiserror::Error)]
-pub enum Fault {
+pub enum ModeFault {
     #[error("the {quantity} is {}; it must be a finite number, and not negative", exact(*value))]
     BadValue { quantity: &'static str, value: f64 },
     #[error("there are more groups than the limit of {MAX_GROUPS}")]
@@ -88,7 +88,7 @@ impl Collector {
         heat_capacity: f64,
         speed: f64,
         scattering: Scattering,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), ModeFault> {
         self.add_star(omega, heat_capacity, speed, scattering, &[])
     }
 
@@ -102,7 +102,7 @@ impl Collector {
         speed: f64,
         scattering: Scattering,
         star: &[Vector],
-    ) -> Result<(), Fault> {
+    ) -> Result<(), ModeFault> {
         let Some(mode) = self.check(omega, heat_capacity, speed, scattering)? else { return Ok(()) };
         let share = heat_capacity / star.len() as f64;
         star.iter().for_each(|velocity| self.mesh.add(share, mode.lifetime, *velocity));
@@ -132,7 +132,7 @@ impl Collector {
         } else {
             self.modes.push(mode);
         }
-        if self.modes.len() > MAX_GROUPS { Err(Fault::TooManyGroups) } else { Ok(()) }
+        if self.modes.len() > MAX_GROUPS { Err(ModeFault::TooManyGroups) } else { Ok(()) }
     }
 
     /// The mode of the next row, unless it is left out.
@@ -142,7 +142,7 @@ impl Collector {
         heat_capacity: f64,
         speed: f64,
         scattering: Scattering,
-    ) -> Result<Option<PhononMode>, Fault> {
+    ) -> Result<Option<PhononMode>, ModeFault> {
         let row = self.source.rows as u32;
         self.source.rows += 1;
         // Codes write an imaginary frequency as a negative one, and anything at all beside it.
@@ -171,7 +171,7 @@ impl Collector {
         if let Some((quantity, value)) =
             values.into_iter().find(|(_, value)| !(0.0..=f64::MAX).contains(value))
         {
-            return Err(Fault::BadValue { quantity, value });
+            return Err(ModeFault::BadValue { quantity, value });
         }
         let omega = omega.unwrap_or(f64::NAN);
         let reason = match lifetime {
@@ -207,15 +207,15 @@ impl Collector {
     }
 
     /// Along a normal, checks that the velocities of a source that may list any modes cover the whole mesh.
-    pub fn require_whole_mesh(&mut self) -> Result<(), Fault> {
+    pub fn require_whole_mesh(&mut self) -> Result<(), ModeFault> {
         if self.source.normal.is_some() && self.modes.iter().any(|mode| mode.speed > 0.0) {
-            self.source.warnings.extend(self.mesh.check_whole().map_err(Fault::NotTheWholeMesh)?);
+            self.source.warnings.extend(self.mesh.check_whole().map_err(ModeFault::NotTheWholeMesh)?);
         }
         Ok(())
     }
 
     /// Sorts the modes first, so that the material is the same to the last bit for any order of a file's rows.
-    pub fn finish_sorted(mut self) -> Result<Material, Fault> {
+    pub fn finish_sorted(mut self) -> Result<Material, ModeFault> {
         self.modes.sort_unstable_by_key(|mode| {
             let across = mode.normal_speed.unwrap_or(0.0);
             ([mode.omega, mode.lifetime, mode.speed, mode.heat_capacity, across].map(f64::to_bits), mode.row)
@@ -223,19 +223,19 @@ impl Collector {
         self.finish()
     }
 
-    pub fn finish(self) -> Result<Material, Fault> {
+    pub fn finish(self) -> Result<Material, ModeFault> {
         let Self { mut source, modes, mesh, dropped, .. } = self;
         if source.rows == 0 {
-            return Err(Fault::NoModes);
+            return Err(ModeFault::NoModes);
         }
         if modes.iter().all(|mode| mode.speed == 0.0) {
-            return Err(Fault::NothingMoves);
+            return Err(ModeFault::NothingMoves);
         }
         if let Some(normal) = source.normal {
             if modes.iter().all(|mode| mode.normal_speed == Some(0.0)) {
-                return Err(Fault::NothingCrosses(normal));
+                return Err(ModeFault::NothingCrosses(normal));
             }
-            source.check_tensor(&mesh.tensor).map_err(Fault::NotTheWholeMesh)?;
+            source.check_tensor(&mesh.tensor).map_err(ModeFault::NotTheWholeMesh)?;
         }
         let kept = Kept {
             heat_capacity: modes.iter().map(|mode| mode.heat_capacity).sum(),
@@ -248,6 +248,6 @@ impl Collector {
         source.warnings.extend(warnings);
         source.compare(modes.iter().map(PhononMode::conductivity).sum());
         let material = Material::of(modes, source);
-        if material.has_sums_in_range() { Ok(material) } else { Err(Fault::OutOfRange) }
+        if material.has_sums_in_range() { Ok(material) } else { Err(ModeFault::OutOfRange) }
     }
 }

@@ -1,6 +1,6 @@
 //! Models given by formulas and lists, in one or several branches.
 
-use super::collect::{Collector, Fault, MAX_GROUPS, Scattering, ScatteringKind};
+use super::collect::{Collector, MAX_GROUPS, ModeFault, Scattering, ScatteringKind};
 use super::keys::{Model, Wavenumber};
 use super::phonons::Material;
 use super::source::{Source, format};
@@ -173,7 +173,7 @@ impl<'a> Branch<'a> {
                 values[speed],
                 (self.scattering)(values[scattering]),
             );
-            added.map_err(|fault: Fault| {
+            added.map_err(|fault: ModeFault| {
                 let culprit =
                     [capacity, speed].into_iter().find(|index| values[*index] < 0.0).unwrap_or(scattering);
                 self.variables[culprit].node.error(format!("{}, {fault}", place(&values)))

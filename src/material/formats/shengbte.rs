@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::material::collect::{Collector, Fault, Scattering};
+use crate::material::collect::{Collector, ModeFault, Scattering};
 use crate::material::crystal::mesh::Precision;
 use crate::material::crystal::normal::{Vector, norm, volume};
 use crate::material::phonons::Material;
@@ -89,7 +89,7 @@ fn read_rates(folder: &Path, omegas: &NumberedRows, source: &mut Source) -> Resu
         let message = if (row[0] - omega).abs() > 1e-4 * omega.abs() + 1e-6 {
             format!("the frequency is {}, where BTE.omega has {}", exact(row[0]), exact(omega))
         } else if omega >= 0.0 && !(0.0..=1e100).contains(&row[1]) {
-            Fault::BadValue { quantity: "scattering rate", value: row[1] }.to_string()
+            ModeFault::BadValue { quantity: "scattering rate", value: row[1] }.to_string()
         } else {
             return Ok(row[1]);
         };

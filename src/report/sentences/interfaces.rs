@@ -11,7 +11,7 @@ use crate::report::phrase::Phrase;
 use crate::study::run::checks::InterfaceRange;
 use crate::study::run::illustrations::Illustrations;
 use crate::study::spec::grid::{Label, Size};
-use crate::study::tables::films::{Film, Interface};
+use crate::study::tables::films::{Film, InterfaceResult};
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::{Row, Series};
 use crate::text::rounded;
@@ -19,7 +19,7 @@ use crate::text::rounded;
 /// R of the first interface that passes heat, beside Landauer's.
 fn resistance(series: &Series, stack: &Stack, illustrations: &Illustrations) -> Option<String> {
     let layer = *interfaces::with_own_resistance(stack).first()?;
-    let interface = Interface::all_of(series, series.rows.first()?).into_iter().nth(layer - 1)?;
+    let interface = InterfaceResult::all_of(series, series.rows.first()?).into_iter().nth(layer - 1)?;
     let spell = |resistance: f64| match names::units(series.label.model) {
         UnitSystem::Si => format!("{resistance:.2e} m² K/W, or {} MW/(m² K)", rounded(1e-6 / resistance, 3)),
         UnitSystem::Dimensionless => rounded(resistance, 3),
@@ -40,7 +40,7 @@ pub fn conductance(series: &Series, stack: &Stack) -> Option<String> {
     let unit = units.only_si(" MW/(m² K)");
     let spell = |conductance: f64| rounded(units.to_megawatts() * conductance, 4) + unit;
     let at = |row: &Row| {
-        let own = Interface::all_of(series, row)
+        let own = InterfaceResult::all_of(series, row)
             .into_iter()
             .nth(layer - 1)?
             .conductance_kinetic

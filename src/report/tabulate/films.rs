@@ -13,12 +13,12 @@ use crate::report::phrase::Phrase;
 use crate::report::table::Table;
 use crate::study::run::illustrations::Illustrations;
 use crate::study::run::stacks;
-use crate::study::tables::films::{Film, Interface};
+use crate::study::tables::films::{Film, InterfaceResult};
 use crate::study::tables::findings::Findings;
 use crate::study::tables::series::Series;
 
 /// A heading, and a cell for each film.
-type Column = (String, Vec<Phrase>);
+type FilmColumn = (String, Vec<Phrase>);
 
 fn significant(value: Option<f64>, digits: usize) -> Phrase {
     value.map_or(Phrase::fixed(None, 0), |value| Phrase::significant(value + 0.0, digits))
@@ -36,7 +36,7 @@ fn numbers(films: &[Film], value: impl Fn(&Film) -> Option<f64>) -> Vec<Phrase> 
 }
 
 /// The columns of a heated film or stack, and the note that explains them.
-fn heating(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<Column>, Phrase) {
+fn heating(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<FilmColumn>, Phrase) {
     let conditions = series.label.block.settings.conditions.iter().enumerate();
     let mut columns =
         vec![(units.heading("peak temperature", "K"), numbers(films, |film| film.peak_temperature))];
@@ -50,7 +50,7 @@ fn heating(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<Column>, 
 }
 
 /// The same without a source.
-fn conduction(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<Column>, Phrase) {
+fn conduction(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<FilmColumn>, Phrase) {
     // Behind an insulating wall, and between walls at one temperature, both are 0 or round-off.
     let deviation = |film: &Film| {
         Some(100.0 * (film.kappa_robin? / film.kappa_kinetic? - 1.0))
@@ -106,7 +106,7 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
     let lengths = |of: fn(&Film) -> f64| {
         films.iter().map(|film| units.length(of(film), 4).as_str().into()).collect_vec()
     };
-    let mut all: Vec<Column> = vec![(
+    let mut all: Vec<FilmColumn> = vec![(
         if label.model.is_endless() { "period" } else { "thickness" }.to_owned(),
         lengths(|film| film.total_thickness),
     )];
@@ -195,7 +195,7 @@ pub fn interfaces(
     let series = Some(&findings.shown[index]).filter(|series| !series.rows.is_empty())?;
     let stack =
         series.label.model.stack.as_ref().filter(|stack| !stacks::shown_interfaces(stack).is_empty())?;
-    let (all, shown) = (Interface::all_of(series, series.middle()), stacks::shown_interfaces(stack));
+    let (all, shown) = (InterfaceResult::all_of(series, series.middle()), stacks::shown_interfaces(stack));
     let units = names::units(series.label.model);
     let both_ways = |resistance: Option<f64>| match resistance {
         Some(0.0) => [Phrase::fixed(Some(0.0), 0), "∞".into()],

@@ -28,12 +28,12 @@ pub struct Fourier {
 }
 
 /// The equations that were last used, with their tables on `nodes`.
-pub(super) struct Equations {
+pub(super) struct TabulatedEquations {
     nodes: Nodes,
     known: Vec<Equation>,
 }
 
-impl Default for Equations {
+impl Default for TabulatedEquations {
     fn default() -> Self {
         Self { nodes: Nodes::all(1), known: Vec::new() }
     }
@@ -173,7 +173,7 @@ impl Solution {
     }
 
     fn equation(&mut self, fourier: &Fourier, layer: usize) -> &Equation {
-        let (Equations { nodes, known }, problem) = (&mut self.equations, &self.input.problem);
+        let (TabulatedEquations { nodes, known }, problem) = (&mut self.equations, &self.input.problem);
         let (boundary_values, source) = (&fourier.layers[layer], problem.source(layer));
         let index =
             known.iter().position(|known| known.serves(boundary_values, source)).unwrap_or_else(|| {
@@ -187,7 +187,7 @@ impl Solution {
     /// Writes ρ at `nodes`.
     pub fn write_rho(&mut self, fourier: &Fourier, layer: usize, nodes: &Nodes, rho: &mut [f64]) {
         if self.equations.nodes != *nodes {
-            self.equations = Equations { nodes: nodes.clone(), known: Vec::new() };
+            self.equations = TabulatedEquations { nodes: nodes.clone(), known: Vec::new() };
         }
         self.equation(fourier, layer).write(fourier.method, &fourier.layers[layer], rho);
     }

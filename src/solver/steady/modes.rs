@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::kinetic::{Ray, round_trips};
 use super::regime::Regime;
-use super::solution::{MergedSolution, Solution, Term};
+use super::solution::{LayerTerm, MergedSolution, Solution};
 use crate::problem::{FAR, Group, NEAR, Problem, Transmissivity};
 use crate::solver::error::{Result, SolverError};
 use crate::solver::linalg::add_scaled;
@@ -31,7 +31,7 @@ fn reflectivity(Problem { stack, walls, .. }: &Problem, layer: usize, group: &Gr
     Ok(reflectivity)
 }
 
-impl Term {
+impl LayerTerm {
     /// What enters at each face in the direction `v` of a group, beside what a mirror reflects.
     fn entering(&self, Problem { stack, walls, .. }: &Problem, group: &Group, v: f64) -> [f64; 2] {
         [NEAR, FAR].map(|side| {
@@ -48,7 +48,7 @@ impl Term {
 /// What a ray gathers on its way when nothing enters: what arrives at each face, and then at each point the forward
 /// f less the backward one. These are smooth in ln σ, so they are interpolated, however many modes there are.
 struct Gathered<'a> {
-    terms: &'a [Term],
+    terms: &'a [LayerTerm],
     /// The two faces, and then the points.
     places: Vec<f64>,
     /// For each panel of ln σ and each of its nodes, the values for h = 0 and what h = 1 adds.

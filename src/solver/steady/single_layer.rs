@@ -11,7 +11,7 @@ use super::half_space::{Functional, WallCoefficients, WallMoments};
 use super::kinetic::{ModalSolution, Profile, Slab};
 use super::regime::Regime;
 use super::shared::{Entering, RuleRequest};
-use super::solution::{Input, ModalSolver, Term};
+use super::solution::{Input, LayerTerm, ModalSolver};
 use super::wall::ProjectedWall;
 use crate::problem::{FAR, NEAR, Problem, Source};
 use crate::solver::error::Result;
@@ -61,7 +61,7 @@ struct RuleSet {
 #[derive(Default)]
 pub(super) struct SingleLayer {
     sets: Vec<RuleSet>,
-    terms: Option<Vec<Term>>,
+    terms: Option<Vec<LayerTerm>>,
 }
 
 impl SingleLayer {
@@ -103,9 +103,9 @@ impl SingleLayer {
     }
 
     /// The solution for each φ that is not 0, and the one for the source.
-    fn solve(&mut self, input: &Input, weighting: Weighting) -> Result<Vec<Term>> {
+    fn solve(&mut self, input: &Input, weighting: Weighting) -> Result<Vec<LayerTerm>> {
         input.check_outlets()?;
-        let term = |modal, has_inflow| Term { modal, has_inflow, by_channel: Default::default() };
+        let term = |modal, has_inflow| LayerTerm { modal, has_inflow, by_channel: Default::default() };
         let mut terms = Vec::new();
         for side in [NEAR, FAR].into_iter().filter(|side| input.problem.walls[*side].has_inflow()) {
             let (rule, known) = self.rule(input, weighting, side)?;
@@ -151,7 +151,7 @@ impl ModalSolver for SingleLayer {
         Ok((wall, inflow))
     }
 
-    fn terms(&mut self, input: &Input, _: usize) -> Result<&[Term]> {
+    fn terms(&mut self, input: &Input, _: usize) -> Result<&[LayerTerm]> {
         let terms = self.terms.take().map_or_else(|| self.solve(input, Weighting::Coupling), Ok)?;
         Ok(self.terms.insert(terms))
     }
@@ -159,7 +159,7 @@ impl ModalSolver for SingleLayer {
     /// It has rules of its own, as other groups may decide it.
     fn energy_temperature(&mut self, input: &Input, _: usize) -> Result<Profile> {
         let terms = self.solve(input, Weighting::Energy)?;
-        let field = |term: &Term| {
+        let field = |term: &LayerTerm| {
             let [plain, weighted] = match term.has_inflow.iter().position(|enters| *enters) {
                 Some(side) => self.rule(input, Weighting::Energy, side)?.0.incoming(),
                 None => Default::default(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::fourier::Equations;
+use super::fourier::TabulatedEquations;
 use super::half_space::{AbsorbingWalls, Coefficients, WallCoefficients, WallMoments};
 use super::kinetic::{ModalSolution, Profile, upwind};
 use super::layers::JoinedLayers;
@@ -43,7 +43,7 @@ impl Input {
 
 /// One of the solutions whose sum is that of a layer.
 #[derive(Clone)]
-pub(super) struct Term {
+pub(super) struct LayerTerm {
     pub modal: Arc<ModalSolution>,
     /// Whether each outer wall's φ enters it.
     pub has_inflow: [bool; 2],
@@ -64,7 +64,7 @@ pub(super) trait ModalSolver: Send {
     /// A wall on the rule of the layer beside it, and the means of its φ.
     fn projected_wall(&mut self, input: &Input, side: usize) -> Result<(Arc<ProjectedWall>, Vec<f64>)>;
 
-    fn terms(&mut self, input: &Input, layer: usize) -> Result<&[Term]>;
+    fn terms(&mut self, input: &Input, layer: usize) -> Result<&[LayerTerm]>;
 
     /// The temperature and the flux in a layer that obeys Fourier's law. It has no `terms`.
     fn fourier_layer(&mut self, input: &Input, layer: usize) -> Result<[Profile; 2]>;
@@ -91,7 +91,7 @@ pub(super) trait ModalSolver: Send {
 pub struct Solution {
     pub(super) input: Input,
     pub(super) modal: Box<dyn ModalSolver>,
-    pub(super) equations: Equations,
+    pub(super) equations: TabulatedEquations,
     /// Where the absorption is too strong for the layer's own rule.
     pub(super) absorbing_walls: Option<Arc<AbsorbingWalls>>,
     upwind: Option<upwind::Upwind>,
@@ -115,7 +115,7 @@ impl Solution {
         Self {
             input: Input::new(prepared, problem),
             modal,
-            equations: Equations::default(),
+            equations: TabulatedEquations::default(),
             absorbing_walls: None,
             upwind: None,
             merged: None,

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::axes::model_name;
 use super::grid::Model;
-use super::stacks::{self, Part};
+use super::stacks::{self, StackPart};
 use crate::document::Node;
 use crate::error::{Error, Result};
 use crate::formula::{ParameterSet, Parameters};
@@ -142,8 +142,8 @@ impl<'a> Models<'a> {
             let place = self.get(&name, temperature, node)?;
             let model = self.built.at(place);
             Ok(model.stack.clone().map_or_else(
-                || Part::Material(model.short_title.clone(), model.material.clone()),
-                Part::Stack,
+                || StackPart::Material(model.short_title.clone(), model.material.clone()),
+                StackPart::Stack,
             ))
         });
         self.open.pop();

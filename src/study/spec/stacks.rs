@@ -23,13 +23,13 @@ pub fn is_stack(node: &Node) -> bool {
 }
 
 /// What a layer's `model` names.
-pub enum Part {
+pub enum StackPart {
     Material(String, Material),
     Stack(Arc<Stack>),
 }
 
 /// Builds the stack under `node`. `find` looks up the `model` of a layer.
-pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>) -> Result<Stack> {
+pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<StackPart>) -> Result<Stack> {
     let keys::Stack { layers, repeat, channels } = keys::Stack::read(node)?;
     let repeat = match repeat {
         Some(node) if is_infinite(&node) => None,
@@ -57,23 +57,23 @@ pub fn read<'a>(node: &Node<'a>, mut find: impl FnMut(&Node<'a>) -> Result<Part>
         };
         let first = inputs.len();
         match find(&model)? {
-            Part::Material(name, material) if material.source().is_built_in() => {
+            StackPart::Material(name, material) if material.source().is_built_in() => {
                 return Err(model
                     .error(format!("the built-in model `{name}` has no units: name a model in SI units")));
             }
-            Part::Material(name, material) => inputs.push(LayerInput {
+            StackPart::Material(name, material) => inputs.push(LayerInput {
                 name,
                 material,
                 thickness: read_thickness(&thickness.ok_or_else(|| item.missing("thickness"))?)?,
                 source: source.map(|node| node.formula(&SOURCE_VARIABLES)).transpose()?,
                 interface: InterfaceInput::default(),
             }),
-            Part::Stack(inner) if inner.is_endless => {
+            StackPart::Stack(inner) if inner.is_endless => {
                 return Err(
                     model.error("a superlattice without end cannot be a layer; give it a number as `repeat`")
                 );
             }
-            Part::Stack(inner) => {
+            StackPart::Stack(inner) => {
                 if let Some(stray) = thickness.or(source) {
                     return Err(stray.error(
                         "this layer is a stack, whose own layers have the thicknesses and the sources",

@@ -84,7 +84,7 @@ impl Film {
 }
 
 /// One interface in one job.
-pub struct Interface {
+pub struct InterfaceResult {
     /// From 1.
     pub number: usize,
     /// In m² K/W. Neither exists where nothing passes.
@@ -98,7 +98,7 @@ pub struct Interface {
     pub conductance_kinetic: Option<f64>,
 }
 
-impl Interface {
+impl InterfaceResult {
     /// None for a single film, or a job that failed.
     pub fn all_of(series: &Series, row: &Row) -> Vec<Self> {
         let (Some(stack), Ok(record)) = (&series.label.model.stack, series.outcome(row)) else {

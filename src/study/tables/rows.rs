@@ -5,7 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::columns::Columns;
-use super::films::{Film, Interface};
+use super::films::{Film, InterfaceResult};
 use super::series::{Row, Series};
 use super::solvers::{self, SolverStage};
 use crate::analysis::Norm;
@@ -176,8 +176,9 @@ fn films(tables: &Tables, stretches: &[Stretch]) -> Columns {
 }
 
 fn interfaces(tables: &Tables, stretches: &[Stretch]) -> Columns {
-    let jobs =
-        jobs(stretches, |series, row| Some(Interface::all_of(series, row)).filter(|all| !all.is_empty()));
+    let jobs = jobs(stretches, |series, row| {
+        Some(InterfaceResult::all_of(series, row)).filter(|all| !all.is_empty())
+    });
     let rows = || jobs.iter().flat_map(|(.., interfaces)| interfaces);
     tables
         .job_columns(&jobs, Vec::len)

@@ -12,7 +12,7 @@ use crate::solver::linalg::{Lu, product};
 
 /// Column b of each matrix says where a unit of flux that enters in channel b goes. Index 0 is for
 /// flux that enters from the near side, and 1 from the far side.
-pub struct Scattering {
+pub struct ChannelResponse {
     pub reflected: [Arc<Array2<f64>>; 2],
     pub transmitted: [Arc<Array2<f64>>; 2],
     /// The share of what enters from the far side that does not come back.
@@ -25,7 +25,7 @@ pub struct Scattering {
 
 #[derive(Clone)]
 pub struct Element {
-    pub scattering: Arc<Scattering>,
+    pub scattering: Arc<ChannelResponse>,
     /// What it sends out of its near side and its far side when nothing enters.
     pub emitted: [Array1<f64>; 2],
 }

@@ -5,7 +5,7 @@
 
 use ndarray::{Array1, Array2, ArrayView1};
 
-use super::chain::{Element, Plane, Scattering};
+use super::chain::{ChannelResponse, Element, Plane};
 use super::layer::{column, inverses, main_channel};
 use crate::problem::{FAR, Interface, NEAR, Problem, Stack};
 use crate::solver::steady::kinetic::Profile;
@@ -60,7 +60,7 @@ impl Conducting {
 
     fn element(self, [reflected, passed]: [f64; 2], emitted: [f64; 2]) -> Element {
         let both = |share: f64| [(); 2].map(|()| Array2::from_diag(&self.in_first_channel(share)).into());
-        let scattering = Scattering {
+        let scattering = ChannelResponse {
             reflected: both(reflected),
             transmitted: both(passed),
             lost: self.in_first_channel(passed),
@@ -116,7 +116,7 @@ impl Conducting {
         reflected.rotate_left(kinetic);
         transmitted.rotate_left(kinetic);
         let nothing = Array1::zeros(self.channels);
-        let scattering = Scattering {
+        let scattering = ChannelResponse {
             lost: transmitted[FAR].sum_axis(ndarray::Axis(0)),
             reflected: reflected.map(Into::into),
             transmitted: transmitted.map(Into::into),

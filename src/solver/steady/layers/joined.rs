@@ -17,7 +17,7 @@ use crate::solver::steady::domain::{Band, Weighting};
 use crate::solver::steady::kinetic::{ModalSolution, Profile};
 use crate::solver::steady::regime::Regime;
 use crate::solver::steady::shared::{Entering, RuleRequest};
-use crate::solver::steady::solution::{Input, Term};
+use crate::solver::steady::solution::{Input, LayerTerm};
 use crate::solver::steady::wall::Means;
 
 /// Where the flux that goes one way is this many times the net flux, their difference loses too many digits.
@@ -253,7 +253,7 @@ impl Chain {
         Ok([near?, far?])
     }
 
-    pub fn layer(&self, problem: &Problem, index: usize) -> Result<Term> {
+    pub fn layer(&self, problem: &Problem, index: usize) -> Result<LayerTerm> {
         let (inverses, place) = (inverses(&problem.stack.material(index).conductances), self.place(index));
         let near = place.checked_sub(1).map(|before| (&self.planes[before].forward * &inverses).to_vec());
         let by_channel = [near.unwrap_or_default(), (&self.planes[place].backward * &inverses).to_vec()];
@@ -265,7 +265,7 @@ impl Chain {
         }
         let has_inflow =
             [NEAR, FAR].map(|side| index == problem.stack.outer_layer(side) && problem.has_inflow(side));
-        Ok(Term { modal: modal.into(), has_inflow, by_channel })
+        Ok(LayerTerm { modal: modal.into(), has_inflow, by_channel })
     }
 }
 

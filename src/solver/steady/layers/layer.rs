@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use ndarray::{Array1, Array2, Axis};
 
-use super::chain::{Element, Scattering};
+use super::chain::{ChannelResponse, Element};
 use super::rules::{Factors, LayerRule};
 use crate::problem::{FAR, Inflow, Interface, NEAR, Reflectance, Source, Stack};
 use crate::solver::error::Result;
@@ -68,7 +68,7 @@ pub(super) fn open_end(side: usize, emitted: Array1<f64>, conductances: &[f64]) 
 /// An element that keeps the channels apart. `conductances` is Φ on its far side.
 fn surface(reflected: [Array1<f64>; 2], passed: [Array1<f64>; 2], conductances: &[f64]) -> Element {
     let nothing = Array1::zeros(conductances.len());
-    let scattering = Scattering {
+    let scattering = ChannelResponse {
         reflected: reflected.each_ref().map(|shares| Array2::from_diag(shares).into()),
         transmitted: passed.each_ref().map(|shares| Array2::from_diag(shares).into()),
         lost: passed[FAR].clone(),
@@ -146,7 +146,7 @@ impl SolvedLayer {
     }
 
     /// `conductances` is the material's Φ.
-    pub fn scattering(&self, conductances: &[f64]) -> Result<Scattering> {
+    pub fn scattering(&self, conductances: &[f64]) -> Result<ChannelResponse> {
         let front = self.open_side();
         let (shares, transmitted) = (self.passing(front, false)?, self.passing(1 - front, false)?);
         let (faces, absorbed) = self.slab.respond(front, shares.view(), transmitted.view())?;
@@ -162,7 +162,7 @@ impl SolvedLayer {
         let inverses = inverses(conductances);
         // A black layer is the same from both sides, and nothing enters any other by channel through its mirror.
         let [reflected, passed] = [reflected, passed].map(|matrix| Arc::new(matrix * &inverses));
-        Ok(Scattering {
+        Ok(ChannelResponse {
             reflected: [reflected.clone(), reflected],
             transmitted: [passed.clone(), passed],
             lost: lost * &inverses,

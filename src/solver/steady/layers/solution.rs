@@ -10,7 +10,7 @@ use crate::solver::steady::half_space::{WallCoefficients, WallMoments};
 use crate::solver::steady::kinetic::Profile;
 use crate::solver::steady::piecewise::Piecewise;
 use crate::solver::steady::regime::Regime;
-use crate::solver::steady::solution::{Input, ModalSolver, Term};
+use crate::solver::steady::solution::{Input, LayerTerm, ModalSolver};
 use crate::solver::steady::wall::ProjectedWall;
 use crate::text::spread;
 
@@ -18,7 +18,7 @@ use crate::text::spread;
 pub struct JoinedLayers {
     chain: Option<Chain>,
     /// The layer that was last asked for.
-    layer: Option<(usize, Term)>,
+    layer: Option<(usize, LayerTerm)>,
     moments: [Option<(WallMoments, f64)>; 2],
 }
 
@@ -80,7 +80,7 @@ impl ModalSolver for JoinedLayers {
         Ok((wall.into(), inflow))
     }
 
-    fn terms(&mut self, input: &Input, index: usize) -> Result<&[Term]> {
+    fn terms(&mut self, input: &Input, index: usize) -> Result<&[LayerTerm]> {
         let layer = match self.layer.take() {
             Some(known) if known.0 == index => known,
             _ => (index, self.chain(input)?.layer(&input.problem, index)?),
