@@ -74,7 +74,7 @@ impl Material {
         if material.has_sums_in_range() {
             Ok(material)
         } else {
-            Err(Error::input(super::collect::Fault::NothingCrosses(normal)))
+            Err(Error::input(super::collect::ModeFault::NothingCrosses(normal)))
         }
     }
 
