@@ -76,18 +76,18 @@ impl Objective<'_> {
         }
     }
 
-    /// The direction in which an unknown changes the residuals. That of one which has run off is lost in round-off,
-    /// so it is taken on the way back.
+    /// The direction in which an unknown changes the residuals. Where it has moved to values that the signal ignores,
+    /// that is taken on the way back to its start.
     pub fn direction(&mut self, at: &Trial, unknown: usize, derivative: &Derivative) -> Derivative {
         let (mut found, value) = (derivative.clone(), at.values[unknown]);
-        if self.estimation.unknowns[unknown].has_run_up(value) {
-            for share in [1e-2, 1e-4, 1e-6] {
-                if is_negligible(&found.residuals)
-                    && let Ok(moved) = self.moved(at, unknown, (share - 1.0) * value)
-                {
-                    found.residuals =
-                        at.residuals.iter().zip(moved.residuals).map(|(at, moved)| at - moved).collect();
-                }
+        let way = self.estimation.unknowns[unknown].start - value;
+        for left in [1e-2, 1e-4, 0.0] {
+            if is_negligible(&found.residuals)
+                && way != 0.0
+                && let Ok(moved) = self.moved(at, unknown, (1.0 - left) * way)
+            {
+                found.residuals =
+                    at.residuals.iter().zip(moved.residuals).map(|(at, moved)| at - moved).collect();
             }
         }
         found

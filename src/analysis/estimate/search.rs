@@ -106,7 +106,8 @@ pub fn minimum(objective: &mut Objective, first: Trial) -> Result<Minimum> {
         found.as_ref().is_ok_and(|found| {
             let is_inside = |(place, unknown): (usize, &Unknown)| {
                 let value = found.trial.values[place];
-                !unknown.has_run_off(value) && found.blocked_side(place).is_none()
+                let is_ignored = value != unknown.start && is_negligible(&found.derivatives[place].residuals);
+                !unknown.has_run_off(value) && !is_ignored && found.blocked_side(place).is_none()
             };
             found.has_converged && unknowns.iter().enumerate().all(is_inside)
         })

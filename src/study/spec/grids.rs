@@ -414,9 +414,9 @@ impl<'a> Reader<'a> {
             }
         }
         let mut resolved = Map::new();
-        for axis in
-            Axis::ALL.into_iter().filter(|axis| axis.definition().always_shown || grid.axis(*axis).is_some())
-        {
+        let is_shown =
+            |axis: &Axis| *axis == Axis::Model || axis.definition().always_shown && plans.is_none();
+        for axis in Axis::ALL.into_iter().filter(|axis| is_shown(axis) || grid.axis(*axis).is_some()) {
             let values = ids[axis as usize].iter().map(|id| self.value(axis, *id));
             let values = values.map(|value| value.text().map_or(json!(value.number()), |text| json!(text)));
             resolved.insert(axis.key().to_owned(), listed(grid.axis(axis), values));

@@ -167,7 +167,7 @@ impl<'a> Findings<'a> {
     pub(super) fn add_experiments(&mut self, job: FinishedExperiments<'a>) {
         let series = self.seen;
         self.seen += usize::from(job.label.block.sizes.last().is_some_and(|last| last.id() == job.size.id()));
-        let doubts = job.doubts();
+        let doubts = job.doubts(self.spec);
         self.fit_doubts.count += doubts.len();
         // A job's doubts are listed whole.
         if self.fit_doubts.first.len() < EXAMPLES {

@@ -81,6 +81,36 @@ fn each_doubt_is_said_plainly() {
 }
 
 #[test]
+fn a_transmissivity_that_detailed_balance_cuts_at_its_fitted_value_is_named() {
+    let sandbox = Sandbox::with_study(
+        "models:
+  metal: {kappa: 170, heat_capacity: 2.42e6}
+  fast: {omega: 1e13, heat_capacity: 1.6e6, group_velocity: 3000, relaxation_time: 3e-11}
+  slow: {omega: 1e13, heat_capacity: 1.6e6, group_velocity: 50, relaxation_time: 2e-8}
+  sample:
+    layers: [{model: metal, thickness: 80 nm}, {model: fast, thickness: 5 nm}, {model: slow, thickness: inf, transmissivity: t}]
+grid: {model: sample, parameters: {t: 0.005}}
+experiments: {e: {data: d.txt}}
+estimate: [t]
+output: {figures: false}",
+    );
+    sandbox.write("d.txt", phase_file(35.0, 0.0));
+    sandbox
+        .knudsen("run s.yaml")
+        .with(0, &["fit: at the interface between layers 2 and 3", "`t` is not fixed"]);
+}
+
+#[test]
+fn the_study_in_the_manifest_gives_the_same_tables() {
+    let sandbox =
+        with_data(ONE, "estimate: [G, k]\nuncertainty: {d: 3%}\nsolvers: {kinetic: {method: upwind}}", 0.05);
+    sandbox.knudsen("run s.yaml").with(0, &["`solvers.kinetic` is not used"]);
+    sandbox.write("again.yaml", sandbox.manifest()["study"].to_string());
+    assert!(!sandbox.knudsen("run again.yaml").ok().stderr.contains("warning"));
+    assert_eq!(sandbox.table("again/estimates"), sandbox.table("s/estimates"));
+}
+
+#[test]
 fn a_study_that_cannot_be_fitted_says_why() {
     let cases = [
         (ONE, "estimate: [g]", "`g` is not in the model"),

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::document::Node;
 use crate::error::Result;
-use crate::study::spec::keys::{Solvers, Study};
+use crate::study::spec::keys::{Output, Solvers, Study};
 
 const STEADY_KEYS: [&str; 5] = ["conditions", "in_plane", "error", "fit", "expect"];
 
@@ -27,7 +27,22 @@ pub fn check_keys(study: &Study) -> Result<Vec<String>> {
             stray.error(format!("this key {reason}. To fit parameters to data, list them under `estimate`"))
         );
     }
-    let given = STEADY_KEYS.iter().zip([conditions, in_plane, error]).filter(|(_, node)| node.is_some());
+    let Solvers { kinetic, half_space, diffusion, .. } =
+        study.solvers.as_ref().map(Solvers::read).transpose()?.unwrap_or_default();
+    let Output { profiles, distribution, layers, spectra, .. } =
+        study.output.as_ref().map(Output::read).transpose()?.unwrap_or_default();
+    let inner = [
+        ("solvers.kinetic", &kinetic),
+        ("solvers.half_space", &half_space),
+        ("solvers.diffusion", &diffusion),
+        ("output.profiles", &profiles),
+        ("output.distribution", &distribution),
+        ("output.layers", &layers),
+        ("output.spectra", &spectra),
+    ];
+    let is_given = |node: &Node| node.flag().unwrap_or(true);
+    let all = STEADY_KEYS.into_iter().zip([conditions, in_plane, error]).chain(inner);
+    let given = all.filter(|(_, node)| node.as_ref().is_some_and(is_given));
     Ok(given.map(|(key, _)| format!("`{key}` is not used: it {reason}")).collect())
 }
 

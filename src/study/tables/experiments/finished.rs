@@ -5,7 +5,8 @@ use num_complex::Complex64;
 
 use crate::analysis::estimate::{Estimate, Estimation, Residuals};
 use crate::error::Error;
-use crate::problem::Theory;
+use crate::problem::{Stack, Theory};
+use crate::study::Spec;
 use crate::study::spec::experiments::{ExperimentJob, Plan, Setup};
 use crate::study::spec::grid::{Block, Label, Size};
 use crate::study::store::experiments::ExperimentResults;
@@ -90,12 +91,29 @@ impl<'a> FinishedExperiments<'a> {
         parts.into_iter().flatten().join(", ")
     }
 
+    /// The stack's warnings at the fitted values, if detailed balance cuts a t there. Those of the start are known.
+    fn new_warnings(&self, spec: &Spec, estimate: &Estimate) -> Vec<String> {
+        let Some(stack) = self.label.model.stack.as_ref().filter(|_| !estimate.values.is_empty()) else {
+            return Vec::new();
+        };
+        let values = estimate.values.iter().map(|fitted| fitted.value).collect_vec();
+        let model =
+            spec.model_at(self.label.model, &self.plan().varied.apply(&self.label.parameters(), &values));
+        let is_cut = |stack: &Stack| stack.interfaces.iter().any(|interface| interface.cut > 0.0);
+        let fitted = model.iter().flat_map(|model| &model.stack).filter(|fitted| is_cut(fitted));
+        let known = stack.warnings();
+        fitted.flat_map(|fitted| fitted.warnings()).filter(|warning| !known.contains(warning)).collect()
+    }
+
     /// What puts its fits in doubt, a sentence each.
-    pub fn doubts(&self) -> Vec<String> {
+    pub fn doubts(&self, spec: &Spec) -> Vec<String> {
         let names = self.plan().names.iter().map(String::as_str).collect_vec();
         let of_fits = self.estimates().flat_map(|(theory, estimate)| {
             let doubts = self.with_estimation(|estimation| estimation.doubts(estimate, &names));
-            doubts.into_iter().map(move |doubt| format!("{}, {} fit: {doubt}", self.title(), theory.name()))
+            doubts
+                .into_iter()
+                .chain(self.new_warnings(spec, estimate))
+                .map(move |doubt| format!("{}, {} fit: {doubt}", self.title(), theory.name()))
         });
         let is_lacking = self.results.iter().flat_map(|results| &results.apparent).any(|found| {
             found.kappa.is_none() || found.conductance.is_none() && found.conductance_twin.is_some()
