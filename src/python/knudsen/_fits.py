@@ -46,9 +46,9 @@ class Measurement:
     compare: str
     values: NDArray[np.float64]
     weight: float
-    delay: NDArray[np.float64] | None = None
-    zero_delay: float | None = None
-    zero_phase: float | None = None
+    delay: NDArray[np.float64] | None
+    zero_delay: float | None
+    zero_phase: float | None
     _raw: tuple[list[float], list[float], list[float], float, float] | None = None
 
     def __init__(
@@ -65,6 +65,7 @@ class Measurement:
         if len(given) != 1:
             raise InputError("give one of ratio, phase, amplitude and in_phase")
         self.compare, self.values, self.weight = given[0], _doubles(given[0], arrays[given[0]]), weight
+        self.delay = self.zero_delay = self.zero_phase = None
         _core._measured(self)
 
     @classmethod
