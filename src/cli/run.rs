@@ -37,7 +37,7 @@ pub fn run(arguments: &RunArgs) -> Result<Success> {
     let RunArgs { studies, common, shard, fresh, fail_fast, .. } = arguments;
     signals::stop_on_request()?;
     let specs: Vec<Spec> = studies.iter().map(|path| read(path, common)).try_collect()?;
-    if let Some((first, second)) = specs.iter().tuple_combinations().find(|(a, b)| a.name == b.name) {
+    if let Some([first, second]) = specs.iter().array_combinations().find(|[a, b]| a.name == b.name) {
         let folder = common.out.join(&first.name);
         let message =
             format!("it would write to {}, as {} does; rename one", folder.display(), first.path.display());

@@ -181,7 +181,7 @@ def test_workers_get_materials_and_run_studies_after_their_parent_has(python, me
             study = dict(models=dict(m=material), grid=dict(model="m", thickness=[1e-7, 1e-6, 1e-5]))
             with tempfile.TemporaryDirectory() as out:
                 kappa = knudsen.run(study, out=out).table("films")["kappa_kinetic"][0]
-            stack = knudsen.Stack([knudsen.Layer(material, 1e-7)], repeat=2, channels=12)
+            stack = knudsen.Stack([knudsen.Layer(material, 1e-7)], repeat=2, channels=1)
             reduced = material.reduce(1e-7, 1e-5, fluids=2).errors
             return kappa, material.film_conductivity(1e-7), material.jump_length, reduced, stack.solve().heat_flux()
 

@@ -5,6 +5,11 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+    from typing_extensions import disjoint_base
+else:
+    # Only type checkers read this mark, so the package does not depend on typing_extensions.
+    def disjoint_base(cls: type) -> type:
+        return cls
 
 
 class _WithInflowRight:
@@ -25,6 +30,7 @@ class _Coefficients(NamedTuple):
     b4: float
 
 
+@disjoint_base
 class Coefficients(_WithInflowRight, _Coefficients):
     """The Robin conditions b1 ρ − b2 ρ′ = b0 at x = 0, and b3 ρ + b4 ρ′ = −b0_right at x = 1.
 
@@ -47,6 +53,7 @@ class _FourierModel(NamedTuple):
     source_offset: float
 
 
+@disjoint_base
 class FourierModel(_WithInflowRight, _FourierModel):
     """All that a Fourier code needs, without units. With s the source and ρ the temperature:
 

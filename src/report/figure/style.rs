@@ -77,7 +77,7 @@ mod tests {
 
     #[test]
     fn styles_differ_in_colour_and_in_grey_print() {
-        for (first, second) in (0..10).tuple_combinations() {
+        for [first, second] in (0..10).array_combinations() {
             let [a, b] = [first, second].map(Style::nth);
             assert!(a.colour != b.colour && a.dashes != b.dashes && (second >= 6 || a.marker != b.marker));
         }
