@@ -4,7 +4,7 @@ use crate::problem::{FAR, NEAR, Problem};
 
 /// `value`·ρ + `length`·⟨Kn⟩·∂ρ/∂n = `inflow` at a wall, with n pointing out of the layer.
 ///
-/// With θ the limit of the wall's half-space, they are θ[1 − η], θ[(1 + η)σ] and θ[φ]. So `value` is 1 up to
+/// With θ the limit of the wall's half-space, they are θ(1 − η), θ((1 + η)σ) and θ(φ). So `value` is 1 up to
 /// the error of the solver, and 0 at an insulating wall.
 #[derive(Clone, Copy, Debug)]
 pub struct WallCoefficients {
