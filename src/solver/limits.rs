@@ -15,5 +15,5 @@ pub const SPECTRAL_ORDER: RangeInclusive<usize> = 1..=1024;
 pub const SPECTRAL_SIZE: usize = 4096;
 /// Groups times nv.
 pub const UPWIND_DIRECTIONS: usize = 1 << 22;
-/// Layers × nx. A job holds a few profiles of this length.
-pub const STACK_NODES: RangeInclusive<usize> = 1..=10_000_000;
+/// Layers × nx. A job holds a few profiles of this length, which take 2 GB at the limit.
+pub const STACK_NODES: RangeInclusive<usize> = 1..=100_000_000;

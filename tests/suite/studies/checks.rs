@@ -81,5 +81,5 @@ fn checks_are_stored_with_the_jobs() {
 fn more_nodes_than_memory_holds_are_refused() {
     let stack = "  many: {layers: [{model: soft, thickness: 10 nm}], repeat: 10000}\ngrid: {model: many}";
     let ended = Sandbox::with_study(format!("{MODELS}{stack}")).knudsen("run s.yaml --set error.nx=65536");
-    ended.with(2, &["s.yaml", "10000 layers", "past the limit", "error.nx up to 1000"]);
+    ended.with(2, &["s.yaml", "10000 layers", "past the limit", "error.nx up to 10000"]);
 }
