@@ -12,21 +12,28 @@ const LEAST_TEXT_WIDTH: f64 = 220.0;
 const MOST_ROWS: usize = 40;
 
 /// The groups of columns in each part of the table. Every part repeats the first group, which names the rows.
+///
+/// In a table without groups each column is one. It is split only if it holds nothing but numbers, and cannot fit whole.
 fn parts(table: &Table) -> Vec<Vec<usize>> {
-    let others = (1..table.groups.len()).collect_vec();
+    let count = if table.groups.is_empty() { table.columns.len() } else { table.groups.len() };
+    let (whole, others) = ((0..count).collect_vec(), (1..count).collect_vec());
+    let has_words = table.columns.iter().any(|(_, align)| *align == Align::Left);
+    if table.groups.is_empty() && (has_words || Density::TIGHTEST.width(table, &whole) <= LINE) {
+        return vec![whole];
+    }
     let split = |count: usize| {
         let chunks = others.chunks(others.len().div_ceil(count));
         chunks.map(|chunk| [&[0], chunk].concat()).collect_vec()
     };
     let fits = |parts: &Vec<Vec<usize>>| parts.iter().all(|part| Density::LEGIBLE.width(table, part) <= LINE);
-    (1..=others.len()).map(split).find(fits).unwrap_or_else(|| vec![(0..table.groups.len()).collect()])
+    (1..=others.len()).map(split).find(fits).unwrap_or_else(|| vec![whole])
 }
 
-/// The `tabular` of some groups of columns, or of all columns if the table has no groups.
+/// The `tabular` of some groups of columns, or of some columns if the table has no groups.
 fn tabular(table: &Table, groups: &[usize], body: &[Vec<Phrase>], footer: &[Vec<Phrase>]) -> String {
-    let columns = match groups {
-        [] => (0..table.columns.len()).collect_vec(),
-        _ => groups.iter().flat_map(|group| table.columns_of(*group)).collect(),
+    let (columns, groups) = match table.groups.is_empty() {
+        true => (groups.to_vec(), &[][..]),
+        false => (groups.iter().flat_map(|group| table.columns_of(*group)).collect_vec(), groups),
     };
     let row = |cells: &mut dyn Iterator<Item = String>| cells.collect_vec().join(" & ") + " \\\\";
     let across = |span: usize, side: char, cell: &Phrase| {

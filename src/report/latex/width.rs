@@ -33,7 +33,7 @@ impl Density {
         })
     }
 
-    /// The width of the given groups of columns. A table without groups is taken whole.
+    /// The width of the given groups of columns. In a table without groups, each column is one.
     pub fn width(self, table: &Table, groups: &[usize]) -> f64 {
         let cell = |phrase: &Phrase| self.scale * text(phrase) + 2.0 * self.padding;
         let column = |index: usize| {
@@ -50,7 +50,7 @@ impl Density {
             let spanning = table.footer.iter().map(|row| &row[*index]).chain([&table.groups[*index].0]);
             spanning.map(cell).fold(columns(table.columns_of(*index)), f64::max)
         };
-        if table.groups.is_empty() { columns(0..table.columns.len()) } else { groups.iter().map(group).sum() }
+        groups.iter().map(|index| if table.groups.is_empty() { column(*index) } else { group(index) }).sum()
     }
 }
 

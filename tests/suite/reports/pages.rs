@@ -47,7 +47,7 @@ fn a_stack_gets_its_figures_and_both_resistances() {
     assert!(page.contains("what a thermometer reads") && !page.contains("slope"));
     // From an independent solver: R = 4.2581063437e-9, and Landauer's 3.9933767899e-9.
     let row = &cells(&sandbox, "Interfaces of")[1];
-    assert_eq!([&row[1], &row[2], &row[4], &row[5]], ["4.258e-09", "234.8", "3.993e-09", "250.4"]);
+    assert_eq!([&row[4], &row[5], &row[7], &row[8]], ["4.258e-09", "234.8", "3.993e-09", "250.4"]);
 }
 
 #[test]
@@ -119,7 +119,7 @@ fn an_interface_that_passes_nothing_has_no_conductance_and_no_nan() {
     let pair = "{layers: [{model: hard, thickness: L}, {model: hard, thickness: L, transmissivity: 0}]}";
     let sandbox = run(stack(pair, "grid: {model: pair, thickness: [10 nm, 1 um]}"));
     assert!(!sandbox.read("results/s/report.html").contains("NaN"));
-    assert_eq!(cells(&sandbox, "Interfaces of")[1][1..3], ["∞", "0"]);
+    assert_eq!(cells(&sandbox, "Interfaces of")[1][4..6], ["∞", "0"]);
 }
 
 #[test]
@@ -181,7 +181,8 @@ fn a_heated_film_gets_its_peak_and_relative_errors() {
     // So thick a film has Fourier's peak QL²/(8κ), and half of the heat leaves on each side.
     let row = &cells(&sandbox, "Films of")[1];
     assert_close(row[2].parse().unwrap(), 1e9 * 1e-6 / (8.0 * 200.0 / 3.0), 1e-3);
-    assert_close(row[3].parse().unwrap(), 5e5, 1.0);
+    assert_close(row[5].parse().unwrap(), 1e9 * 1e-6 / (8.0 * 200.0 / 3.0), 1e-4);
+    assert_close(row[6].parse().unwrap(), 5e5, 1.0);
     assert!(
         sandbox
             .read("results/s/tables/convergence-1.tex")
