@@ -1,4 +1,4 @@
-//! The Gauss rule of a measure that is a sum of atoms.
+//! The Gauss rule of a discrete measure, which is a sum of atoms (point masses).
 
 use ndarray::Array2;
 
@@ -15,17 +15,19 @@ pub struct Atom {
     pub weight: f64,
 }
 
-/// A few atoms that stand for many.
+/// A Gauss rule: a few atoms that replace many input atoms.
 pub struct AtomRule {
     pub atoms: Vec<Atom>,
-    /// Takes a value at each of the many to the means at the few. `None` where all atoms are kept.
+    /// The matrix that maps values at the input atoms to their means at the rule's atoms. It is `None` where
+    /// all input atoms are kept.
     projector: Option<Array2<f64>>,
 }
 
 impl AtomRule {
-    /// At most `size` atoms with the first 2·`size` moments of `atoms` in ln σ. `atoms` rise.
+    /// Builds a rule of at most `size` atoms, which has the same first 2·`size` moments in ln σ as `atoms`.
+    /// These must be sorted by rising ratio.
     ///
-    /// Lanczos' vectors are kept orthogonal, as its nodes settle on isolated atoms early.
+    /// The Lanczos vectors are reorthogonalised, because the nodes converge to isolated atoms early.
     pub fn new(atoms: &[Atom], size: usize) -> Result<Self> {
         if atoms.len() <= size {
             return Ok(Self { atoms: atoms.to_vec(), projector: None });
@@ -66,12 +68,12 @@ impl AtomRule {
         })
     }
 
-    /// How many atoms it stands for.
+    /// The number of input atoms that the rule replaces.
     pub fn inputs(&self) -> usize {
         self.projector.as_ref().map_or(self.atoms.len(), Array2::ncols)
     }
 
-    /// The mean at each of its atoms, of a value at each of those that it stands for.
+    /// Maps `values` at the input atoms to their means at the rule's atoms.
     pub fn project(&self, values: &[f64]) -> Vec<f64> {
         self.projector.as_ref().map_or_else(|| values.to_vec(), |matrix| linalg::apply(matrix.view(), values))
     }

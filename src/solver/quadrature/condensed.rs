@@ -1,7 +1,7 @@
-//! A material with few groups that no solution can tell from the real one.
+//! Replaces a material's groups by a few condensed groups, which give the same solution to round-off.
 //!
-//! A solution is analytic in the logarithm of a group's ratio. So the groups of each narrow cell of
-//! ratios can be replaced by their Gauss rule, and all later work is free of the number of groups.
+//! A solution is analytic in the logarithm of a group's ratio. So the groups of each narrow cell of ratios
+//! can be replaced by their Gauss rule, and the cost of later work does not grow with the number of groups.
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,7 +11,8 @@ use super::atoms::{Atom, AtomRule};
 use crate::problem::{Group, Groups};
 use crate::solver::error::Result;
 
-/// With these, even a projection, which has half the rule's order, is exact to round-off.
+/// The ratios in a cell span at most this factor, and are replaced by `CELL_ATOMS` atoms. Then even a
+/// projection, which has half the rule's order, is exact to round-off.
 const CELL_RATIO: f64 = 1.3;
 const CELL_ATOMS: usize = 12;
 /// Ratios this close differ by rounding only.
@@ -31,7 +32,7 @@ pub struct Condensed {
     /// For each moving group: the index of its ratio among the distinct ones, and its share of that ratio's weight.
     places: Vec<(usize, f64)>,
     cells: Vec<AtomRule>,
-    /// Indexed by whether the factor `energy` is in it, and `heating`.
+    /// The cached results of `factors`, indexed by its two flags.
     factors: [[OnceLock<GroupValues>; 2]; 2],
 }
 
@@ -78,7 +79,8 @@ impl Condensed {
         })
     }
 
-    /// As [`values`](Self::values) for many columns, of which each group has two at most.
+    /// Like [`values`](Self::values), for `count` columns at once. Each group is nonzero in at most two
+    /// columns, and `entries` gives their indices and values.
     pub(super) fn columns(
         &self,
         count: usize,

@@ -22,7 +22,7 @@ pub fn gauss(count: usize, from: f64, to: f64) -> impl Iterator<Item = (f64, f64
 
 /// Enough points to integrate, over [from, to], a polynomial of `degree` that is bounded on [0, 1].
 ///
-/// Such a polynomial is a cosine series in the Chebyshev angle, so a short interval needs few.
+/// Such a polynomial is a cosine series in the Chebyshev angle, so a short interval needs few points.
 pub fn points_for(degree: usize, from: f64, to: f64) -> usize {
     let exact = degree / 2 + 1;
     let angle = |t: f64| 2.0 * t.clamp(0.0, 1.0).sqrt().asin();

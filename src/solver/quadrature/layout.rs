@@ -6,18 +6,18 @@ use super::atoms::Atom;
 use super::condensed::{Condensed, GroupValues};
 use super::panel::Span;
 
-/// The ratio of the ends of a logarithmic panel, at most.
+/// The largest allowed ratio between the two ends of a logarithmic panel.
 const PANEL_RATIO: f64 = 30.0;
 
-/// What a rule has to resolve. Depths are in units of the mean path.
+/// What a rule has to resolve. Depths are in units of the average mean free path.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Resolution {
     pub digits: f64,
-    /// The least depth of an output point, the walls aside.
+    /// The least distance from a wall of any output point that is not on the wall itself.
     pub nearest: f64,
-    /// The least depth over which a source changes. Every path above it matters as much as the longest.
+    /// The least depth over which a source changes. All paths longer than this matter as much as the longest.
     pub source_depth: f64,
-    /// Whether the groups also count by their heat capacity.
+    /// Whether the rule must also be accurate when the groups are weighted by their heat capacity.
     pub energy: bool,
 }
 
@@ -40,18 +40,19 @@ impl PanelLayout {
             let share = |masses: &Vec<f64>| masses[index] / spans.iter().zip(masses).map(rival).sum::<f64>();
             let digits = (digits + masses.iter().map(share).fold(0.0, f64::max).log10()).max(0.0);
             if span.low == 0.0 {
-                // This is fitted to the grey slab, and is only where the refinement starts.
+                // This estimate is fitted to the grey slab. It is only the starting point of the refinement.
                 let per_digit = (2.5 + 1.15 * (span.high / nearest).log10()).min(0.6 * digits).max(1.75);
                 return (*span, (per_digit * (digits - 2.0)).max(3.0));
             }
-            // e^(−ζ/σ) is bounded in the strip |Im ln σ| < π/2.
+            // At a depth ζ, e^(−ζ/σ) is bounded in the strip |Im ln σ| < π/2, which sets the rate of
+            // convergence.
             let strip = PI / (span.high / span.low).ln();
             (*span, 1.0 + digits * LN_10 / (2.0 * strip.asinh()))
         };
         Self(spans.iter().enumerate().map(size).collect())
     }
 
-    /// With `nodes` more in the panel of the longest paths.
+    /// Adds `nodes` to the size of the last panel, which holds the longest paths.
     pub fn with_finer_top(mut self, nodes: f64) -> Self {
         self.0.last_mut().into_iter().for_each(|(_, guess)| *guess += nodes);
         self

@@ -1,4 +1,6 @@
-//! One quadrature rule in σ = v·Kn_g/⟨Kn⟩ for all groups together.
+//! One quadrature rule in σ = v·Kn_g/⟨Kn⟩ for all groups together, where v is the direction cosine, and r =
+//! Kn_g/⟨Kn⟩ is called the ratio of group g. Many groups and directions have the same σ, so data that depend
+//! on them enter as their weighted means at each node.
 
 mod atoms;
 mod condensed;

@@ -12,7 +12,7 @@ use crate::problem::Piece;
 use crate::solver::error::Result;
 use crate::solver::linalg::{self, Tridiagonal, dot};
 
-/// The degree of polynomial that the map t → σ, and its derivative, amount to.
+/// The polynomial degree that is added to an integrand's, to allow for the map t → σ and its derivative.
 const MAP_DEGREE: usize = 20;
 
 /// An interval of σ, and its map from t in [0, 1]: a power if it starts at 0, else an exponential.
@@ -20,7 +20,7 @@ const MAP_DEGREE: usize = 20;
 pub struct Span {
     pub low: f64,
     pub high: f64,
-    /// The power, which smooths the σ log σ of the boundary layers.
+    /// The exponent of the power map, which smooths the σ log σ singularity of the boundary layers.
     pub grading: i32,
 }
 
@@ -45,7 +45,7 @@ impl Span {
         }
     }
 
-    /// The indices of the rising `atoms` that lie in it.
+    /// The range of indices of the `atoms` that lie in this interval. They must be sorted by rising ratio.
     pub fn select(self, atoms: &[Atom]) -> std::ops::Range<usize> {
         atoms.partition_point(|atom| atom.ratio <= self.low)
             ..atoms.partition_point(|atom| atom.ratio <= self.high)
@@ -101,14 +101,14 @@ pub struct QuadraturePanel {
     mass: f64,
     /// The a_k and b_{k+1} of the recurrence b_{k+1} p_{k+1} = (t − a_k) p_k − b_k p_{k−1}.
     jacobi: Tridiagonal,
-    /// t_j and √(m_j / mass).
+    /// For each node j, its position t_j and √(m_j / mass), where m_j is the node's mass.
     spectrum: Vec<(f64, f64)>,
-    /// Column j holds √(m_j / mass) · p_k(t_j). Only data that vary need it.
+    /// Column j holds √(m_j / mass) · p_k(t_j). It is computed only for data that vary by group or direction.
     vectors: OnceLock<Array2<f64>>,
 }
 
 impl QuadraturePanel {
-    /// Lanczos on the discretised measure, then Golub–Welsch.
+    /// Runs Lanczos' method on the discretised measure, then finds the nodes by the Golub–Welsch method.
     pub fn new(span: Span, size: usize, groups: &[Atom]) -> Result<Self> {
         let Points { positions, weights } = span.discretise(groups, 2 * size);
         let mass: f64 = weights.iter().sum();
@@ -161,7 +161,8 @@ impl QuadraturePanel {
             let density = group.weight / group.ratio;
             for piece in pieces {
                 let [from, to] = [piece.from, piece.to].map(|v| self.span.inverse(v * group.ratio));
-                // The data are of low degree on their own piece only, so it gets points of its own.
+                // The data are polynomials of low degree only within a piece, so each piece gets its own
+                // points.
                 let count = points_for(moments.len() + MAP_DEGREE, from, to) + 2 * piece.degree();
                 for (t, weight) in gauss(count, from, to).take_while(|_| from < to) {
                     let (sigma, slope) = self.span.at(t);

@@ -15,27 +15,27 @@ use crate::solver::linalg;
 const MAX_NODES: usize = 1600;
 
 enum Panels {
-    /// Each group spreads over all σ up to its ratio.
+    /// Groups move in all directions, so each one covers all σ from 0 up to its ratio.
     AllDirections(Vec<QuadraturePanel>),
-    /// Each group is one atom.
+    /// Velocities are projected on the film's normal, so each group is one atom, at σ equal to its ratio.
     AlongNormal(Vec<AtomRule>),
 }
 
 pub struct Rule {
-    /// σ_j, rising.
+    /// The nodes σ_j, in rising order.
     pub nodes: Vec<f64>,
-    /// m_j.
+    /// The quadrature weight m_j of each node.
     pub masses: Vec<f64>,
     /// Σ mσ² / Σ mσ: the mean σ of the phonons that cross a plane.
     pub mean_flight: f64,
     pub condensed: Arc<Condensed>,
     panels: Panels,
-    /// From the condensed groups to the nodes.
+    /// The matrix that maps values of the condensed groups to their means at the nodes.
     projector: OnceLock<Array2<f64>>,
 }
 
 impl Rule {
-    /// The layout's guess, with `refinement` times the nodes in every panel.
+    /// Builds a rule that has, in every panel, `refinement` times the number of nodes that `layout` guesses.
     pub fn new(condensed: Arc<Condensed>, layout: &PanelLayout, refinement: f64) -> Result<Self> {
         let (atoms, has_normal) = (&condensed.atoms, condensed.groups.has_normal());
         let size = |(span, guess): &(Span, f64)| {
@@ -120,7 +120,8 @@ impl Rule {
         linalg::product(self.projector().view(), self.condensed.columns(count, entries).view())
     }
 
-    /// The means of φ times a factor, which is given both for each moving group and condensed.
+    /// The means at the nodes of φ times a factor. `factor` gives that factor for each moving group, and
+    /// `condensed` gives it for the condensed groups.
     pub fn mean_inflow(
         &self,
         inflow: &Inflow,
@@ -156,7 +157,7 @@ impl Rule {
     }
 }
 
-/// For groups with these weights and paths.
+/// Builds a rule for groups with these weights and mean free paths.
 #[cfg(test)]
 pub fn rule_for_tests(weights_and_paths: &[(f64, f64)], digits: f64, nearest: f64) -> Rule {
     let (weights, paths): (Vec<f64>, Vec<f64>) = weights_and_paths.iter().copied().unzip();

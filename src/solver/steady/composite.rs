@@ -8,7 +8,7 @@ use super::solution::Solution;
 use crate::problem::{Condition, FAR, Group, NEAR, Problem, ProblemError};
 use crate::solver::error::Result;
 
-/// The series of f away from the walls, as far as one condition keeps it.
+/// The asymptotic series of f away from the walls, truncated at the order of one boundary condition.
 struct Interior {
     profile: FourierProfile,
     order: u8,
@@ -17,7 +17,7 @@ struct Interior {
 }
 
 impl Interior {
-    /// With σ towards x = 1.
+    /// The terms of the series at `x`, where σ is positive towards x = 1.
     fn at(&self, x: f64) -> InteriorTerms {
         let ([rho, source], kn) = (self.profile.at(x), self.regime.kn);
         if self.order <= 2 {
@@ -25,7 +25,7 @@ impl Interior {
         }
         let (beta, last) = (self.regime.absorption(), if self.order > 3 { -kn } else { 0.0 });
         let (alpha, heat) = (1.0 + beta, source.map(|s| kn * kn * s));
-        // The equation replaces ε²ρ″ by (βρ − ε²s)/D, as it does in the walls' conditions.
+        // The diffusion equation replaces kn²ρ″ by (βρ − kn²s)/D, as it does in the walls' conditions.
         let [second, third] = [0, 1].map(|n| (beta / alpha * rho[n] - heat[n] / alpha) / self.diffusivity);
         InteriorTerms {
             powers: [
@@ -80,19 +80,20 @@ impl Composite {
 /// The index 5 is the solution for the φ of the wall at x = 1.
 pub struct LayerSolutions {
     pub(crate) problem: Problem,
-    /// In the order of [`Self::NAMES`], each with its wall. An insulating wall has none.
+    /// Each solution with the side of its wall, in the order of [`Self::NAMES`]. It is `None` at an
+    /// insulating wall.
     solutions: Vec<(usize, Option<BoundaryLayer>)>,
 }
 
 impl LayerSolutions {
     pub(crate) const NAMES: [&str; 6] = ["f0", "f1", "f2", "f3", "f4", "f0_right"];
 
-    /// ⟨f⟩ of one of them, at `z` mean paths from its wall.
+    /// ⟨f⟩ of the solution `index`, at `z` mean free paths from its wall.
     pub(crate) fn mean_at(&self, index: usize, z: f64) -> Option<f64> {
         self.solutions[index].1.as_ref().map(|layer| layer.limit + layer.mean(z))
     }
 
-    /// f of one of them, where `v` points away from its wall.
+    /// The value f of the solution `index`, where `v` is positive away from its wall.
     pub(crate) fn value_at(&self, index: usize, z: f64, group: &Group, v: f64) -> Result<Option<f64>> {
         let (side, Some(layer)) = &self.solutions[index] else { return Ok(None) };
         Ok(Some(layer.limit + layer.along_ray(&self.problem.stack, &self.problem.walls[*side], group, v)?(z)))
@@ -104,7 +105,7 @@ impl Solution {
         if self.problem().stack.is_film { Ok(()) } else { Err(ProblemError::NoComposite.into()) }
     }
 
-    /// `fourier` must be that of `condition`.
+    /// Builds f^A from `fourier`, which must be the solution under the same `condition`.
     pub fn composite(&mut self, condition: Condition, fourier: &Fourier) -> Result<Composite> {
         self.check_single_layer()?;
         let (problem, is_corrected) = (self.problem().clone(), condition.is_corrected());
@@ -134,7 +135,8 @@ impl Solution {
         self.check_single_layer()?;
         let (problem, walls) = (self.problem().clone(), [self.outer_wall(NEAR)?, self.outer_wall(FAR)?]);
         let kn = problem.layer(0).kn;
-        // A layer takes up minus the interior solution, so f₁, whose data are those of 1, is that of −1.
+        // A boundary layer cancels the interior solution at the wall. So f₁, which has the wall data of the
+        // constant 1, is the boundary layer of the interior solution −1.
         let interiors = [
             (NEAR, None),
             (NEAR, Some([-1.0, 0.0])),

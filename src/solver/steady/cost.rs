@@ -1,4 +1,5 @@
-//! A rough forecast of the time that the paper's dense methods take, so that a long job can say so first.
+//! A rough forecast of the time that the spectral and upwind methods take, so that a run can warn of a long
+//! job.
 
 use super::methods::{HalfSpaceMethod, KineticMethod, Methods};
 use crate::text::counted;

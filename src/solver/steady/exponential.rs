@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::mesh::Nodes;
 
-/// A table takes a true exponential this often, and products in between.
+/// A table calls `exp` once in this many nodes, and fills the nodes in between by multiplication.
 const BLOCK: usize = 32;
 
 const INVERSE_FACTORIALS: [f64; 14] = {
@@ -31,14 +31,14 @@ pub fn rise(rate: f64, length: f64) -> f64 {
 /// It has no branch and calls nothing, so that a loop over it is vectorised. Past 700 it gives 1e-304.
 #[inline(always)]
 pub fn decay_and_loss(exponent: f64) -> [f64; 2] {
-    // Adding this rounds to a whole number, which then stands in the last bits.
+    // Adding this constant rounds to a whole number, which can be read from the last bits of the sum.
     const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
     // ln 2 in two parts, of which the first has trailing zeros.
     const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
     let exponent = if exponent > 700.0 { -700.0 } else { -exponent };
     let rounded = exponent * std::f64::consts::LOG2_E + ROUNDER;
     let rest = exponent - (rounded - ROUNDER) * LN_2[0] - (rounded - ROUNDER) * LN_2[1];
-    // Taylor's series of e^rest − 1, in groups of terms that do not wait for each other.
+    // The Taylor series of e^rest − 1 is split into independent groups, which the CPU can overlap.
     let (square, c) = (rest * rest, INVERSE_FACTORIALS);
     let four = |first: usize| c[first] + c[first + 1] * rest + (c[first + 2] + c[first + 3] * rest) * square;
     let fourth = square * square;

@@ -18,12 +18,12 @@ const KEPT_EQUATIONS: usize = 16;
 
 /// Fourier's solution under one condition.
 pub struct Fourier {
-    /// That of the first layer.
+    /// The model of the first layer.
     pub model: FourierModel,
-    /// What is left to solve in each layer.
+    /// The boundary value problem of each layer, with its conditions at both faces already known.
     layers: Vec<BoundaryValueProblem>,
     method: DiffusionMethod,
-    /// At x = 0, in W/m², where joining the layers has found it.
+    /// The heat flux at x = 0 in W/m², if it was found while the layers were joined.
     heat_flux: Option<f64>,
 }
 
@@ -40,7 +40,8 @@ impl Default for TabulatedEquations {
 }
 
 impl Solution {
-    /// The model of one layer. Its walls are the outer ones, so they hold only where it touches them.
+    /// The Fourier model of one layer. Its wall conditions are those of the stack's outer walls, so each
+    /// holds only if the layer touches that wall.
     ///
     /// A condition of first or second order takes its walls from `b`. The others solve half-spaces of their own.
     pub fn fourier_model(
@@ -84,7 +85,7 @@ impl Solution {
         Ok(FourierModel::corrected(order, groups, absorbing.regime, walls).expanded(absorbing.is_expanded))
     }
 
-    /// The b's with Marshak's stand-in for the limit of each half-space.
+    /// The coefficients b, with Marshak's approximation in place of the limit of each half-space.
     fn marshak_coefficients(&mut self) -> Result<Coefficients> {
         let [near, far] = [NEAR, FAR].map(|side| -> Result<_> {
             if self.problem().stack.is_fourier(self.problem().stack.outer_layer(side)) {
@@ -96,7 +97,8 @@ impl Solution {
         Ok(Coefficients::new([near?, far?], self.problem()))
     }
 
-    /// A wall on the rule of the layer beside it, and the means of its φ.
+    /// The wall of `side`, projected on the quadrature rule of the layer beside it, and the means of its φ at
+    /// the nodes.
     pub(super) fn outer_wall(&mut self, side: usize) -> Result<(OuterWall, Vec<f64>)> {
         let (wall, inflow) = self.modal.projected_wall(&self.input, side)?;
         Ok((OuterWall::new(wall, &self.input.prepared, side)?, inflow))
@@ -117,7 +119,7 @@ impl Solution {
         }
     }
 
-    /// The diffusion stage by the mesh-free methods, whatever the chosen ones.
+    /// Solves the diffusion stage by the mesh-free methods, whichever methods were chosen.
     pub fn exact_fourier(&mut self, condition: Condition) -> Result<Fourier> {
         let b = self.modal_coefficients()?;
         self.fourier(condition, &b, DiffusionMethod::Analytic)

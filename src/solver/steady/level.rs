@@ -1,4 +1,5 @@
-//! A rule of one fineness, with all that depends on neither the thickness nor the walls.
+//! A quadrature rule at one level of refinement, with the results that depend on neither the thickness nor
+//! the walls.
 
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ pub struct RefinementLevel {
     pub rule: Rule,
     /// The eigenmodes for β = 0.
     pub conservative: Arc<Eigenmodes>,
-    /// θ∞ at a black wall.
+    /// The functional that gives the half-space's limit θ∞ at a black wall, which reflects nothing.
     pub limit: Arc<Functional>,
 }
 
@@ -36,7 +37,7 @@ impl RefinementLevel {
         }
     }
 
-    /// b₂/⟨Kn⟩.
+    /// The jump length of a black wall in average mean free paths, b₂/⟨Kn⟩.
     pub fn jump_length(&self) -> f64 {
         self.limit.coefficients(None).length
     }

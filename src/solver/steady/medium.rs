@@ -17,7 +17,8 @@ pub struct Medium {
     pub groups: Arc<Groups>,
     condensed: OnceLock<Result<Arc<Condensed>>>,
     pub(super) fine_rules: OnceLock<Result<FineRules>>,
-    /// Those of its films, by the text of each wall's φ, and the bits of the tolerance and of the margin.
+    /// The quadrature rules of this material's films. The key is the text of each wall's φ, and the bits of
+    /// the tolerance and of the margin.
     pub(super) quadratures: Cache<([String; 2], [u64; 2]), Arc<Quadratures>>,
 }
 

@@ -48,7 +48,7 @@ pub struct Methods {
 }
 
 impl Methods {
-    /// Refuses the paper's two methods, which serve neither a stack nor a diffuse wall.
+    /// Refuses the upwind and spectral methods, which cannot solve a stack or a diffuse wall.
     pub fn check_channels(self) -> Result<()> {
         let refuse = |method| Err(SolverError::Unsupported { method, problem: "stacks or diffuse walls" });
         match (self.kinetic, self.half_space) {

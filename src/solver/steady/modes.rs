@@ -17,7 +17,8 @@ use crate::solver::quadrature::unit_panels::{NODES, interpolation, node};
 const DIRECTION_PANELS: i32 = 9;
 const PANEL_WIDTH: f64 = 1.5;
 const PANEL_POINTS: usize = 8;
-/// The fluxes of the modes must add up to the whole within this share of their sizes, or the tolerance.
+/// The modes' fluxes must add up to the total flux within this share of their magnitudes, or within the
+/// solver's tolerance.
 const AGREEMENT: f64 = 1e-5;
 
 /// The share of a group that each face of a layer reflects like a mirror.
@@ -45,8 +46,9 @@ impl LayerTerm {
     }
 }
 
-/// What a ray gathers on its way when nothing enters: what arrives at each face, and then at each point the forward
-/// f less the backward one. These are smooth in ln σ, so they are interpolated, however many modes there are.
+/// The f that a ray gains from collisions and sources when nothing enters at the faces. The values are the f
+/// that arrives at each face, followed by the forward f minus the backward f at each point. They are smooth
+/// in ln σ, so they are interpolated, and their cost does not grow with the number of modes.
 struct Gathered<'a> {
     terms: &'a [LayerTerm],
     /// The two faces, and then the points.

@@ -17,19 +17,19 @@ use crate::solver::error::Result;
 pub struct Prepared {
     pub(super) shared: Arc<SharedWork>,
     pub(super) reflectances: [Reflectance; 2],
-    /// The same for [`Stack::merged`].
+    /// The prepared form of [`Stack::merged`], if some layers are joined with no interface.
     pub(super) merged: Option<Arc<Self>>,
     /// The rules of a single layer with no diffuse wall.
     pub(super) single_rules: Cache<RuleKey, Result<Arc<RuleChoices>>>,
-    /// Else those of the layers that have a mirror, with the side of that mirror.
+    /// In all other problems, the rules of the layers that have a mirror. The key includes the mirror's side.
     pub(super) mirror_rules: Cache<(RuleKey, usize), Result<Arc<LayerRule>>>,
-    /// The coefficients that those layers give, by the side and the index of φ.
+    /// The Robin coefficients of the outer walls in those problems, by the side and the index of φ.
     pub(super) outer_walls: Cache<(usize, usize), Result<WallCoefficients>>,
     spectral: [OnceLock<Result<Vec<WallCoefficients>>>; 2],
 }
 
 impl Prepared {
-    /// It serves the problems of `shared` whose walls reflect as `walls` do.
+    /// Prepares for the problems of `shared` whose walls reflect as `walls` do.
     pub fn new(shared: Arc<SharedWork>, walls: [Reflector; 2]) -> Result<Arc<Self>> {
         let [near, far] = [NEAR, FAR].map(|side| Reflectance::new(&shared.stack, side, &walls[side]));
         let prepared = Self {
@@ -47,7 +47,7 @@ impl Prepared {
         Ok(prepared.into())
     }
 
-    /// For one problem, at any size and with any sources. A film keeps its rules with its material.
+    /// Prepares for one problem, at any size and with any sources. A film caches its rules in its material.
     ///
     /// Output points lie at the faces of a layer, or at least the share `margin` of it from them.
     pub fn of(problem: &Problem, methods: Methods, margin: f64) -> Result<Arc<Self>> {
@@ -74,12 +74,13 @@ impl Prepared {
         &self.shared.stack
     }
 
-    /// What each wall does not reflect like a mirror.
+    /// Each wall's λ: the share of each group that it does not reflect specularly.
     pub(super) fn mirrors(&self) -> [&Transmissivity; 2] {
         self.reflectances.each_ref().map(|wall| &wall.specular)
     }
 
-    /// Whether it needs a chain: an interface or a diffuse wall mixes the phonons of a channel, or there are none.
+    /// Whether the problem must be solved as a chain of elements, because it has an interface, a diffuse wall
+    /// or a Fourier layer.
     pub(super) fn has_channels(&self) -> bool {
         self.stack().interface_count() > 0
             || self.stack().is_fourier(0)

@@ -14,7 +14,7 @@ impl Regime {
         Self { kn: problem.layer(layer).kn, alpha0: problem.alpha0 }
     }
 
-    /// β = α − 1. It is carried in place of α, which would round a small β away.
+    /// The absorption β = α₀·kn². It is used in place of α = 1 + β, in which a small β would be rounded away.
     pub fn absorption(self) -> f64 {
         self.alpha0 * self.kn * self.kn
     }

@@ -20,7 +20,7 @@ use crate::solver::error::Result;
 struct Heated {
     strength: f64,
     modal: Arc<ModalSolution>,
-    /// About its largest |T|.
+    /// An estimate of the solution's largest |T|.
     size: f64,
 }
 
@@ -65,7 +65,8 @@ pub(super) struct SingleLayer {
 }
 
 impl SingleLayer {
-    /// The rule that serves the source and a wall's φ. A far wall that emits nothing has the near wall's.
+    /// The rule that resolves the source and the φ of the wall at `side`. A far wall with no inflow uses the
+    /// near wall's rule.
     fn rule(
         &mut self,
         input: &Input,
@@ -130,7 +131,7 @@ impl ModalSolver for SingleLayer {
 
     fn wall_moments(&mut self, input: &Input, side: usize) -> Result<(WallMoments, f64)> {
         let (rule, known) = self.rule(input, Weighting::Coupling, side)?;
-        // Two black walls have one half-space.
+        // Two black walls have the same half-space, so it is solved only once.
         let (wall, place) =
             (&rule.walls[side], if rule.walls.iter().all(|wall| wall.is_black()) { NEAR } else { side });
         let (functional, moments) = match &mut known.half_spaces[place] {
@@ -156,7 +157,7 @@ impl ModalSolver for SingleLayer {
         Ok(self.terms.insert(terms))
     }
 
-    /// It has rules of its own, as other groups may decide it.
+    /// The energy temperature has its own rules, because other groups may dominate it than dominate T.
     fn energy_temperature(&mut self, input: &Input, _: usize) -> Result<Profile> {
         let terms = self.solve(input, Weighting::Energy)?;
         let field = |term: &LayerTerm| {
@@ -188,7 +189,7 @@ impl ModalSolver for SingleLayer {
         input.check_outlets()?;
         for side in [NEAR, FAR].into_iter().filter(|side| problem.walls[*side].has_inflow()) {
             let mut size = problem.walls[side].inflow.scale();
-            // Behind a mirror, heat piles up above φ.
+            // Heat that enters through a mirror is partly trapped, so T can exceed φ.
             if !problem.walls[side].reflector.is_black() {
                 let terms = self.terms(input, 0)?.iter().filter(|term| term.has_inflow[side]);
                 size = terms.map(|term| term.modal.size()).fold(size, f64::max);

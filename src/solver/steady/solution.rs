@@ -19,7 +19,7 @@ pub(super) struct Input {
     pub problem: Problem,
     /// The index of each wall's φ in the shared work.
     pub phis: [usize; 2],
-    /// Whether only the walls' conditions are wanted, so that no rule need serve a thin layer.
+    /// Whether only the walls' conditions are wanted, so that the rules need not resolve a thin layer.
     pub is_half_space: bool,
 }
 
@@ -51,17 +51,20 @@ pub(super) struct LayerTerm {
     pub by_channel: [Vec<f64>; 2],
 }
 
-/// A way to the modal solution: [`JoinedLayers`] in general, and the faster [`SingleLayer`] where it serves.
+/// A method of finding the modal solution: [`JoinedLayers`] in general, or the faster [`SingleLayer`] for one
+/// layer with no diffuse wall.
 pub(super) trait ModalSolver: Send {
     /// Forgets what depends on φ or on a source, and keeps what depends on the sizes alone.
     fn forget_forcing(&mut self);
 
     fn wall_coefficients(&mut self, input: &Input, side: usize) -> Result<WallCoefficients>;
 
-    /// The moments of a wall whose half-space has the problem's absorption, and its functional of φ.
+    /// The moments of a wall's half-space with the problem's absorption, and the value of its functional for
+    /// φ.
     fn wall_moments(&mut self, input: &Input, side: usize) -> Result<(WallMoments, f64)>;
 
-    /// A wall on the rule of the layer beside it, and the means of its φ.
+    /// The wall of `side`, projected on the quadrature rule of the layer beside it, and the means of its φ at
+    /// the nodes.
     fn projected_wall(&mut self, input: &Input, side: usize) -> Result<(Arc<ProjectedWall>, Vec<f64>)>;
 
     fn terms(&mut self, input: &Input, layer: usize) -> Result<&[LayerTerm]>;
@@ -69,10 +72,11 @@ pub(super) trait ModalSolver: Send {
     /// The temperature and the flux in a layer that obeys Fourier's law. It has no `terms`.
     fn fourier_layer(&mut self, input: &Input, layer: usize) -> Result<[Profile; 2]>;
 
-    /// For a material with more than one lifetime.
+    /// The temperature weighted by heat capacity. It is called only for a material with more than one
+    /// lifetime.
     fn energy_temperature(&mut self, input: &Input, layer: usize) -> Result<Profile>;
 
-    /// What turns a layer's own ⟨v Kn f⟩ into a flux of the problem.
+    /// The factor that converts a layer's own ⟨v Kn f⟩ to the problem's unit of flux.
     fn flux_share(&self, problem: &Problem, layer: usize) -> f64;
 
     /// See [`Solution::flux`].
@@ -85,14 +89,15 @@ pub(super) trait ModalSolver: Send {
     fn spectrum(&mut self, input: &Input, layer: usize) -> Result<Vec<f64>>;
 }
 
-/// It solves each stage when first asked, and keeps what it has factorised. So it belongs to one thread.
+/// The solution of one problem. It solves each stage when first asked and caches its factorisations, so only
+/// one thread can use it.
 ///
 /// Its fluxes are in units of [`Problem::flux_unit`].
 pub struct Solution {
     pub(super) input: Input,
     pub(super) modal: Box<dyn ModalSolver>,
     pub(super) equations: TabulatedEquations,
-    /// Where the absorption is too strong for the layer's own rule.
+    /// The walls' half-spaces on finer rules, if the absorption is too strong for the layer's own rule.
     pub(super) absorbing_walls: Option<Arc<AbsorbingWalls>>,
     upwind: Option<upwind::Upwind>,
     merged: Option<Box<MergedSolution>>,
@@ -101,7 +106,7 @@ pub struct Solution {
 /// The kinetic stage of a problem in which some layers are joined with no interface.
 pub(super) struct MergedSolution {
     pub solution: Solution,
-    /// Where each layer lies in it.
+    /// Where each original layer lies in the merged stack.
     pub parts: Vec<LayerPart>,
 }
 
@@ -139,7 +144,7 @@ impl Solution {
         Self { input: Input::new(prepared, problem), merged, ..self }
     }
 
-    /// `None` where an interface parts every two layers.
+    /// The solution of the merged stack, or `None` if all neighbouring layers have an interface between them.
     pub(super) fn merged(&mut self) -> Result<Option<&mut MergedSolution>> {
         if let (Some(prepared), None) = (&self.input.prepared.merged, &self.merged) {
             self.input.check_outlets()?;
@@ -149,7 +154,8 @@ impl Solution {
         Ok(self.merged.as_deref_mut())
     }
 
-    /// What `profile` gives within a layer, where the problem is solved with its layers merged.
+    /// Evaluates `profile` on the merged stack, and returns the part within `layer`. It is `None` if no
+    /// layers are merged.
     fn part(
         &mut self,
         layer: usize,
@@ -160,7 +166,7 @@ impl Solution {
         Ok(Some(if part.ends == [0.0, 1.0] { whole } else { Profile::Part(whole.into(), part) }))
     }
 
-    /// For a caller that wants the half-space and diffusion stages alone.
+    /// Marks the solution as needed for the half-space and diffusion stages only.
     pub fn for_half_spaces(mut self) -> Self {
         self.input.is_half_space = true;
         self
@@ -170,7 +176,8 @@ impl Solution {
         &self.input.problem
     }
 
-    /// The b's by the chosen method. Each wall's are in units of the thickness of its own layer.
+    /// The Robin coefficients by the chosen method. Those of each wall are in units of the thickness of the
+    /// layer beside it.
     pub fn coefficients(&mut self) -> Result<Coefficients> {
         let [near, far] =
             [NEAR, FAR].map(|side| self.input.prepared.spectral_wall(side, self.input.phis[side]));
@@ -180,13 +187,14 @@ impl Solution {
         }
     }
 
-    /// The b's by the modal method, whatever the chosen one.
+    /// The Robin coefficients by the modal method, whichever method was chosen.
     pub fn modal_coefficients(&mut self) -> Result<Coefficients> {
         let [near, far] = [NEAR, FAR].map(|side| self.modal.wall_coefficients(&self.input, side));
         Ok(Coefficients::new([near?, far?], self.problem()))
     }
 
-    /// R of the interface on the left of `layer`, in m² K/W. It is infinite where nothing passes.
+    /// The resistance of the interface on the left of `layer`, in m² K/W. It is infinite where nothing
+    /// passes.
     pub fn resistance(&self, layer: usize) -> Result<f64> {
         let interface = self.problem().stack.interface_before(layer);
         interface.map_or(Ok(0.0), |interface| self.input.prepared.resistance(interface))
@@ -224,7 +232,7 @@ impl Solution {
         }
     }
 
-    /// `None` where the material or the tolerance does not allow it.
+    /// The energy temperature, or `None` if the material does not define it or the tolerance cannot be met.
     pub fn energy_temperature_if_known(&mut self, layer: usize) -> Result<Option<Profile>> {
         match self.energy_temperature(layer) {
             Err(
@@ -255,7 +263,8 @@ impl Solution {
             .into());
         }
         match self.merged()? {
-            // The interface behind the last layer of a period has no part of its own.
+            // The interface that ends a period has an index past the last layer, so `parts` has no entry for
+            // it.
             Some(MergedSolution { solution, parts }) => {
                 solution.spectrum(parts.get(layer).map_or(solution.problem().stack.len(), |part| part.layer))
             }

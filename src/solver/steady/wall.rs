@@ -1,7 +1,8 @@
 //! A specular wall, and the data that drive a slab, as means at the nodes of a rule.
 //!
-//! Groups that share a node differ only in what they were given at a wall or by a source, so a few
-//! means of products say all that the solution needs of them.
+//! Groups that share a node differ only in their data: their inflow, reflectivity η and heating. So the
+//! solution needs only the means of a few products of those data. Here λ = 1 − η, and a bar marks the mean at
+//! a node.
 
 use std::sync::{Arc, OnceLock};
 
@@ -16,7 +17,7 @@ use crate::solver::quadrature::GroupValues;
 /// What drives a slab. A problem's solution is the sum of those for its inflow and for its source.
 #[derive(Clone, Debug)]
 pub enum Forcing {
-    /// With the side at which it enters.
+    /// An inflow φ, with the side at which it enters.
     Inflow(Arc<Inflow>, usize),
     Source(Source),
 }
@@ -40,7 +41,7 @@ impl Forcing {
 pub struct Means {
     pub plain: Vec<f64>,
     pub transmitted: Vec<f64>,
-    /// The φ that they are means of, if they are.
+    /// The inflow φ, if these are the means of one.
     pub inflow: Option<Arc<Inflow>>,
 }
 
@@ -54,10 +55,10 @@ impl Means {
 pub struct ProjectedWall {
     pub level: Arc<RefinementLevel>,
     pub transmissivity: Transmissivity,
-    /// λ̄.
+    /// The mean transmissivity λ̄ at each node.
     pub mean: Vec<f64>,
     limit: OnceLock<Result<Arc<Functional>>>,
-    /// Indexed by whether the data hold the groups' `energy`, and their `heating`.
+    /// The cached results of `factors`, indexed by its two flags.
     factors: [[OnceLock<Means>; 2]; 2],
 }
 
@@ -123,7 +124,7 @@ impl ProjectedWall {
         )
     }
 
-    /// The same, where the `plain` means are known from another wall.
+    /// Like `inflow`, but reuses the `plain` means that were computed for another wall.
     pub fn inflow_from(&self, inflow: &Arc<Inflow>, energy: bool, plain: Vec<f64>) -> Means {
         let transmitted = match &self.transmissivity {
             Transmissivity::Uniform(share) => plain.iter().map(|mean| share * mean).collect(),
@@ -140,14 +141,15 @@ impl ProjectedWall {
         matches!(self.transmissivity, Transmissivity::Uniform(_))
     }
 
-    /// mean(λd) − λ̄d̄ at each node; `None` where it is 0 at all.
+    /// The covariance mean(λd) − λ̄d̄ at each node. It is `None` if λ is the same for all groups, which makes
+    /// it 0.
     pub fn covariance<'a>(&'a self, data: &'a Means) -> Option<impl Iterator<Item = f64> + 'a> {
         let nodes = data.transmitted.iter().zip(&data.plain).zip(&self.mean);
         (!self.is_uniform()).then(|| nodes.map(|((product, data), wall)| product - wall * data))
     }
 }
 
-/// λ times some of the groups' factors.
+/// The condensed values of λ, times the groups' `energy` and `heating` where those flags are set.
 fn transmitted(
     level: &RefinementLevel,
     transmissivity: &Transmissivity,

@@ -1,4 +1,4 @@
-//! Central differences with half a cell at each wall, so second order there too.
+//! Central differences, with half a cell at each wall so that the walls are also of second order.
 
 use super::problem::RobinData;
 

@@ -20,7 +20,7 @@ use crate::solver::steady::piecewise::Piecewise;
 struct Driven {
     level: f64,
     ramp: f64,
-    /// Its rate of descent away from that wall: there, and at the other wall.
+    /// The negative slope in the distance from the driven wall: first at that wall, then at the other one.
     descents: [f64; 2],
 }
 
@@ -49,9 +49,9 @@ impl Driven {
 
 /// u, as one of the two methods gives it.
 enum Unknown {
-    /// With the response to the source, and its slope.
+    /// The closed form. `response` holds the particular solution for the source, and its slope.
     ClosedForm { rate: f64, walls: [Driven; 2], response: [Piecewise; 2] },
-    /// u and u′ at even nodes.
+    /// The finite-difference values of u and u′ at evenly spaced nodes.
     Nodes([Vec<f64>; 2]),
 }
 
@@ -80,13 +80,13 @@ impl FourierProfile {
     }
 }
 
-/// What all problems with one α₀, one D and one source share.
+/// The part of the solution that is shared by all problems with the same α₀, diffusivity D and source.
 pub struct Equation {
     /// κ = √(α₀/D).
     rate: f64,
     diffusivity: f64,
     source: Option<Source>,
-    /// One solution of y″ − κ²y = −s.
+    /// A particular solution of y″ − κ²y = −s, where s is the source.
     response: Piecewise,
     nodes: Nodes,
     /// The two parts of a [`Driven`] solution at the nodes, for each wall.
@@ -109,13 +109,13 @@ impl Equation {
         }
     }
 
-    /// Whether it was made for this problem and source.
+    /// Whether this equation has the diffusivity of `problem` and the same source, so that it can be reused.
     pub fn serves(&self, problem: &BoundaryValueProblem, source: Option<&Source>) -> bool {
         let identity = |source: &Source| (source.shape_id(), source.strength());
         self.diffusivity == problem.diffusivity && self.source.as_ref().map(identity) == source.map(identity)
     }
 
-    /// The factor of the response, and the solutions that each wall adds to it.
+    /// The factor of the particular solution `response`, and the homogeneous solution that each wall adds.
     fn closed_form(&self, problem: &BoundaryValueProblem) -> (f64, [Driven; 2]) {
         let (factor, [mut near, mut far]) = (problem.source_factor / self.diffusivity, problem.walls);
         if self.source.is_some() {
@@ -224,14 +224,15 @@ impl Equation {
         FourierProfile { unknown, source, source_offset: problem.source_offset }
     }
 
-    /// The ρ that is farthest from 0. It is sought at even steps, and where the source changes its form.
+    /// The ρ that is farthest from 0. The search starts from evenly spaced points, and from those where the
+    /// source changes its form.
     pub fn peak(&self, problem: &BoundaryValueProblem) -> f64 {
         if self.source.is_none() {
             return self.values(problem, &[0.0, 1.0]).into_iter().fold(0.0, extreme);
         }
         let mut points: Vec<f64> = Nodes::all(32).positions().chain(self.response.landmarks()).collect();
         let mut peak = 0.0;
-        // Each round looks four times as closely round the best point.
+        // Each pass searches between the neighbours of the best point, with a step four times smaller.
         for _ in 0..10 {
             points.sort_by(f64::total_cmp);
             points.dedup();

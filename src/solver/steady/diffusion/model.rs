@@ -36,7 +36,7 @@ fn wall_terms(moments: &WallMoments, order: u8, groups: &Groups, regime: Regime,
         .map(|n| moments.powers[n] / (1.0 + beta).powi(n as i32 + 1) / if n < 2 { 1.0 } else { diffusivity });
     let value = zeroth + beta * second;
     let source = kn * kn * (moments.heating[0] - second) + offset * value;
-    // A mirror has no term in u, so each of its terms counts one order lower.
+    // At an insulating wall the condition has no term in u, so each of its terms counts one order lower.
     if order < 4 && moments.powers[0] != 0.0 {
         return [value, kn * first, source, 0.0];
     }
@@ -45,10 +45,10 @@ fn wall_terms(moments: &WallMoments, order: u8, groups: &Groups, regime: Regime,
 }
 
 impl FourierModel {
-    /// What users are told of one that [is expanded](Self::is_expanded).
+    /// The message for users when a model [is expanded](Self::is_expanded).
     pub(crate) const EXPANSION: &str = "the half-spaces of robin_3 and robin_4 do not converge with this much \
         absorption, so their coefficients are expanded to first order in β = alpha0·kn², with β taken as at most 1";
-    /// How many numbers describe one.
+    /// How many numbers describe a model.
     pub(crate) const SIZE: usize = Self::NAMES.len();
     pub(crate) const NAMES: [&str; 12] = [
         "b0",
@@ -79,7 +79,8 @@ impl FourierModel {
         }
     }
 
-    /// For `robin_3` and `robin_4`. Each wall comes with its functional of φ.
+    /// The model of `robin_3` or `robin_4`. `walls` holds each wall's moments, and the value of its
+    /// half-space functional for φ.
     pub(crate) fn corrected(
         order: u8,
         groups: &Groups,
@@ -100,7 +101,7 @@ impl FourierModel {
             // Adding 0 turns −0 into 0.
             b: [b0, b1, b2, -b3, -b4, -b5, b6, b7, b8].map(|b| b + 0.0),
             b0_right: b0_right + 0.0,
-            // The expansion means nothing once β is large, but the equation must stay solvable.
+            // The expansion is invalid for a large β, but the lower bound keeps the equation solvable.
             diffusivity: (diffusivity + beta * (spread - 2.0 * diffusivity)).max(0.5 * diffusivity),
             source_factor: 1.0 - beta * excess,
             source_offset,
@@ -143,7 +144,7 @@ impl FourierModel {
         self.source_offset
     }
 
-    /// In the order of [`Self::NAMES`].
+    /// The model's numbers, in the order of [`Self::NAMES`].
     pub(crate) fn numbers(&self) -> [f64; Self::SIZE] {
         let rest = [self.diffusivity, self.source_factor, self.source_offset];
         std::array::from_fn(|index| if index < 9 { self.b[index] } else { rest[index - 9] })

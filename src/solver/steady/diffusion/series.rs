@@ -6,9 +6,9 @@ use super::problem::RobinData;
 pub struct Conductor {
     /// κ over the thickness.
     pub conductance: f64,
-    /// −u′ at its two faces, when both are held at 0.
+    /// The −u′ that the layer's source causes at its two faces, when both are held at u = 0.
     pub descents: [f64; 2],
-    /// That of the interface on its left. It may be infinite.
+    /// The resistance of the interface on the layer's left. It may be infinite.
     pub resistance: f64,
 }
 
@@ -40,7 +40,8 @@ pub fn in_series(layers: &[Conductor], [near, far]: [RobinData; 2]) -> (Vec<[f64
         0.0 => near.given / wall,
         _ => (drop * near.given - near.value * load) / (near.value * weight + wall * drop),
     };
-    // Behind a good mirror, the wall's own condition would give the temperature as a small difference.
+    // At a wall that reflects nearly everything, the wall's own condition would give the temperature by
+    // cancellation. So the condition of the layers to its right is used.
     let mut value = if wall * drop > 1e3 * near.value * weight {
         (weight * first_flux + load) / drop
     } else if near.value != 0.0 {
@@ -64,8 +65,9 @@ pub fn in_series(layers: &[Conductor], [near, far]: [RobinData; 2]) -> (Vec<[f64
     (layers.iter().zip(&conditions).map(cross).collect(), first_flux)
 }
 
-/// The same for a period that is repeated without end, with a fall of 1 over each. `closing` is the resistance behind
-/// it, and u is 0 in the middle of its `first` few layers, which are one material with no interface.
+/// Like `in_series`, for a period that is repeated without end, with u falling by 1 over each period.
+/// `closing` is the resistance after the period's last layer. The zero of u is in the middle of the `first`
+/// few layers, which are one material with no interface.
 pub fn without_end(period: &[Conductor], closing: f64, first: usize) -> (Vec<[f64; 2]>, f64) {
     let behind = RobinData { slope: closing * period[period.len() - 1].conductance, ..RobinData::fixed(0.0) };
     let (faces, heat_flux) = in_series(period, [RobinData::fixed(1.0), behind]);

@@ -1,8 +1,9 @@
 //! The half-spaces of `robin_3` and `robin_4`, where the absorption is strong.
 //!
-//! Their functional leaves out the slow mode, and has a pole where σ is that mode's length. As the absorption
-//! grows, that length nears the longest path. A layer's own rule then no longer serves, and at last none does.
-//! The rules here depend on the material alone, so the outcome is the same for any tolerance, φ and source.
+//! Their functional leaves out the slowest eigenmode, and has a pole where σ equals that mode's decay length.
+//! As the absorption grows, this length nears the longest mean free path. The layer's own quadrature rule is
+//! then too coarse, and in the end no rule converges. The finer rules here depend on the material alone, so
+//! the outcome is the same for any tolerance, φ and source.
 
 use std::sync::Arc;
 
@@ -21,12 +22,13 @@ use crate::solver::steady::wall::ProjectedWall;
 
 /// The fine rules have this many more nodes at the longest paths.
 const TOP_NODES: f64 = 48.0;
-/// The functional has settled if its moments on the two fine rules differ by no more than this share.
+/// The functional has converged if its moments on the two fine rules differ by no more than this share.
 const SETTLED: f64 = 1e-10;
-/// Past this β it settles for no material that has all directions, and its moments would overflow at last.
+/// Above this β the functional converges for no material whose groups move in all directions, and its moments
+/// would eventually overflow.
 const MOST_ABSORPTION: f64 = 4.0;
 
-/// The coarser one, then the finer.
+/// Two rules whose results are compared to test convergence: the coarser, then the finer.
 pub type FineRules = [Arc<RefinementLevel>; 2];
 
 fn fine_rules(medium: &Medium) -> Result<FineRules> {
@@ -41,9 +43,9 @@ fn fine_rules(medium: &Medium) -> Result<FineRules> {
 pub struct AbsorbingWalls {
     pub walls: [OuterWall; 2],
     functionals: [Functional; 2],
-    /// Those of the boundary layers, and the β that they have.
+    /// The eigenmodes of the boundary layers, and the absorption β for which they were computed.
     pub modes: (Arc<Eigenmodes>, f64),
-    /// What the coefficients are made for.
+    /// The kn and α₀ for which the coefficients are computed. Its α₀ may be capped so that β ≤ 1.
     pub regime: Regime,
     /// Whether the functionals are expanded to first order in β.
     pub is_expanded: bool,
@@ -78,7 +80,7 @@ impl AbsorbingWalls {
                 return Ok(exact);
             }
         }
-        // No order applies past β = 1, and the terms of an expansion would only grow.
+        // The expansion is invalid above β = 1, where its terms would only grow, so β is capped there.
         let alpha0 = regime.alpha0.min(regime.kn.powi(-2));
         Self::on(&fine, prepared, Regime { alpha0, ..regime }, true)
     }
@@ -92,7 +94,7 @@ impl AbsorbingWalls {
         })
     }
 
-    /// The moments of a wall, and its functional of φ.
+    /// The moments of a wall, and the value of its functional for φ.
     pub fn moments(&self, side: usize, inflow: &Arc<Inflow>) -> (WallMoments, f64) {
         let (wall, functional) = (&self.walls[side], &self.functionals[side]);
         (wall.moments(functional), functional.of(&wall.projected.inflow(inflow, false).plain))
@@ -100,7 +102,8 @@ impl AbsorbingWalls {
 }
 
 impl Solution {
-    /// `None` where the layer's own rule serves its half-spaces with absorption.
+    /// The walls' half-spaces on the fine rules, or `None` if the absorption is weak enough for the layer's
+    /// own rule.
     pub(in crate::solver::steady) fn absorbing_walls(&mut self) -> Result<Option<Arc<AbsorbingWalls>>> {
         let problem = &self.input.problem;
         if problem.alpha0 > 0.0 && self.absorbing_walls.is_none() {

@@ -1,6 +1,8 @@
-//! The decaying solution of a half-space that takes up what an interior solution leaves of a wall's condition.
+//! A boundary layer: the decaying half-space solution that is added to an interior solution, so that their
+//! sum meets a wall's kinetic condition.
 //!
-//! Depth z is in mean paths, and σ and v point away from the wall.
+//! The depth z is in average mean free paths, σ and v are positive away from the wall, and h is a group's
+//! `heating`.
 
 use std::sync::Arc;
 
@@ -12,7 +14,7 @@ use crate::solver::linalg::{add_scaled, apply};
 use crate::solver::steady::eigenmodes::Eigenmodes;
 use crate::solver::steady::exponential::rise;
 
-/// A term counts as 0 where it has fallen by e to this power.
+/// A term e^(−a) is taken as 0 once a exceeds this.
 const DECAYED: f64 = 50.0;
 
 /// f at one point away from the walls: Σ `powers`ₙ σⁿ + h Σ `heating`ₙ σⁿ.
@@ -50,9 +52,10 @@ pub struct BoundaryLayer {
     /// The rate in z and the amplitude of each mode, slowest first.
     modes: Vec<(f64, f64)>,
     alpha: f64,
-    /// What no decaying layer can take up. Without absorption, it is the limit of the half-space's solution.
+    /// The amplitude of the one mode that does not decay. Without absorption, it is the limit of the
+    /// half-space's solution at infinity.
     pub limit: f64,
-    /// The interior solution with that added, so that it and the layer meet the wall's condition.
+    /// The interior solution with `limit` added, so that it and the layer together meet the wall's condition.
     interior: InteriorTerms,
     /// See [`OuterWall::sent_back`].
     sent_back: Vec<f64>,
@@ -60,7 +63,8 @@ pub struct BoundaryLayer {
 }
 
 impl BoundaryLayer {
-    /// `modes` are those of the absorption beside them. `inflow` holds the means of φ, if that enters.
+    /// Solves the boundary layer of `interior` at `wall`. `modes` must be the eigenmodes for `absorption`.
+    /// `inflow` holds the means of φ at the nodes, or is `None` for φ = 0.
     pub fn new(
         wall: &OuterWall,
         (modes, absorption): &(Arc<Eigenmodes>, f64),
@@ -93,7 +97,8 @@ impl BoundaryLayer {
         })
     }
 
-    /// f at depth z of phonons that head for the wall with a path of `length` in z. They have forgotten all but T.
+    /// The f at depth z of phonons that move towards the wall, with a mean free path of `length` along z.
+    /// They come from infinity, so their f depends only on the temperature.
     fn arriving(&self, z: f64, length: f64) -> f64 {
         let alive = self.modes.iter().take_while(|(rate, _)| rate * z < DECAYED);
         alive.map(|(rate, amplitude)| amplitude * (-rate * z).exp() / (1.0 + rate * length)).sum()
@@ -131,7 +136,7 @@ impl BoundaryLayer {
             if v < 0.0 || length < 1e-100 {
                 return self.arriving(z, length);
             }
-            // A divided difference of exponentials stays finite where the path meets a mode's length.
+            // A divided difference of exponentials stays finite where the path equals a mode's decay length.
             let own = length.recip();
             let left = if own * z < DECAYED { (-own * z).exp() } else { 0.0 };
             let alive = self.modes.iter().take_while(|(rate, _)| rate.min(own) * z < DECAYED);

@@ -37,7 +37,7 @@ impl Coefficients {
             .fold((self.1 - other.1).abs(), f64::max)
     }
 
-    /// With Dirichlet's condition at one wall, unless that is insulating.
+    /// Replaces the condition at the wall of `side` by Dirichlet's, unless that wall is insulating.
     pub(crate) fn without_jump(mut self, side: usize) -> Self {
         if side == NEAR && !self.is_insulating(NEAR) {
             self.0[2] = 0.0;

@@ -8,9 +8,9 @@ use crate::solver::linalg::{self, Lu, column_mut, dot};
 use crate::solver::quadrature::Rule;
 use crate::solver::steady::eigenmodes::Eigenmodes;
 
-/// How a wall turns what arrives at the nodes into what leaves. Call that map E.
+/// The linear map E by which a wall turns the f that arrives at the nodes into the f that leaves.
 pub enum NodeReflection<'a> {
-    /// E is 1 − λ̄ at each node.
+    /// E is diagonal and equals 1 − λ̄. The slice holds λ̄, the mean of λ = 1 − η at each node.
     Specular(&'a [f64]),
     /// The matrix E, and (1 − E)·1, which is known without cancellation.
     Diffuse { matrix: ArrayView2<'a, f64>, transmitted: &'a [f64] },
@@ -23,7 +23,7 @@ impl NodeReflection<'_> {
         }
     }
 
-    /// The lowest power of σ that needs data at this wall: 1 if it is insulating, and else 0.
+    /// The lowest n for which f = σⁿ needs a nonzero inflow at this wall: 1 if it is insulating, and else 0.
     pub fn free_power(&self) -> i32 {
         i32::from(self.transmitted().iter().all(|share| *share == 0.0))
     }
@@ -38,7 +38,8 @@ impl NodeReflection<'_> {
         }
     }
 
-    /// What the wall must be given for f = σⁿ to hold: (1 ∓ E) σⁿ, as n is even or odd.
+    /// The inflow for which f = σⁿ meets the wall's condition: (1 − E) σⁿ for even n, and (1 + E) σⁿ for odd
+    /// n.
     pub fn power(&self, rule: &Rule, n: i32) -> Vec<f64> {
         let powers: Vec<f64> = rule.nodes.iter().map(|node| node.powi(n)).collect();
         match self {
@@ -56,7 +57,8 @@ impl NodeReflection<'_> {
     }
 }
 
-/// Each mode's f at the wall, going in for `sign` = 1 and coming out for −1: W(1 ± kσ).
+/// Each eigenmode's f at the wall, W(1 ± kσ), where W is its shape and k its decay rate. `sign` is 1 for
+/// phonons that leave the wall, and −1 for those that arrive.
 pub fn layer_columns(rule: &Rule, modes: &Eigenmodes, sign: f64) -> Array2<f64> {
     let mut columns = modes.shapes.clone();
     for (mode, rate) in modes.rates.iter().enumerate() {
@@ -68,8 +70,8 @@ pub fn layer_columns(rule: &Rule, modes: &Eigenmodes, sign: f64) -> Array2<f64> 
     columns
 }
 
-/// What the wall must be given for each boundary-layer mode to hold, and in the last column for
-/// f = σⁿ, where n is [`NodeReflection::free_power`].
+/// Factorises the matrix whose columns are the inflows for which each boundary-layer mode meets the wall's
+/// condition. The last column is the inflow for f = σⁿ, where n is [`NodeReflection::free_power`].
 pub fn wall_system(rule: &Rule, modes: &Eigenmodes, reflector: &NodeReflection) -> Result<Lu> {
     let mut matrix = match reflector {
         NodeReflection::Specular(shares) => {
@@ -97,10 +99,11 @@ fn last_row(system: &Lu, size: usize) -> Result<Vec<f64>> {
     Ok(weights)
 }
 
-/// The linear function of wall data that is 0 for all that the boundary-layer modes can take up.
+/// The linear functional of a wall's inflow that is 0 for every inflow whose solution is a sum of
+/// boundary-layer modes.
 ///
-/// It is 1 for the data of a constant, so without absorption it is the limit θ∞ at infinity. At an
-/// insulating wall a constant needs no data, and it is 1 for those of σ.
+/// It is 1 for the inflow of f = 1, so without absorption it is the solution's limit θ∞ at infinity. At an
+/// insulating wall f = 1 needs no inflow, and the functional is 1 for the inflow of f = σ instead.
 pub struct Functional {
     weights: Vec<f64>,
     /// Its values for the data of f = σ⁰ and f = σ¹.
@@ -116,7 +119,8 @@ impl Functional {
         Self { first_moments: [0, 1].map(|n| dot(&weights, &reflector.power(rule, n))), weights }
     }
 
-    /// That of the half-space with `absorption`, to first order in it. `modes` are those without absorption.
+    /// The functional of the half-space with `absorption`, to first order in the absorption. `modes` are the
+    /// eigenmodes without absorption.
     pub fn expanded(
         rule: &Rule,
         modes: &Eigenmodes,
@@ -144,7 +148,8 @@ impl Functional {
         Ok(Self::with_weights(weights, rule, reflector))
     }
 
-    /// Marshak's stand-in for it: the flux that the data carry in.
+    /// Marshak's approximation of the functional, which is proportional to the flux that the inflow carries
+    /// in.
     pub fn marshak(rule: &Rule, reflector: &NodeReflection) -> Self {
         let fluxes = rule.flux_weights();
         let unit = dot(&fluxes, &reflector.power(rule, reflector.free_power()));
@@ -161,7 +166,7 @@ impl Functional {
         WallCoefficients { value, length, inflow: inflow.map_or(0.0, |means| self.of(means)) }
     }
 
-    /// `heating` is what the wall must be given for f = h to hold, then for f = hσ.
+    /// `heating` holds the inflows for which f = h and f = hσ meet the wall's condition.
     pub fn moments(&self, rule: &Rule, reflector: &NodeReflection, heating: [Vec<f64>; 2]) -> WallMoments {
         WallMoments {
             powers: [0, 1, 2, 3].map(|n| self.of(&reflector.power(rule, n))),
@@ -173,8 +178,8 @@ impl Functional {
 /// The functional of each term of the interior solution, from which the conditions of order 3 and 4 are made.
 #[derive(Clone, Copy, Debug)]
 pub struct WallMoments {
-    /// Of σ⁰ to σ³.
+    /// The functional's values for f = σ⁰ to σ³.
     pub powers: [f64; 4],
-    /// Of h and hσ.
+    /// The functional's values for f = h and f = hσ, where h is a group's `heating`.
     pub heating: [f64; 2],
 }

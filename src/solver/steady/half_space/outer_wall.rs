@@ -11,11 +11,12 @@ use crate::solver::quadrature::Rule;
 use crate::solver::steady::prepared::Prepared;
 use crate::solver::steady::wall::ProjectedWall;
 
-/// The matrices have a row for each node, and but for `matrix` a column for each channel.
+/// The matrices have a row for each node and a column for each channel, except `matrix`, which maps nodes to
+/// nodes.
 struct DiffuseReflection {
-    /// η/Φ of each channel.
+    /// η/Φ of each channel, where η is the wall's reflectivity and Φ is the channel's one-way flux at f = 1.
     gains: Array1<f64>,
-    /// What leaves at a node for a unit of heat flux that arrives in a channel.
+    /// The f that leaves at each node, per unit of heat flux that arrives in each channel.
     returned: Array2<f64>,
     /// The heat flux that f = 1 at a node brings to a channel, and that of f = h.
     brought: [Array2<f64>; 2],
@@ -56,7 +57,7 @@ impl DiffuseReflection {
 }
 
 impl OuterWall {
-    /// `projected` holds what the wall of `side` reflects like a mirror.
+    /// `projected` describes the specular part of the reflection at the wall of `side`.
     pub fn new(projected: Arc<ProjectedWall>, prepared: &Prepared, side: usize) -> Result<Self> {
         let is_diffuse = prepared.reflectances[side].is_diffuse();
         let diffuse = is_diffuse.then(|| DiffuseReflection::new(&projected, prepared, side)).transpose()?;
@@ -76,7 +77,7 @@ impl OuterWall {
         }
     }
 
-    /// What the wall must be given for f = h to hold, then for f = hσ.
+    /// The inflows for which f = h and f = hσ meet the wall's condition, where h is a group's `heating`.
     pub fn heating(&self) -> [Vec<f64>; 2] {
         let (nodes, means) = (&self.rule().nodes, self.projected.factors(false, true));
         let Some(DiffuseReflection { returned, brought: [_, heated], .. }) = &self.diffuse else {

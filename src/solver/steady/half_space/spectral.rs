@@ -54,7 +54,7 @@ pub struct Spectral {
     groups: Vec<Group>,
     /// One column for each mode.
     modes: Array2<f64>,
-    /// ⟨s f⟩ of each mode, up to a common factor.
+    /// ⟨σ f⟩ of each mode, up to a common factor.
     fluxes: Vec<f64>,
 }
 
@@ -66,7 +66,7 @@ impl Spectral {
         let groups: Vec<Group> =
             groups.moving().iter().map(|group| Group { weight: group.weight / total, ..*group }).collect();
         let mut transport = linalg::square(size);
-        // The coefficients of 1, s and s².
+        // These are the expansion coefficients of 1, σ and σ².
         let mut powers = [0, 1, 2].map(|_| Array1::<f64>::zeros(size));
         for (index, group) in groups.iter().enumerate() {
             let even = index * (2 * order + 1);
@@ -84,14 +84,15 @@ impl Spectral {
                 }
             }
         }
-        // Unit length keeps the damping of one size, however far the mean free paths spread.
+        // Normalising the vectors keeps the strength of the damping fixed, however far the mean free paths
+        // spread.
         let [one, flux, square] = powers.map(|power| &power / power.dot(&power).sqrt());
         let mut collision = linalg::square(size);
         for ((i, j), entry) in collision.indexed_iter_mut() {
             *entry =
                 f64::from(i == j) - one[i] * one[j] + damping * (flux[i] * flux[j] + square[i] * square[j]);
         }
-        // A mode decays like e^(−z/μ), and exactly N a group have μ > 0.
+        // A mode decays like e^(−z/μ), and exactly N modes per group have μ > 0.
         let (_, vectors) = linalg::definite_eigen(transport, collision)?;
         let modes = vectors.slice(s![.., size - groups.len() * order..]).to_owned();
         let fluxes = modes.columns().into_iter().map(|mode| mode.dot(&flux)).collect();
@@ -150,7 +151,7 @@ impl Spectral {
 
     /// A wall's coefficients for each φ.
     pub fn wall(&self, wall: &Transmissivity, inflows: &[Arc<Inflow>]) -> Result<Vec<WallCoefficients>> {
-        // An insulating wall's condition is that of the flux itself.
+        // At an insulating wall the condition fixes the heat flux, so the weights are those of the flux.
         let flux = |index: usize| {
             let Group { weight, ratio, .. } = self.groups[index / self.order];
             if index.is_multiple_of(self.order) { weight * ratio } else { 0.0 }
@@ -164,7 +165,7 @@ impl Spectral {
         let slope =
             self.flux_of_power(&weights, 1, |group| (2.0 - wall.of(group)) * self.groups[group].ratio);
         let (value, unit) = if wall.is_insulating() { (0.0, slope) } else { (1.0, unit) };
-        // The data for `value` are those of the recovery itself, so here it is 1 by construction.
+        // The recovery step normalises by the inflow that defines `value`, so `value` has no error here.
         let of_inflow = |inflow: &Arc<Inflow>| WallCoefficients {
             value,
             length: slope / unit,

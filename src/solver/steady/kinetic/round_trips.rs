@@ -8,8 +8,9 @@
 //! r = φ + η (h − h̄) c − λA − J
 //! ```
 //!
-//! with c what a group with h = 1 brings straight from the source. The mean of this excess is 0, which is the
-//! wall's condition. It is not linear in the η of a group, so each node needs means of its own.
+//! Here λ = 1 − η, h is the group's `heating` with the mean h̄, and c is the f that reaches the wall straight
+//! from the source when h = 1. The mean of this excess is 0, which is the wall's condition. It is not linear
+//! in the η of a group, so each node needs means of its own.
 
 use std::sync::Arc;
 
@@ -21,7 +22,8 @@ use crate::solver::steady::wall::ProjectedWall;
 /// Past this depth E² is below round-off.
 const OPAQUE: f64 = 19.0;
 
-/// d, from λ of both walls and the depth of the slab in paths. Nothing cancels near two perfect mirrors.
+/// The sum d over all round trips, from λ of both walls and the slab's thickness in path lengths. This form
+/// avoids cancellation when both mirrors are nearly perfect.
 pub fn round_trips([near, far]: [f64; 2], depth: f64) -> f64 {
     ((near + far - near * far) * (-2.0 * depth).exp() - (-2.0 * depth).exp_m1()).recip()
 }
@@ -39,7 +41,7 @@ pub(super) type WallFactors = [[Vec<f64>; 2]; 2];
 
 pub(super) struct RoundTrips {
     walls: [Arc<ProjectedWall>; 2],
-    /// Θ/σ at each node.
+    /// The slab's thickness in path lengths, Θ/σ, at each node.
     depths: Vec<f64>,
 }
 
@@ -82,7 +84,8 @@ impl RoundTrips {
         means
     }
 
-    /// Those of the wall at `side`, with the groups weighted by their `energy` if that is asked for.
+    /// The `WallFactors` of the wall at `side`. The groups are weighted by their `energy` if that flag is
+    /// set.
     pub fn factors(&self, side: usize, energy: bool) -> WallFactors {
         let (data, other) = (GroupData { inflow: None, energy, heating: false }, 1 - side);
         let mut factors = [
@@ -98,7 +101,8 @@ impl RoundTrips {
 
     /// The mean excess at the wall of `side`, whose `factors` are weighted by `energy` or not.
     ///
-    /// `carried` is c at each node and wall, and is empty without a source. No `faces` stand for f = 0.
+    /// `carried` is c at each node and wall, and is empty without a source. If `faces` is `None`, f is taken
+    /// as 0 at the faces.
     pub fn excess(
         &self,
         (side, energy, factors): (usize, bool, &WallFactors),

@@ -58,7 +58,7 @@ impl TabulatedBasis {
         Self { nodes: nodes.clone(), near: TableRows::new(basis, nodes), far }
     }
 
-    /// Adds the functions, each times its amplitude.
+    /// Adds to `sum` the tabulated basis functions, each times its amplitude.
     pub fn add_to(&self, basis: &Basis, amplitudes: &[f64], sum: &mut [f64]) {
         let amplitude = |mode: usize, wall: usize| amplitudes[basis.slots(mode)[wall]];
         sum.reverse();

@@ -15,7 +15,7 @@ use crate::solver::steady::regime::Regime;
 /// Subnormal numbers are slow, and add nothing.
 const NEGLIGIBLE: f64 = 1e-280;
 
-/// Along a normal each group has one direction.
+/// The direction cosines. A material that is projected on a normal has only v = 1.
 fn directions(groups: &Groups, nv: usize) -> Vec<f64> {
     if groups.has_normal() { vec![1.0] } else { (0..nv).map(|j| (j as f64 + 0.5) / nv as f64).collect() }
 }
@@ -41,7 +41,7 @@ struct Ordinate {
     round_trips: f64,
     /// 1/(a + α).
     gain: f64,
-    /// q.
+    /// q = a/(a + α), the share of f that crosses one cell without a collision.
     kept: f64,
 }
 
@@ -65,7 +65,7 @@ impl Upwind {
         check_size(groups, nv)?;
         let (beta, directions) = (regime.absorption(), directions(groups, nv));
         let mut direct = vec![0.0; nx];
-        // What comes back from the near wall, from the far one, and from both in turn.
+        // These hold the kernels for reflection at the near wall, at the far wall, and at both in turn.
         let [mut near, mut far, mut twice] = [(); 3].map(|()| vec![0.0; 2 * nx]);
         // 1 − 2·direct[0], summed so that it does not cancel at small Kn.
         let mut diagonal = groups.resting().weight * beta / (1.0 + beta);

@@ -1,7 +1,8 @@
 //! A chain of elements that reflect and transmit heat flux by channel, solved by adding them from the far end.
 //!
-//! Between thick layers nearly all flux comes back, so the equations are nearly singular. Their sum is
-//! therefore taken from the small shares that do get away, which are carried along to full accuracy.
+//! Between thick layers nearly all flux is reflected, so the equations are nearly singular. One of them is
+//! therefore replaced by their sum, which is computed from the small shares that escape. Those shares are
+//! stored separately, so they keep their full accuracy.
 
 use std::sync::Arc;
 
@@ -19,14 +20,14 @@ pub struct ChannelResponse {
     pub lost: Array1<f64>,
     /// The part of `lost` that is absorbed. It is the same from the near side.
     pub absorbed: Array1<f64>,
-    /// The channel that can carry most on the far side.
+    /// The channel with the largest conductance on the far side.
     pub main_channel: usize,
 }
 
 #[derive(Clone)]
 pub struct Element {
     pub scattering: Arc<ChannelResponse>,
-    /// What it sends out of its near side and its far side when nothing enters.
+    /// The flux by channel that the element sends out of its near side and its far side when nothing enters.
     pub emitted: [Array1<f64>; 2],
 }
 
@@ -36,7 +37,7 @@ pub struct Plane {
     pub backward: Array1<f64>,
 }
 
-/// How all elements to the right of a plane answer the flux that crosses it.
+/// The combined reflection and emission of all elements to the right of a plane.
 struct ReflectionBeyond {
     reflected: Array2<f64>,
     /// The share of each channel that does not come back.
@@ -45,7 +46,8 @@ struct ReflectionBeyond {
 }
 
 impl ReflectionBeyond {
-    /// The forward flux behind `element`: a matrix for what enters it, and the part for its sources.
+    /// The forward flux on the far side of `element`, as a matrix that acts on the flux entering its near
+    /// side, plus a vector that is due to emission.
     fn forward_flux(&self, element: &Element) -> Result<(Array2<f64>, Array1<f64>)> {
         let (scattering, count) = (&element.scattering, self.lost.len());
         let mut driving = Array2::zeros((count, count + 1));
@@ -68,7 +70,7 @@ impl ReflectionBeyond {
         Ok((driving.slice_axis(Axis(1), (..count).into()).to_owned(), driving.column(count).to_owned()))
     }
 
-    /// The same for the plane before `element`, from its `forward_flux`.
+    /// The reflection beyond the plane on the near side of `element`, given the result of `forward_flux`.
     fn with_element(&self, element: &Element, (passed, driven): &(Array2<f64>, Array1<f64>)) -> Result<Self> {
         let scattering = &element.scattering;
         let returning = product(self.reflected.view(), passed.view())?;
@@ -82,7 +84,8 @@ impl ReflectionBeyond {
     }
 }
 
-/// The plane behind each element. Nothing enters at either end: an inflow counts as emitted.
+/// Finds the fluxes on the far side of each element. Nothing enters at either end of the chain, because an
+/// inflow counts as an element's emission.
 pub fn solve(elements: &[Element]) -> Result<Vec<Plane>> {
     let count = elements[0].scattering.lost.len();
     let nothing = Array1::zeros(count);

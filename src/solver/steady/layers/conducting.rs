@@ -1,7 +1,8 @@
 //! Layers that obey Fourier's law, as elements of the chain.
 //!
-//! The chain carries one-way fluxes, which such a layer does not have. With any conductance Φ, though, its temperature
-//! and its heat flux q at a plane are a pair of them, in the first channel: ΦT + q/2 forwards, and ΦT − q/2 backwards.
+//! The chain carries one-way fluxes, which such a layer does not have. So its temperature T and its heat flux
+//! q at a plane are encoded as two one-way fluxes in the first channel: ΦT + q/2 forwards, and ΦT − q/2
+//! backwards. The conductance Φ is arbitrary.
 
 use ndarray::{Array1, Array2, ArrayView1};
 
@@ -23,7 +24,7 @@ fn resistance(problem: &Problem, layer: usize) -> f64 {
     problem.layer(layer).thickness / problem.stack.material(layer).material.kappa_bulk()
 }
 
-/// A temperature that the layer's source drives, with any values at its faces.
+/// A particular solution for the layer's source, which need not meet any condition at the faces.
 fn response(problem: &Problem, layer: usize) -> Piecewise {
     let source =
         problem.source(layer).map(|source| source.scaled(problem.groups(layer).diffusivity().recip()));
@@ -31,7 +32,7 @@ fn response(problem: &Problem, layer: usize) -> Piecewise {
 }
 
 impl Conducting {
-    /// No interface passes more than this Φ, so what one reflects stays positive.
+    /// Chooses a Φ that no interface's conductance exceeds, so that the reflected shares stay positive.
     pub fn of(problem: &Problem) -> Self {
         let stack = &problem.stack;
         let kinetic = stack.materials.iter().filter(|part| !part.material.is_fourier());
@@ -81,7 +82,8 @@ impl Conducting {
         )
     }
 
-    /// A heat sink is at T = 0, so the two fluxes beside it are opposite.
+    /// An outer wall beside a Fourier layer. A heat sink is at T = 0, so the two one-way fluxes there have
+    /// opposite signs.
     pub fn wall(self, is_insulating: bool) -> Element {
         self.element(if is_insulating { [1.0, 0.0] } else { [-1.0, 2.0] }, [0.0; 2])
     }
@@ -96,7 +98,9 @@ impl Conducting {
 
     /// An interface that has a Fourier layer on one side or both.
     ///
-    /// The face takes the share t_b of what arrives in channel b, and sends back G_b T.
+    /// The face of the Fourier layer absorbs the transmitted share of the flux that arrives in each channel
+    /// b. It sends back G_b T, where G_b is the interface's conductance in that channel and T is the face's
+    /// temperature.
     pub fn interface(self, stack: &Stack, interface: &Interface) -> Element {
         let sides = interface.materials.map(|material| &stack.materials[material]);
         let Some(kinetic) = sides.iter().position(|side| !side.material.is_fourier()) else {

@@ -8,7 +8,8 @@ use crate::problem::ProblemError;
 use crate::solver::error::Result;
 use crate::solver::linalg::{Lu, product};
 
-/// A period that passes less than this share of the flux which meets it would have few digits left.
+/// A period that transmits less than this share of the incident flux is refused, as its result would have few
+/// correct digits.
 const LEAST_PASSED: f64 = 1e-10;
 
 /// What some elements reflect and transmit together, for flux from the near side and from the far side.
@@ -18,7 +19,7 @@ struct Span {
 }
 
 impl Span {
-    /// With one more element on its far side.
+    /// Appends `element` on the far side of this span.
     fn then(self, element: &Element) -> Result<Self> {
         let (next, times) =
             (&element.scattering, |a: &Array2<f64>, b: &Array2<f64>| product(a.view(), b.view()));
@@ -62,7 +63,7 @@ pub(super) fn entering(period: &[Element], conductances: &Array1<f64>) -> Result
         ];
     let mut values =
         Vec::from_iter(conductances.iter().copied().chain(conductances.iter().map(|value| -value)));
-    // One equation follows from the others, and gives way to a zero of temperature.
+    // One equation follows from the others, so it is replaced by one that fixes the zero of temperature.
     let spare = count + main_channel(&conductances.to_vec());
     system.slice_mut(s![spare, ..count]).fill(0.0);
     system.slice_mut(s![spare, count..]).fill(1.0);

@@ -25,7 +25,8 @@ impl Prepared {
         }
     }
 
-    /// R of one of the stack's different interfaces, in m² K/W. It is infinite where nothing passes.
+    /// The resistance of the stack's distinct interface `index`, in m² K/W. It is infinite where nothing
+    /// passes.
     pub fn resistance(&self, index: usize) -> Result<f64> {
         let solve = || {
             let (stack, interface) = (self.stack(), &self.stack().interfaces[index]);
@@ -70,12 +71,13 @@ struct HalfSpace<'a> {
     conductances: &'a [f64],
     reflected: Array2<f64>,
     limit: Array1<f64>,
-    /// ℓ/κ.
+    /// The jump length over the conductivity, in m² K/W.
     jump: f64,
 }
 
 impl<'a> HalfSpace<'a> {
-    /// A Fourier layer. It takes all that the interface is `passing`, and sends G_b T back.
+    /// The half-space of a Fourier layer. `passing` holds the interface's conductance G_b in each channel b.
+    /// The layer absorbs all that is transmitted, and sends back G_b T.
     fn conducting(passing: &'a [f64]) -> Self {
         let total: f64 = passing.iter().sum();
         let limit = &ArrayView1::from(passing) / total;
@@ -105,7 +107,8 @@ impl<'a> HalfSpace<'a> {
     }
 }
 
-/// R in ρ_left − ρ_right = R q. `passing` is the interface's G, not all 0.
+/// The resistance R in ρ_left − ρ_right = R q. `passing` holds the interface's conductance G in each channel,
+/// and must not be 0 in all of them.
 fn resistance(sides: [HalfSpace; 2], passing: &[f64]) -> Result<f64> {
     let (count, passing) = (passing.len(), ArrayView1::from(passing));
     // The flux is set to ΣG, which keeps the temperatures near 1.
@@ -125,7 +128,8 @@ fn resistance(sides: [HalfSpace; 2], passing: &[f64]) -> Result<f64> {
         system.slice_mut(s![block(side), ..]).assign(&(&arriving[side] + &(&difference * &share)));
     }
     system.diag_mut().map_inplace(|entry| *entry -= 1.0);
-    // One equation of each side follows from the others. They give way to the total flux, and to a zero of temperature.
+    // One equation of each side follows from the others. The two are replaced by one that fixes the total
+    // flux, and one that fixes the zero of temperature.
     let mut total = difference.t().dot(&passing) / flux;
     total[2 * count] -= 1.0;
     system.row_mut(main_channel(sides[0].conductances)).assign(&total);

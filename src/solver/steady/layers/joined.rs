@@ -24,22 +24,24 @@ use crate::solver::steady::wall::Means;
 const CANCELLING: f64 = 1e4;
 
 pub(super) struct Chain {
-    /// `None` for a Fourier layer.
+    /// The kinetic slab of each layer, or `None` for a Fourier layer.
     pub layers: Vec<Option<Arc<SolvedLayer>>>,
     conducting: Conducting,
-    /// Each wall that needs an element, layer and interface, with what its source emits.
+    /// The layers, the interfaces and those walls that need an element, from left to right. Each includes the
+    /// flux that its source emits.
     elements: Vec<Element>,
-    /// The index of the first layer among them.
+    /// The index of the first layer in `elements`.
     first: usize,
     /// What each wall's φ sends out of the two faces of the layer beside it.
     driven: [Option<[Array1<f64>; 2]>; 2],
-    /// Behind each element.
+    /// The fluxes on the far side of each element.
     planes: Vec<Plane>,
-    /// In W/m², at the near face of each layer. It is empty where the first layer's own modes must give it.
+    /// The heat flux at the near face of each layer, in W/m². It is empty where the flux must be taken from
+    /// the first layer's eigenmodes instead.
     pub heat_fluxes: Vec<f64>,
 }
 
-/// What the rule of a layer has to serve.
+/// The requirements that the quadrature rule of layer `index` must meet.
 pub(super) fn request(input: &Input, index: usize) -> RuleRequest<'_> {
     let (problem, tolerance) = (&input.problem, input.prepared.shared.tolerance());
     let (groups, source) = (problem.groups(index), problem.source(index));
@@ -54,7 +56,7 @@ pub(super) fn request(input: &Input, index: usize) -> RuleRequest<'_> {
 }
 
 impl Chain {
-    /// The elements, with no flux found yet.
+    /// Builds the elements of the chain, without solving for the fluxes.
     fn new(input: &Input) -> Result<Self> {
         let Input { prepared, problem, .. } = input;
         let (stack, conducting) = (&problem.stack, Conducting::of(problem));
@@ -119,7 +121,8 @@ impl Chain {
         })
     }
 
-    /// One period between the fluxes that its neighbours send, with T = 0 in the middle of its first layer.
+    /// Solves one period of an endless superlattice, driven by the fluxes from the neighbouring periods. T is
+    /// 0 in the middle of its first layer.
     fn without_end(mut self, problem: &Problem) -> Result<Self> {
         let (stack, conducting) = (&problem.stack, self.conducting);
         let at_ends = conducting.conductances(stack, 0);
@@ -137,7 +140,7 @@ impl Chain {
         Ok(self)
     }
 
-    /// A layer that has phonons.
+    /// The kinetic slab of `layer`, which must not be a Fourier layer.
     fn solved(&self, layer: usize) -> &SolvedLayer {
         self.layers[layer].as_ref().expect("a Fourier layer is not asked for its phonons")
     }
@@ -155,14 +158,15 @@ impl Chain {
         self.first + 2 * layer
     }
 
-    /// Lets the layer beside a wall emit what that wall's φ drives.
+    /// Adds the flux that a wall's φ drives to the emission of the layer beside that wall.
     fn add_inflow(&self, elements: &mut [Element], side: usize) {
         let emitted = &mut elements[self.place(side * (self.layers.len() - 1))].emitted;
         emitted.iter_mut().zip(self.driven[side].iter().flatten()).for_each(|(sum, driven)| *sum += driven);
     }
 
-    /// The net flux at a plane would cancel. So the flux is taken from what gets away at the end opposite to an
-    /// inflow, which is a sum of positive terms, and the far wall's φ is solved for apart.
+    /// Solves the chain. The difference of the one-way fluxes at a plane would lose digits, so the heat flux
+    /// is taken from what escapes at the end opposite to an inflow, which is a sum of positive terms. The far
+    /// wall's φ is therefore solved for separately.
     pub fn solve(input: &Input) -> Result<Self> {
         input.check_outlets()?;
         let (mut chain, problem) = (Self::new(input)?, &input.problem);
@@ -196,7 +200,8 @@ impl Chain {
 
     /// The net heat flux in each channel, on the left of `layer`, where one side at least has phonons.
     ///
-    /// Where it would cancel, the chain is solved again with the temperature of that plane as its zero.
+    /// Where the one-way fluxes nearly cancel, the chain is solved again with temperatures measured from that
+    /// of this plane.
     pub fn spectrum(&self, problem: &Problem, layer: usize) -> Result<Vec<f64>> {
         let beside = if problem.stack.is_fourier(layer) { layer - 1 } else { layer };
         let place = self.place(layer) - 1 - (layer - beside);
@@ -269,7 +274,7 @@ impl Chain {
     }
 }
 
-/// The heat flux at the near face of each layer, from what leaves the last.
+/// The heat flux at the near face of each layer, given the `flux` that leaves the last layer.
 fn heat_fluxes(problem: &Problem, mut flux: f64) -> Vec<f64> {
     let stack = &problem.stack;
     let at_near_face = |index: usize| {

@@ -13,16 +13,17 @@ use crate::solver::linalg::product;
 use crate::solver::steady::kinetic::{Faces, Incoming, ModalSolution, Slab};
 use crate::solver::steady::regime::Regime;
 
-/// In a heated layer, f at a face is about kn times the peak, and has the round-off of the peak. Below this kn that
-/// would show, so the heat that leaves each face is set to what the flux of the modes says.
+/// In a heated layer, f at a face is about kn times the peak temperature, but has the round-off error of the
+/// peak. Below this kn that error would be visible, so the heat that leaves each face is rescaled to the flux
+/// of the eigenmodes.
 const THICK_KN: f64 = 1e-4;
 
-/// The channel that carries most.
+/// The channel with the largest conductance.
 pub(super) fn main_channel(conductances: &[f64]) -> usize {
     conductances.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0)
 }
 
-/// 1/Φ, and 0 for a channel that holds no mode.
+/// 1/Φ for each channel's conductance Φ, and 0 for a channel that holds no mode.
 pub(super) fn inverses(conductances: &[f64]) -> Array1<f64> {
     conductances
         .iter()
@@ -51,13 +52,13 @@ pub(super) fn interface(stack: &Stack, interface: &Interface) -> Element {
     surface(reflected, passed, sides[1])
 }
 
-/// `conductances` is Φ of the layer beside it.
+/// The element of a diffuse wall. `conductances` is Φ of the layer beside it.
 pub(super) fn diffuse_wall(wall: &Reflectance, conductances: &[f64]) -> Element {
     let both = |shares: &[f64]| [(); 2].map(|()| Array1::from(shares.to_vec()));
     surface(both(&wall.diffuse), both(&wall.escaping), conductances)
 }
 
-/// An end of a period, which sends back nothing and emits `emitted` into it.
+/// An end of a period, which reflects nothing and sends the flux `emitted` into the period.
 pub(super) fn open_end(side: usize, emitted: Array1<f64>, conductances: &[f64]) -> Element {
     let shares = |share: f64| [(); 2].map(|()| Array1::from_elem(emitted.len(), share));
     let mut element = surface(shares(0.0), shares(1.0), conductances);
@@ -65,7 +66,7 @@ pub(super) fn open_end(side: usize, emitted: Array1<f64>, conductances: &[f64]) 
     element
 }
 
-/// An element that keeps the channels apart. `conductances` is Φ on its far side.
+/// An element that does not mix channels. `conductances` is Φ on its far side.
 fn surface(reflected: [Array1<f64>; 2], passed: [Array1<f64>; 2], conductances: &[f64]) -> Element {
     let nothing = Array1::zeros(conductances.len());
     let scattering = ChannelResponse {
@@ -94,7 +95,7 @@ impl SolvedLayer {
         Ok(Self { uncollided: column(slab.uncollided()), weights, slab, rule })
     }
 
-    /// A side at which it has no mirror.
+    /// A side at which the layer has no mirror.
     fn open_side(&self) -> usize {
         if self.rule.mirror == Some(NEAR) { FAR } else { NEAR }
     }
@@ -108,8 +109,10 @@ impl SolvedLayer {
         })
     }
 
-    /// Adds the flux by channel that leaves each face, where the flux at each node `arrives` at each face in all its
-    /// groups alike, or in proportion to their `heating`. What a mirror reflects may cross back uncollided.
+    /// Adds to `leaving` the flux by channel that leaves each face. `arrives` is the flux that reaches each
+    /// face at each node. All groups of a node have the same f in it, or an f in proportion to their
+    /// `heating` if that flag is set. What a mirror reflects may cross back uncollided and leave by the other
+    /// face.
     fn add_leaving(
         &self,
         leaving: &mut [Array2<f64>; 2],
@@ -138,14 +141,14 @@ impl SolvedLayer {
         Ok(leaving)
     }
 
-    /// The same, where the mean f that `enters` at the `front` face is all that drives it.
+    /// Like `collided`, for a layer that is driven only by the mean f that `enters` at the `front` face.
     fn collided_from(&self, faces: &Faces, front: usize, enters: &Array2<f64>) -> Result<[Array2<f64>; 2]> {
         let direct =
             |side: usize| if side == front { Array2::zeros(enters.dim()) } else { enters * &self.uncollided };
         self.collided(faces, front, [NEAR, FAR].map(direct))
     }
 
-    /// `conductances` is the material's Φ.
+    /// The layer's reflection and transmission matrices. `conductances` is the material's Φ.
     pub fn scattering(&self, conductances: &[f64]) -> Result<ChannelResponse> {
         let front = self.open_side();
         let (shares, transmitted) = (self.passing(front, false)?, self.passing(1 - front, false)?);
@@ -160,7 +163,8 @@ impl SolvedLayer {
         let lost = passed.sum_axis(Axis(0)) + &absorbed;
         conserve(&mut reflected, &lost, conductances);
         let inverses = inverses(conductances);
-        // A black layer is the same from both sides, and nothing enters any other by channel through its mirror.
+        // One pair of matrices serves both sides. A layer without a mirror is symmetric, and in a layer with
+        // one, no channel's flux enters through the mirror.
         let [reflected, passed] = [reflected, passed].map(|matrix| Arc::new(matrix * &inverses));
         Ok(ChannelResponse {
             reflected: [reflected.clone(), reflected],

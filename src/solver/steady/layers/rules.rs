@@ -1,4 +1,4 @@
-//! The rule of each layer, with the channels as means at its nodes.
+//! The quadrature rule of each layer, and the mean share of each channel at its nodes.
 
 use std::sync::{Arc, OnceLock};
 
@@ -21,7 +21,8 @@ impl Prepared {
         [NEAR, FAR].into_iter().filter(is_mirror).find(|side| self.stack().outer_layer(*side) == layer)
     }
 
-    /// The rule of a layer that touches the outer wall of `side`, or else none. Channels meet its other faces.
+    /// The quadrature rule of a layer. `side` is the outer wall that the layer touches, if any. At its other
+    /// faces it exchanges heat by channel.
     pub(super) fn layer_rule(&self, request: RuleRequest, side: Option<usize>) -> Result<Arc<LayerRule>> {
         let mirror = side.filter(|side| self.reflectances[*side].specular != Transmissivity::BLACK);
         let choose = || {
@@ -52,14 +53,14 @@ impl Input {
 /// The factors of the groups that a mean is weighted by, beside their shares of a channel.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Factors {
-    /// λ of the layer's mirror.
+    /// Whether to multiply by λ = 1 − η of the layer's mirror.
     pub transmitted: bool,
     pub energy: bool,
     pub heating: bool,
 }
 
 pub struct LayerRule {
-    /// With the means of the requested φ, or of φ = 1.
+    /// The rule, with the means at its nodes of the requested φ, or of φ = 1.
     pub chosen: ChosenRule,
     /// The side at which the layer has a mirror, if it has one.
     pub mirror: Option<usize>,
@@ -68,7 +69,7 @@ pub struct LayerRule {
 }
 
 impl LayerRule {
-    /// Its mirror, or else a black wall.
+    /// The layer's mirror, or a black wall if it has none.
     pub fn wall(&self) -> &Arc<ProjectedWall> {
         &self.chosen.walls[self.mirror.unwrap_or(FAR)]
     }

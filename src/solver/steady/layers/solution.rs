@@ -125,7 +125,7 @@ impl ModalSolver for JoinedLayers {
         let heated: Vec<usize> =
             (0..chain.layers.len()).filter(|layer| problem.source(*layer).is_some()).collect();
         let mut scale = problem.walls.iter().map(|wall| wall.inflow.largest()).fold(0.0, f64::max);
-        // Behind a wall that reflects, heat piles up above φ.
+        // Heat that enters through a reflecting wall is partly trapped, so T there can exceed φ.
         let piles_up =
             |side: &usize| problem.walls[*side].has_inflow() && !problem.walls[*side].reflector.is_black();
         let beside_walls =
