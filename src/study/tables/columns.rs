@@ -3,6 +3,7 @@
 //! Polars is built without optimisation, so the loops over values are here, and it gets finished arrays.
 
 use std::iter::repeat_n;
+use std::ops::Range;
 
 use itertools::Itertools;
 use polars::prelude::*;
@@ -42,6 +43,11 @@ fn numbers(name: &str, runs: impl Iterator<Item = (Option<f64>, usize)>) -> Colu
         }
         values.extend(repeat_n(value.unwrap_or(0.0), count));
     }
+    with_gaps(name, values, gaps)
+}
+
+/// The rows of `gaps` are empty.
+fn with_gaps(name: &str, values: Vec<f64>, gaps: Vec<Range<usize>>) -> Column {
     let validity = (!gaps.is_empty()).then(|| {
         let mut valid = polars_arrow::bitmap::MutableBitmap::from_len_set(values.len());
         gaps.into_iter().flatten().for_each(|row| valid.set(row, false));
@@ -116,12 +122,36 @@ impl Columns {
     }
 
     pub fn number(self, name: &str, cells: impl Iterator<Item = f64>) -> Self {
-        self.with(Float64Chunked::from_vec(name.into(), cells.collect()))
+        // `collect` would step through nested iterators one cell at a time.
+        let mut values = Vec::with_capacity(cells.size_hint().0);
+        cells.for_each(|cell| values.push(cell));
+        self.with(Float64Chunked::from_vec(name.into(), values))
     }
 
     /// `None` gives an empty cell.
     pub fn optional(self, name: &str, cells: impl Iterator<Item = Option<f64>>) -> Self {
         self.with(numbers(name, cells.map(|cell| (cell, 1))))
+    }
+
+    /// Each run is some numbers with their factor, or else `None`, and its number of rows.
+    pub fn scaled<'a>(
+        self,
+        name: &str,
+        runs: impl Iterator<Item = (Option<(&'a [f64], f64)>, usize)> + Clone,
+    ) -> Self {
+        let (mut values, mut gaps) =
+            (Vec::with_capacity(runs.clone().map(|(_, rows)| rows).sum()), Vec::new());
+        for (run, rows) in runs {
+            let end = values.len() + rows;
+            match run {
+                Some((numbers, factor)) => {
+                    values.extend(numbers[..rows].iter().map(|number| number * factor))
+                }
+                None => gaps.push(values.len()..end),
+            }
+            values.resize(end, 0.0);
+        }
+        self.with(with_gaps(name, values, gaps))
     }
 
     pub fn count(self, name: &str, cells: impl Iterator<Item = usize>) -> Self {

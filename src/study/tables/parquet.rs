@@ -13,11 +13,13 @@ use polars::prelude::*;
 use polars_arrow::bitmap::Bitmap;
 use polars_arrow::datatypes::ArrowDataType;
 use polars_parquet::parquet::CowBuffer;
-use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1, DictPage, Page};
+use polars_parquet::parquet::page::{
+    CompressedDataPage, CompressedDictPage, DataPageHeader, DataPageHeaderV1,
+};
 use polars_parquet::parquet::statistics::{BinaryStatistics, ParquetStatistics, PrimitiveStatistics};
 use polars_parquet::parquet::types::NativeType;
 use polars_parquet::write::{
-    CompressedPage, CompressionOptions, Descriptor, Encoding, FileWriter, Version, WriteOptions, compress,
+    CompressedPage, CompressionOptions, Descriptor, Encoding, FileWriter, Version, WriteOptions,
 };
 
 /// The version of the tables' format, in the metadata of each file.
@@ -52,15 +54,19 @@ pub fn create(file: File, columns: &DataFrame) -> PolarsResult<(Writer, Vec<Desc
 
 /// The pages of each column, with statistics. It needs no writer, so threads can encode side by side.
 pub fn encode(frame: &DataFrame, descriptors: &[Descriptor]) -> PolarsResult<Vec<Vec<CompressedPage>>> {
-    let pages = |(column, descriptor): (&Column, &Descriptor)| {
-        let pages = match column.dtype() {
-            DataType::String => text_pages(column.str()?, descriptor),
-            DataType::Int64 => vec![number_page(column.i64()?, [0, 0], descriptor)],
-            _ => vec![number_page(column.f64()?, [-0.0, 0.0], descriptor)],
-        };
-        pages.into_iter().map(|page| Ok(compress(page, Vec::new(), options().compression)?)).collect()
+    let pages = |(column, descriptor): (&Column, &Descriptor)| match column.dtype() {
+        DataType::String => text_pages(column.str()?, descriptor),
+        DataType::Int64 => Ok(vec![number_page(column.i64()?, [0, 0], descriptor)?]),
+        _ => Ok(vec![number_page(column.f64()?, [-0.0, 0.0], descriptor)?]),
     };
     frame.columns().iter().zip(descriptors).map(pages).collect()
+}
+
+/// Polars' own call fills its buffer byte by byte, which takes four times as long as the compression.
+fn compress(bytes: &[u8]) -> PolarsResult<CowBuffer> {
+    let mut packed = vec![0; lz4::block::compress_bound(bytes.len())?];
+    let size = lz4::block::compress_to_buffer(bytes, None, false, &mut packed)?;
+    Ok(CowBuffer::Owned(packed[..size].to_vec()))
 }
 
 /// Appends the header of a run in Parquet's hybrid encoding, as a variable-length integer.
@@ -93,12 +99,12 @@ fn definition_levels(validity: Option<&Bitmap>, rows: usize) -> Vec<u8> {
 }
 
 fn data_page(
-    bytes: Vec<u8>,
+    bytes: &[u8],
     rows: usize,
     encoding: Encoding,
     statistics: ParquetStatistics,
     descriptor: &Descriptor,
-) -> Page {
+) -> PolarsResult<CompressedPage> {
     let header = DataPageHeader::V1(DataPageHeaderV1 {
         num_values: rows as i32,
         encoding: encoding.into(),
@@ -106,11 +112,23 @@ fn data_page(
         repetition_level_encoding: Encoding::Rle.into(),
         statistics: Some(statistics),
     });
-    Page::Data(DataPage::new(header, CowBuffer::Owned(bytes), descriptor.clone(), rows))
+    let (packed, codec) = (compress(bytes)?, options().compression.into());
+    Ok(CompressedPage::Data(CompressedDataPage::new(
+        header,
+        packed,
+        codec,
+        bytes.len(),
+        descriptor.clone(),
+        rows,
+    )))
 }
 
 /// A bound of 0 is written as one of `zeros`, since Parquet asks for bounds that hold both signs of it.
-fn number_page<T>(column: &ChunkedArray<T>, zeros: [T::Native; 2], descriptor: &Descriptor) -> Page
+fn number_page<T>(
+    column: &ChunkedArray<T>,
+    zeros: [T::Native; 2],
+    descriptor: &Descriptor,
+) -> PolarsResult<CompressedPage>
 where
     T: PolarsNumericType<Native: NativeType<Bytes = [u8; 8]>>,
 {
@@ -126,13 +144,32 @@ where
         }
     };
     let mut bytes = definition_levels(array.validity(), array.len());
-    bytes.extend(values.iter().flat_map(NativeType::to_le_bytes));
+    let start = bytes.len();
+    bytes.resize(start + 8 * values.len(), 0);
+    bytes[start..]
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip(values)
+        .for_each(|(cell, value)| *cell = NativeType::to_le_bytes(value));
     // A NaN compares with nothing, and is no bound.
     let first = values.iter().find(|value| value.partial_cmp(&&zeros[0]).is_some());
     let widen = |[least, most]: [T::Native; 2], &value: &T::Native| {
         [if value < least { value } else { least }, if value > most { value } else { most }]
     };
-    let bounds = first.map(|first| values.iter().fold([*first; 2], widen));
+    // Four running bounds do not wait for each other.
+    let bounds = first.map(|first| {
+        let (fours, rest) = values.as_chunks::<4>();
+        let widen_all =
+            |bounds: [_; 4], four: &[_; 4]| std::array::from_fn(|lane| widen(bounds[lane], &four[lane]));
+        fours
+            .iter()
+            .fold([[*first; 2]; 4], widen_all)
+            .as_flattened()
+            .iter()
+            .chain(rest)
+            .fold([*first; 2], widen)
+    });
     let bound =
         |end: usize| bounds.map(|bounds| if bounds[end] == zeros[end] { zeros[end] } else { bounds[end] });
     let statistics = PrimitiveStatistics {
@@ -142,16 +179,17 @@ where
         min_value: bound(0),
         max_value: bound(1),
     };
-    data_page(bytes, array.len(), Encoding::Plain, statistics.serialize(), descriptor)
+    data_page(&bytes, array.len(), Encoding::Plain, statistics.serialize(), descriptor)
 }
 
 /// A dictionary of the distinct texts, then runs of its keys.
-fn text_pages(column: &StringChunked, descriptor: &Descriptor) -> Vec<Page> {
+fn text_pages(column: &StringChunked, descriptor: &Descriptor) -> PolarsResult<Vec<CompressedPage>> {
     const KEY_BYTES: usize = 3;
     let (texts, keys) = distinct(column);
     let entries =
         texts.iter().flat_map(|text| (text.len() as u32).to_le_bytes().into_iter().chain(text.bytes()));
-    let dictionary = DictPage::new(CowBuffer::Owned(entries.collect()), texts.len(), false);
+    let (entries, codec) = (Vec::from_iter(entries), options().compression.into());
+    let dictionary = CompressedDictPage::new(compress(&entries)?, codec, entries.len(), texts.len(), false);
     let mut bytes = definition_levels(None, keys.len());
     bytes.push(8 * KEY_BYTES as u8);
     for run in keys.chunk_by(u32::eq) {
@@ -165,8 +203,8 @@ fn text_pages(column: &StringChunked, descriptor: &Descriptor) -> Vec<Page> {
         min_value: texts.iter().min().map(|text| text.as_bytes().to_vec()),
         max_value: texts.iter().max().map(|text| text.as_bytes().to_vec()),
     };
-    let data = data_page(bytes, keys.len(), Encoding::RleDictionary, statistics.serialize(), descriptor);
-    vec![Page::Dict(dictionary), data]
+    let data = data_page(&bytes, keys.len(), Encoding::RleDictionary, statistics.serialize(), descriptor)?;
+    Ok(vec![CompressedPage::Dict(dictionary), data])
 }
 
 /// The distinct texts of a column that has no empty cell, and the index of each cell among them.

@@ -32,10 +32,7 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
     let count = |label: &Label| label.model.layers() * nodes(label).len();
     // `unit` gives each job's factor, or `None` for empty cells.
     let scaled = |key: Key, unit: fn(&Label, Size) -> Option<f64>| {
-        jobs.iter().flat_map(move |(label, size, record)| {
-            let (profile, unit) = (record.get(key), unit(label, *size));
-            (0..count(label)).map(move |node| Some(profile?[node] * unit?))
-        })
+        jobs.iter().map(move |(label, size, record)| (record.get(key).zip(unit(label, *size)), count(label)))
     };
     let column = |key: Key| scaled(key, |_, _| Some(1.0));
     let layers = (jobs.iter())
@@ -47,12 +44,11 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
         jobs.iter().map(|(label, size, _)| (*label, *size, count(label))),
     )
     .number("x", layers.iter().flat_map(|(_, nodes)| nodes.positions()))
-    .optional("temperature", column(Field::Temperature.into()));
+    .scaled("temperature", column(Field::Temperature.into()));
     for (position, condition) in settings.conditions.iter().enumerate() {
-        columns =
-            columns.optional(&format!("rho_{}", condition.name()), column((Field::Rho, position).into()));
+        columns = columns.scaled(&format!("rho_{}", condition.name()), column((Field::Rho, position).into()));
     }
-    columns = columns.optional("energy_temperature", column(Field::EnergyTemperature.into())).optional(
+    columns = columns.scaled("energy_temperature", column(Field::EnergyTemperature.into())).scaled(
         "flux",
         scaled(Field::FluxProfile.into(), |label, _| (!label.model.material.is_fourier()).then_some(1.0)),
     );
@@ -64,7 +60,7 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
                 "position",
                 jobs.iter().flat_map(|(label, size, _)| positions(label, *size, &nodes(label))),
             )
-            .optional("heat_flux", scaled(Field::FluxProfile.into(), in_watts));
+            .scaled("heat_flux", scaled(Field::FluxProfile.into(), in_watts));
     }
     if models.iter().any(|model| model.stack.is_some()) {
         columns =
@@ -73,7 +69,7 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
     if settings.error.of != Compared::Interior {
         for (position, condition) in settings.conditions.iter().enumerate() {
             let cells = column((Field::CompositeMean, position).into());
-            columns = columns.optional(&format!("composite_{}", condition.name()), cells);
+            columns = columns.scaled(&format!("composite_{}", condition.name()), cells);
         }
     }
     columns
