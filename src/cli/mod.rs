@@ -20,6 +20,7 @@ use crate::error::{ErrorKind, Result};
 use crate::solver::lapack;
 use crate::study::run::threads;
 use arguments::{Arguments, Command};
+use progress::announced;
 
 /// Whether every job finished and every expectation held.
 type Success = bool;
@@ -56,12 +57,16 @@ fn dispatch(command: Command) -> Result<Success> {
     match command {
         Command::Run(arguments) => return run::run(&arguments),
         Command::Merge(arguments) => return run::merge(&arguments),
-        Command::Reduce(arguments) => return single::reduce(&arguments),
+        Command::Reduce(arguments) => {
+            return announced("reading the material and reducing it", || single::reduce(&arguments));
+        }
         Command::Plan(arguments) => plan::plan(&arguments),
         Command::Clean(arguments) => clean::clean(&arguments),
         Command::Submit(arguments) => submit::submit(&arguments),
-        Command::Coefficients(arguments) => single::coefficients(&arguments),
-        Command::Material(arguments) => single::material(&arguments),
+        Command::Coefficients(arguments) => {
+            announced("finding the coefficients", || single::coefficients(&arguments))
+        }
+        Command::Material(arguments) => announced("reading the material", || single::material(&arguments)),
         Command::Init { name } => init::init(&name),
         Command::Schema => console::print(crate::study::schema()),
         Command::Completions { shell } => {

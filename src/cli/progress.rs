@@ -1,5 +1,6 @@
 //! A bar on a terminal, and plain lines in a log.
 
+use std::fmt::Display;
 use std::io::{IsTerminal, stderr};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -7,7 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console;
-use crate::study::Event;
+use crate::study::{Event, with_clock};
 use crate::text::{counted, printable_path};
 
 /// A log gets a line at each tenth of the work, but no more often than this,
@@ -15,7 +16,14 @@ const LEAST_PAUSE: Duration = Duration::from_secs(1);
 /// and no less often than this.
 const MOST_PAUSE: Duration = Duration::from_secs(60);
 
+/// Does `work`, and says now and then that it goes on if it is slow.
+pub fn announced<T>(what: impl Display + Sync, work: impl FnOnce() -> T) -> T {
+    with_clock(|seconds| console::tell(format!("{what}, {seconds} s so far")), work)
+}
+
 struct State {
+    /// What the run is doing, unless it computes jobs.
+    other_work: Option<&'static str>,
     bar: Option<ProgressBar>,
     total: usize,
     done: usize,
@@ -35,8 +43,30 @@ impl ProgressDisplay {
         Self {
             name: printable_path(name),
             is_brief,
-            state: Mutex::new(State { bar: None, total: 0, done: 0, logged: (Instant::now(), 0) }),
+            state: Mutex::new(State {
+                other_work: Some("reading stored work"),
+                bar: None,
+                total: 0,
+                done: 0,
+                logged: (Instant::now(), 0),
+            }),
         }
+    }
+
+    /// Does a `run` that reports to this display, and breaks any long silence of it.
+    pub fn watch<T>(&self, run: impl FnOnce() -> T) -> T {
+        let tick = |seconds: u64| {
+            let (name, mut state) = (&self.name, self.state.lock().unwrap_or_else(PoisonError::into_inner));
+            if let Some(bar) = &state.bar {
+                bar.tick();
+            } else if state.logged.0.elapsed() > LEAST_PAUSE {
+                let jobs =
+                    format!("computing, with {} of {} finished", state.done, counted(state.total, "job"));
+                console::tell(format!("{name}: {}, {seconds} s so far", state.other_work.unwrap_or(&jobs)));
+                state.logged.0 = Instant::now();
+            }
+        };
+        with_clock(tick, run)
     }
 
     pub fn observe(&self, event: Event) {
@@ -51,7 +81,7 @@ impl ProgressDisplay {
                     ));
                 }
                 let style = ProgressStyle::with_template(
-                    "{prefix}{wide_bar} {human_pos}/{human_len} jobs, {eta} left",
+                    "{prefix}{wide_bar} {human_pos}/{human_len} jobs in {elapsed}, {eta} left",
                 );
                 let bar = style
                     .ok()
@@ -60,7 +90,7 @@ impl ProgressDisplay {
                 let bar =
                     bar.map(|bar| if self.is_brief { bar.with_prefix(format!("{name} ")) } else { bar });
                 bar.iter().for_each(ProgressBar::reset_eta);
-                *state = State { bar, total, done, logged: (Instant::now(), done) };
+                *state = State { other_work: None, bar, total, done, logged: (Instant::now(), done) };
             }
             Event::Advanced(jobs) => {
                 state.done += jobs;
@@ -74,9 +104,15 @@ impl ProgressDisplay {
                     state.logged = (Instant::now(), done);
                 }
             }
-            Event::Computed => state.bar.take().iter().for_each(ProgressBar::finish_and_clear),
+            Event::Computed => {
+                state.bar.take().iter().for_each(ProgressBar::finish_and_clear);
+                state.other_work = Some("writing the tables and the report");
+            }
             Event::Tabulating => {}
-            Event::Note(note) => console::tell(format!("{name}: {note}")),
+            Event::Note(note) => {
+                console::tell(format!("{name}: {note}"));
+                state.logged.0 = Instant::now();
+            }
             Event::Warning(warning) => console::warn(format!("{name}: {warning}")),
         }
     }

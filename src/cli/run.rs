@@ -5,14 +5,14 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::arguments::{Common, OneStudy, RunArgs};
-use super::progress::ProgressDisplay;
+use super::progress::{ProgressDisplay, announced};
 use super::{Success, console, signals};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pipeline::{Outcome, Pipeline};
 use crate::report::index;
 use crate::solver::cost;
 use crate::study::run::threads;
-use crate::study::{Cancellation, Spec, shipped};
+use crate::study::{Cancellation, Event, Spec, shipped};
 use crate::text::{counted, printable_path, wrap};
 
 /// A longer name does not push the findings of the other studies to the right.
@@ -20,7 +20,8 @@ const WIDEST_NAME: usize = 20;
 
 /// Reads a study, and says what was noticed on the way.
 pub fn read(path: &Path, common: &Common) -> Result<Spec> {
-    let spec = Spec::read(path, &common.set)?;
+    let what = format!("{}: reading materials, and preparing walls and sources", printable_path(path));
+    let spec = announced(what, || Spec::read(path, &common.set))?;
     let slow = spec.blocks.iter().filter(|_| !spec.has_experiments()).filter_map(|block| {
         let notice = cost::long_job_notice(&block.settings.solvers, block.model.groups.moving().len())?;
         Some((&block.model, notice))
@@ -58,7 +59,7 @@ pub fn run(arguments: &RunArgs) -> Result<Success> {
             Some(shard) => pipeline.run_shard(&common.out, *shard),
             None => pipeline.run(&common.out).map(|(outcome, _)| outcome),
         };
-        let outcome = pool.install(run).map_err(with_resume_hint)?;
+        let outcome = progress.watch(|| pool.install(run)).map_err(with_resume_hint)?;
         success &=
             if is_brief { tell_briefly(spec, &outcome, name_width) } else { tell_in_full(spec, &outcome) }?;
     }
@@ -88,8 +89,9 @@ pub fn merge(arguments: &OneStudy) -> Result<Success> {
     let pipeline =
         Pipeline { spec, fresh: false, fail_fast: false, observer, cancellation: &Cancellation::default() };
     threads::shortfall(arguments.threads.count).into_iter().for_each(console::warn);
-    let merged =
-        threads::solver_pool(arguments.threads.count)?.install(|| pipeline.merge(&arguments.common.out));
+    let pool = threads::solver_pool(arguments.threads.count)?;
+    progress.observe(Event::Computed);
+    let merged = progress.watch(|| pool.install(|| pipeline.merge(&arguments.common.out)));
     tell_in_full(spec, &merged.map_err(with_resume_hint)?)
 }
 

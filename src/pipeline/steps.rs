@@ -3,10 +3,8 @@
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
-use std::thread;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::SystemTime;
 
 use super::outcome::Outcome;
 use crate::error::{Error, ErrorKind, Result};
@@ -22,12 +20,8 @@ use crate::study::store::{clean, files, manifest};
 use crate::study::tables::assemble;
 use crate::study::tables::export::{Destination, Frames};
 use crate::study::tables::findings::Findings;
-use crate::study::{Cancellation, Event, Observer, Spec};
+use crate::study::{Cancellation, Event, Observer, Spec, with_clock};
 use crate::text::counted;
-
-/// Slow checks are first noted after this long. The pause then doubles.
-const FIRST_NOTE: Duration = Duration::from_secs(2);
-const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 /// The open Parquet files of a result, by the names of their tables.
 pub type TableFiles = Vec<(String, File)>;
@@ -119,25 +113,17 @@ impl Pipeline<'_> {
         with_figures: bool,
         checks: &StoredChecks,
     ) -> Illustrations<'a> {
-        let ((working, finished), started, observer) = (mpsc::channel::<()>(), Instant::now(), self.observer);
+        let observer = self.observer;
         let what = if with_figures {
             "checking materials and stacks, and solving for figures"
         } else {
             "checking materials and stacks"
         };
-        let clock = move || {
-            while finished.recv_timeout(started.elapsed().clamp(FIRST_NOTE, LONGEST_PAUSE))
-                == Err(RecvTimeoutError::Timeout)
-            {
-                let (done, seconds) = (counted(checks.finished(), "check"), started.elapsed().as_secs());
-                observer(Event::Note(format!("{what}: {done} done after {seconds} s")));
-            }
+        let tick = |seconds: u64| {
+            let done = counted(checks.finished(), "check");
+            observer(Event::Note(format!("{what}: {done} done after {seconds} s")));
         };
-        thread::scope(|scope| {
-            // Where no thread can start, the work is done in silence.
-            let (_clock, _working) = (thread::Builder::new().spawn_scoped(scope, clock), working);
-            Illustrations::new(findings, with_figures, checks)
-        })
+        with_clock(tick, || Illustrations::new(findings, with_figures, checks))
     }
 
     fn note(&self, note: Option<String>) {

@@ -1,6 +1,9 @@
 //! What a run tells its caller on the way, and how the caller stops it.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, ErrorKind, Result};
 
@@ -21,6 +24,22 @@ pub enum Event {
 }
 
 pub type Observer<'a> = &'a (dyn Fn(Event) + Sync);
+
+/// Does `work`. If that is slow, `tick` gets the seconds so far: after two, and then at pauses that double up to a minute.
+pub fn with_clock<T>(tick: impl Fn(u64) + Send, work: impl FnOnce() -> T) -> T {
+    let ((working, finished), started) = (mpsc::channel::<()>(), Instant::now());
+    let pause = move || started.elapsed().clamp(Duration::from_secs(2), Duration::from_secs(60));
+    let clock = move || {
+        while finished.recv_timeout(pause()) == Err(RecvTimeoutError::Timeout) {
+            tick(started.elapsed().as_secs());
+        }
+    };
+    thread::scope(|scope| {
+        // Where no thread can start, the work is done in silence.
+        let (_clock, _working) = (thread::Builder::new().spawn_scoped(scope, clock), working);
+        work()
+    })
+}
 
 /// A request to stop. A run looks at it between batches, after it has stored what is finished.
 #[derive(Default)]

@@ -7,6 +7,6 @@ pub mod spec;
 pub mod store;
 pub mod tables;
 
-pub use event::{Cancellation, Event, Observer};
+pub use event::{Cancellation, Event, Observer, with_clock};
 pub use spec::keys::schema;
 pub use spec::read::Spec;
