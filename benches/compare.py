@@ -101,7 +101,21 @@ def peers(knudsen: Knudsen) -> None:
     for source in ("1", "sin(pi*x)"):
         heated = knudsen.run(distinct_kn(50_000, source=source)).seconds
         report(f"a job with the source {source}, over one without", f"{heated / unheated:8.2f}")
+    laser(knudsen)
     single_problems(knudsen, profile_time)
+
+
+def laser(knudsen: Knudsen) -> None:
+    """A source that uses L has a new shape at each thickness, so each job checks its own rule."""
+    toy = {"omega": 1e13, "heat_capacity": 1e6, "group_velocity": 3000, "relaxation_time": 3e-11}
+    grid = {"model": "toy", "thickness": span("10 nm", "1 mm", 100), "phi": 0, "eta": 1}
+    study: Study = {"models": {"toy": toy}, "output": {"figures": False}}
+    unheated, heated = (
+        knudsen.run({**study, "grid": {**grid, "source": source}}, repeats=7).seconds
+        for source in ("0", "1e15*exp(-(1 - x)*L/20e-9)")
+    )
+    work = "100 thicknesses heated within 20 nm of a wall, over no source"
+    report(work, f"{heated / unheated:8.2f}  ({heated * 1e3:.0f} and {unheated * 1e3:.0f} ms)")
 
 
 def single_problems(knudsen: Knudsen, peer: float) -> None:

@@ -93,6 +93,8 @@ impl Function {
             Self::Sign => x.signum(),
             Self::Step => f64::from(x >= 0.0),
             Self::Sqrt => x.sqrt(),
+            // The C library is slow to report an underflow.
+            Self::Exp if x < -746.0 => 0.0,
             Self::Exp => x.exp(),
             Self::Expm1 => x.exp_m1(),
             Self::Ln => x.ln(),

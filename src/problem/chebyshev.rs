@@ -3,6 +3,8 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use multiversion::multiversion;
+
 /// How many values a series is fitted to.
 pub const SAMPLES: usize = 32;
 
@@ -17,6 +19,7 @@ pub fn sample_points() -> [f64; SAMPLES] {
 }
 
 /// The series that takes `values` at the [`sample_points`].
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn interpolate(values: &[f64; SAMPLES]) -> [f64; SAMPLES] {
     let mut series = [0.0; SAMPLES];
     for (value, polynomials) in values.iter().zip(POLYNOMIALS.iter()) {

@@ -1,5 +1,7 @@
 //! Cuts a formula on [0, 1] into pieces, on each of which it is a polynomial to round-off.
 
+use std::array::from_fn;
+
 use super::chebyshev::{self, SAMPLES};
 use super::error::{Place, ProblemError, Result};
 use crate::formula::Formula;
@@ -73,9 +75,11 @@ impl UserFunction<'_> {
         let scan = 16 << halvings;
         let breaks = self.breaks(scan);
         let middles = breaks.windows(2).map(|ends| 0.5 * (ends[0] + ends[1]));
-        for x in (1..scan).map(|i| i as f64 / scan as f64).chain(middles) {
+        let points: Vec<f64> = (1..scan).map(|i| i as f64 / scan as f64).chain(middles).collect();
+        for some in points.chunks(SAMPLES) {
             // A lone 0/0, as in sin(v − ½)/(v − ½), does no harm; a pole is caught below.
-            let _ = cutter.value(x);
+            let _ =
+                cutter.admit(some, &self.values::<SAMPLES>(from_fn(|index| some[index.min(some.len() - 1)])));
         }
         // A narrow peak sits at a break, where the scan may miss it.
         breaks.iter().for_each(|x| _ = cutter.value_if_bounded(*x));
@@ -84,6 +88,10 @@ impl UserFunction<'_> {
             cutter.resolve(ends[0], ends[1], 0, f64::INFINITY)?;
         }
         Ok((cutter.pieces, cutter.largest))
+    }
+
+    fn values<const N: usize>(&self, points: [f64; N]) -> [f64; N] {
+        self.formula.expression().values(&[points, [self.parameter; N]])
     }
 
     fn place(&self, value: f64) -> Place {
@@ -135,13 +143,23 @@ struct Cutter<'a> {
 
 impl Cutter<'_> {
     fn value(&mut self, x: f64) -> Result<f64> {
-        let UserFunction { formula, name, parameter, .. } = *self.function;
-        let value = formula.value(&[x, parameter]);
-        if value.abs() <= 1e100 {
-            self.largest = self.largest.max(value.abs());
-            return Ok(value);
+        let value = self.function.formula.value(&[x, self.function.parameter]);
+        self.admit(&[x], &[value]).map(|()| value)
+    }
+
+    /// Takes note of the values at `points`, and fails for the first that is not finite.
+    fn admit(&mut self, points: &[f64], values: &[f64]) -> Result<()> {
+        let (mut largest, mut first_fault) = (self.largest, None);
+        for (x, value) in points.iter().zip(values) {
+            match value.abs() {
+                size if size <= largest => {}
+                size if size <= 1e100 => largest = size,
+                _ => first_fault = first_fault.or(Some((*x, *value))),
+            }
         }
-        Err(ProblemError::NotFinite { name, value, place: self.function.place(x) })
+        self.largest = largest;
+        let Some((x, value)) = first_fault else { return Ok(()) };
+        Err(ProblemError::NotFinite { name: self.function.name, value, place: self.function.place(x) })
     }
 
     /// Samples `x`, unless the value there is far above its neighbour's, as at a pole.
@@ -183,10 +201,15 @@ impl Cutter<'_> {
     }
 
     fn fit(&mut self, from: f64, to: f64) -> Result<PolynomialFit> {
-        let (width, mut values) = (to - from, chebyshev::sample_points());
-        for value in &mut values {
-            *value = self.value(from + 0.5 * width * (1.0 + *value))?;
-        }
+        let (width, samples) = (to - from, chebyshev::sample_points());
+        // A thin spike at an end, as in exp(−x/1e-7), lies outside all the samples. Two more points look for it.
+        let inset = (1e-9 * width).max(2e-14 * to).min(0.25 * width);
+        let points: [f64; SAMPLES + 2] = from_fn(|index| match samples.get(index) {
+            Some(t) => from + 0.5 * width * (1.0 + t),
+            None => [from + inset, to - inset][index - SAMPLES],
+        });
+        let [values @ .., first, last] = self.function.values(points);
+        self.admit(&points, &values)?;
         let largest = values.iter().fold(0.0_f64, |largest, value| largest.max(value.abs()));
         let series = chebyshev::interpolate(&values);
         let negligible = NEGLIGIBLE * self.scale.max(largest) + f64::MIN_POSITIVE;
@@ -199,14 +222,11 @@ impl Cutter<'_> {
         };
         let degree = series.iter().rposition(|term| term.abs() > threshold).unwrap_or(0);
         let piece = Piece { from, to, series: series[..=degree].to_vec() };
-        // A thin spike at an end, as in exp(−x/1e-7), lies outside all the samples.
-        let inset = (1e-9 * width).max(2e-14 * to).min(0.25 * width);
-        let is_missed = |x: f64| {
-            (self.function.formula.value(&[x, self.function.parameter]) - piece.value(x)).abs()
-                > 1e3 * threshold
-        };
+        let is_missed = |x: f64, value: f64| (value - piece.value(x)).abs() > 1e3 * threshold;
         Ok(PolynomialFit {
-            is_resolved: 4 * degree < 3 * SAMPLES && !is_missed(from + inset) && !is_missed(to - inset),
+            is_resolved: 4 * degree < 3 * SAMPLES
+                && !is_missed(from + inset, first)
+                && !is_missed(to - inset, last),
             piece,
             integral: 0.5 * width * chebyshev::integral(&series),
             largest,

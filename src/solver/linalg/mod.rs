@@ -7,4 +7,4 @@ mod vector;
 
 pub use dense::{Lu, apply, column_mut, definite_eigen, product, square, symmetric_eigen};
 pub use tridiagonal::Tridiagonal;
-pub use vector::{LANES, add_scaled, dot};
+pub use vector::{LANES, Lanes, add_scaled, dot, lanes};

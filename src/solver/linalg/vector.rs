@@ -5,6 +5,18 @@ use multiversion::multiversion;
 /// Sums run in this many lanes on every processor, so that all give the same bits.
 pub const LANES: usize = 8;
 
+pub type Lanes = [f64; LANES];
+
+/// It is always inlined, so that it gets the vector instructions of its caller.
+#[inline(always)]
+pub fn lanes(value: impl Fn(usize) -> f64) -> Lanes {
+    let mut values = [0.0; LANES];
+    for (lane, slot) in values.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    values
+}
+
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     assert_eq!(a.len(), b.len());

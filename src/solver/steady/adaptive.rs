@@ -5,13 +5,14 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-use super::domain::{AccuracyDomain, Weighting};
-
-use super::kinetic::Incoming;
+use super::domain::{AccuracyDomain, DomainKey, Weighting};
+use super::kinetic::{Incoming, Slab};
 use super::level::RefinementLevel;
+use super::shared::Entering;
 use super::trials::{self, Estimate, Projected, TrialResults};
 use super::wall::{Forcing, Means, ProjectedWall};
 use crate::problem::{Inflow, NEAR, Transmissivity};
+use crate::solver::cache::Cache;
 use crate::solver::error::{Result, SolverError};
 use crate::solver::quadrature::{Condensed, PanelLayout, Rule};
 
@@ -40,7 +41,41 @@ struct ChosenLevel {
 struct Level {
     rules: Arc<RefinementLevel>,
     black: Arc<ProjectedWall>,
+    trial_mirror: OnceLock<Arc<ProjectedWall>>,
     means: Vec<[OnceLock<Vec<f64>>; 2]>,
+}
+
+type Levels = [OnceLock<Result<Level>>; LEVELS];
+
+/// What the rules for different sources share. A source that uses `L` has a new shape at each thickness.
+pub(super) struct SourceTrials {
+    /// By the material, what enters it and the domain, which together fix the rules and the inflows.
+    levels: Cache<(usize, Entering, DomainKey), Arc<Levels>>,
+    slabs: Arc<TrialSlabs>,
+}
+
+/// By the addresses of the walls, and the bits of Θ and β. An entry holds its walls, so no others get those addresses.
+type TrialSlabs = Cache<([usize; 2], [u64; 2]), (Walls, Result<Arc<Slab>>)>;
+type Walls = [Arc<ProjectedWall>; 2];
+
+impl SourceTrials {
+    /// A slab on a larger rule takes too much memory to be kept.
+    const MOST_NODES: usize = 256;
+
+    pub fn new() -> Self {
+        Self { levels: Cache::new(16), slabs: Cache::new(48).into() }
+    }
+
+    /// `quadrature`, with the levels and the trial slabs of others that differ from it in their source alone.
+    pub fn share(
+        &self,
+        quadrature: AdaptiveQuadrature,
+        material: usize,
+        entering: Entering,
+    ) -> AdaptiveQuadrature {
+        let levels = self.levels.get((material, entering, quadrature.domain.key()), Arc::default);
+        AdaptiveQuadrature { levels, slabs: Some(self.slabs.clone()), ..quadrature }
+    }
 }
 
 pub struct AdaptiveQuadrature {
@@ -49,7 +84,8 @@ pub struct AdaptiveQuadrature {
     forcings: Vec<Forcing>,
     domain: AccuracyDomain,
     layout: PanelLayout,
-    levels: [OnceLock<Result<Level>>; LEVELS],
+    levels: Arc<Levels>,
+    slabs: Option<Arc<TrialSlabs>>,
     /// For black walls, for a uniform mirror at x = 1, and for uniform walls with a mirror at x = 0.
     for_uniform_walls: [OnceLock<Result<Vec<ChosenLevel>>>; 3],
 }
@@ -69,6 +105,7 @@ impl AdaptiveQuadrature {
             condensed,
             domain,
             levels: Default::default(),
+            slabs: None,
             for_uniform_walls: Default::default(),
         }
     }
@@ -78,7 +115,8 @@ impl AdaptiveQuadrature {
             let rule = Rule::new(self.condensed.clone(), &self.layout, GROWTH.powi(level as i32))?;
             let rules = Arc::new(RefinementLevel::new(rule)?);
             let black = Arc::new(ProjectedWall::new(rules.clone(), &Transmissivity::BLACK));
-            Ok(Level { rules, black, means: self.forcings.iter().map(|_| Default::default()).collect() })
+            let means = self.forcings.iter().map(|_| Default::default()).collect();
+            Ok(Level { rules, black, trial_mirror: OnceLock::new(), means })
         };
         self.levels[level].get_or_init(build).as_ref().map_err(Clone::clone)
     }
@@ -130,7 +168,15 @@ impl AdaptiveQuadrature {
         let projected: Vec<Projected> =
             forcings.iter().map(|forcing| self.projected(level, *forcing)).collect();
         let walls = Vec::from_iter(walls.iter().map(|pair| pair.map(|wall| level.wall(wall))));
-        trials::run(&walls, &projected, &self.domain)
+        let slab = |walls: &Walls, thickness: f64, absorption: f64| {
+            let solve = || Slab::new(walls, level.rules.eigenmodes(absorption)?, thickness, absorption);
+            let is_kept = walls.iter().all(|wall| wall.is_uniform())
+                && level.rules.rule.len() <= SourceTrials::MOST_NODES;
+            let Some(slabs) = self.slabs.as_ref().filter(|_| is_kept) else { return solve() };
+            let addresses = walls.each_ref().map(|wall| Arc::as_ptr(wall).addr());
+            slabs.get((addresses, [thickness, absorption].map(f64::to_bits)), || (walls.clone(), solve())).1
+        };
+        trials::run(&walls, &projected, &self.domain, &slab)
     }
 
     /// For each forcing, the lowest level that serves it, or else the best that was seen.
@@ -183,9 +229,11 @@ impl AdaptiveQuadrature {
 
 impl Level {
     fn wall(&self, transmissivity: &Transmissivity) -> Arc<ProjectedWall> {
+        let project = || Arc::new(ProjectedWall::new(self.rules.clone(), transmissivity));
         match *transmissivity {
             Transmissivity::BLACK => self.black.clone(),
-            _ => Arc::new(ProjectedWall::new(self.rules.clone(), transmissivity)),
+            TRIAL_MIRROR => self.trial_mirror.get_or_init(project).clone(),
+            _ => project(),
         }
     }
 }

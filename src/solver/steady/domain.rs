@@ -79,6 +79,9 @@ pub struct AccuracyDomain {
     pub resolution: Resolution,
 }
 
+/// The same for equal domains, and for no others.
+pub type DomainKey = (Weighting, [u64; 5]);
+
 impl AccuracyDomain {
     /// For output points at the walls, and at `margin` from them or more.
     pub fn new(
@@ -106,6 +109,13 @@ impl AccuracyDomain {
                 energy: weighting == Weighting::Energy,
             },
         }
+    }
+
+    pub fn key(&self) -> DomainKey {
+        // The digits follow from the tolerance, and `energy` from the weighting.
+        let Self { thinnest, absorption, tolerance, weighting, resolution } = *self;
+        let Resolution { nearest, source_depth, digits: _, energy: _ } = resolution;
+        (weighting, [thinnest, absorption, tolerance, nearest, source_depth].map(f64::to_bits))
     }
 
     /// Θ and β of each trial slab.

@@ -6,7 +6,7 @@ use multiversion::multiversion;
 use ndarray::Array2;
 
 use crate::solver::error::{Result, SolverError};
-use crate::solver::linalg::{LANES, column_mut, square};
+use crate::solver::linalg::{LANES, Lanes, column_mut, square};
 use crate::solver::quadrature::Rule;
 
 /// Convergence is quadratic, so a step this small leaves an error below round-off.
@@ -98,8 +98,6 @@ fn write_shape(shape: &mut [f64], nodes: &[f64], origin: f64, offset: f64) {
         *shape = (origin * origin + offset) / distance(origin, offset, *node);
     }
 }
-
-type Lanes = [f64; LANES];
 
 /// The secular sum, and minus its derivative over the poles below and above y, for several y.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]

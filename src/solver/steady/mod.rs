@@ -22,6 +22,7 @@ mod modes;
 mod piecewise;
 mod prepared;
 mod regime;
+mod responses;
 mod shared;
 mod single_layer;
 mod solution;

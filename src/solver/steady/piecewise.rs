@@ -1,45 +1,70 @@
-//! Functions on [0, 1] that are polynomial pieces plus exponential tails, and the response to a source.
-//!
-//! Such a function solves y″ − λ²y = −s exactly for a piecewise polynomial s, at any λ. It has no pole
-//! where the source decays at the rate λ, and does not cancel for small λ.
+//! Functions on [0, 1] that are polynomial pieces plus exponential tails.
 
 use multiversion::multiversion;
 
+use super::exponential::decay_and_loss;
 use super::mesh::Nodes;
+use super::responses::Responses;
 use crate::problem::{Piece, Source, chebyshev};
-use crate::solver::linalg::add_scaled;
+use crate::solver::linalg::{LANES, Lanes, add_scaled, lanes};
 
 /// A tail counts as 0 where it has fallen by e to this power.
 const DECAYED: f64 = 45.0;
 /// Products replace exponentials for this many nodes, and a polynomial is evaluated at as many at once.
 const BLOCK: usize = 32;
 
-/// e^(−rate·|x − origin|), times `left` below the origin and `right` from it on.
+/// In each lane e^(−rate·|x − origin|), times one amplitude below the origin and another from it on.
 #[derive(Clone, Copy, Debug)]
-struct Tail {
+pub(super) struct Tails {
     origin: f64,
-    rate: f64,
-    left: f64,
-    right: f64,
+    rates: Lanes,
+    slowest: f64,
+    amplitudes: [Lanes; 2],
 }
 
-impl Tail {
-    /// The value and the slope.
-    fn at(&self, x: f64) -> [f64; 2] {
-        let exponent = self.rate * (x - self.origin).abs();
-        let decay = if exponent < DECAYED { (-exponent).exp() } else { 0.0 };
-        match x >= self.origin {
-            true => [self.right * decay, -self.rate * self.right * decay],
-            false => [self.left * decay, self.rate * self.left * decay],
+impl Tails {
+    /// `None` where all are 0.
+    pub fn new(origin: f64, rates: Lanes, amplitudes: [Lanes; 2]) -> Option<Self> {
+        let slowest = rates.into_iter().fold(f64::INFINITY, f64::min);
+        (amplitudes != [[0.0; LANES]; 2]).then_some(Self { origin, rates, slowest, amplitudes })
+    }
+
+    pub fn scaled(&self, factors: &Lanes) -> Self {
+        Self { amplitudes: self.amplitudes.map(|side| lanes(|lane| factors[lane] * side[lane])), ..*self }
+    }
+
+    /// The values and the slopes, unless all have decayed.
+    #[inline(always)]
+    pub fn at(&self, x: f64) -> Option<[Lanes; 2]> {
+        let (distance, is_past) = ((x - self.origin).abs(), x >= self.origin);
+        if self.slowest * distance >= DECAYED {
+            return None;
+        }
+        let (mut values, sign) = (self.amplitudes[usize::from(is_past)], if is_past { -1.0 } else { 1.0 });
+        for (value, rate) in values.iter_mut().zip(&self.rates) {
+            let decay = decay_and_loss(rate * distance)[0];
+            *value *= std::hint::select_unpredictable(rate * distance < DECAYED, decay, 0.0);
+        }
+        Some([values, lanes(|lane| sign * self.rates[lane] * values[lane])])
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn sum_of_tails(all: &[Tails], x: f64) -> f64 {
+    let mut sums = [0.0; LANES];
+    for tails in all {
+        if let Some([values, _]) = tails.at(x) {
+            sums = lanes(|lane| sums[lane] + values[lane]);
         }
     }
+    sums.iter().sum()
 }
 
 /// The default is 0. All pieces that are added to one must have the same ends.
 #[derive(Clone, Debug, Default)]
 pub struct Piecewise {
     pieces: Vec<Piece>,
-    tails: Vec<Tail>,
+    tails: Vec<Tails>,
     pub constant: f64,
 }
 
@@ -65,55 +90,28 @@ impl Piecewise {
 
     /// One solution of y″ − `rate`²·y = −s that is no larger than it must be.
     pub fn response(source: &Source, rate: f64) -> Self {
-        let solve = |piece: &Piece| {
-            let scale = source.strength() * piece.half_width().powi(2);
-            let mut series = particular(&piece.series, rate * piece.half_width());
-            series.iter_mut().for_each(|term| *term *= scale);
-            Piece { series, ..*piece }
-        };
-        let mut response = Self { pieces: source.pieces().iter().map(solve).collect(), ..Self::default() };
-        if rate > 1.0 {
-            response.join_by_tails(rate)
-        } else {
-            response.join_by_polynomials(rate)
-        }
+        let mut response = Self::default();
+        Responses::new(source, &[rate], |_| 1.0).add_to(&mut response, |_| 1.0);
         response
     }
 
-    /// Makes value and slope continuous with solutions that decay from each joint.
-    fn join_by_tails(&mut self, rate: f64) {
-        for pair in self.pieces.windows(2) {
-            let ([value, slope], [next_value, next_slope]) = (pair[0].ends()[1], pair[1].ends()[0]);
-            let (jump, kink) = (0.5 * (next_value - value), 0.5 * (next_slope - slope) / rate);
-            self.tails.push(Tail { origin: pair[1].from, rate, left: kink + jump, right: kink - jump });
-        }
-    }
-
-    /// The same for a rate at which tails would be all but constant. It works outwards from the widest
-    /// piece, so that a narrow source at a wall leaves the rest of the slab at 0.
-    fn join_by_polynomials(&mut self, rate: f64) {
-        let widths = self.pieces.iter().map(Piece::half_width).enumerate();
-        let widest = widths.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
-        let rightwards = (widest + 1..self.pieces.len()).map(|index| (index, index - 1, 0));
-        for (index, joined, end) in rightwards.chain((0..widest).rev().map(|index| (index, index + 1, 1))) {
-            let (wanted, piece) = (self.pieces[joined].ends()[1 - end], &mut self.pieces[index]);
-            let (found, half) = (piece.ends()[end], piece.half_width());
-            let (value, slope) = (wanted[0] - found[0], (wanted[1] - found[1]) * half);
-            let [even, odd] = [[1.0, 0.0], [0.0, 1.0]].map(|start| integrate_twice(&[], rate * half, start));
-            let ([e, de], [o, dodd]) = (chebyshev::ends(&even)[end], chebyshev::ends(&odd)[end]);
-            let wronskian = e * dodd - de * o;
-            add_series(&mut piece.series, (value * dodd - slope * o) / wronskian, &even);
-            add_series(&mut piece.series, (slope * e - value * de) / wronskian, &odd);
-        }
-    }
-
-    fn add_pieces(&mut self, factor: f64, pieces: &[Piece]) {
+    /// Its pieces. If it has none yet, it takes the ends of `pieces`.
+    pub(super) fn pieces_like(&mut self, pieces: &[Piece]) -> &mut [Piece] {
         if self.pieces.is_empty() {
             self.pieces = pieces.iter().map(|piece| Piece { series: Vec::new(), ..*piece }).collect();
         }
-        for (own, other) in self.pieces.iter_mut().zip(pieces) {
-            add_series(&mut own.series, factor, &other.series);
+        &mut self.pieces
+    }
+
+    fn add_pieces(&mut self, factor: f64, pieces: &[Piece]) {
+        for (own, other) in self.pieces_like(pieces).iter_mut().zip(pieces) {
+            own.series.resize(own.series.len().max(other.series.len()), 0.0);
+            add_scaled(&mut own.series[..other.series.len()], factor, &other.series);
         }
+    }
+
+    pub(super) fn add_tails(&mut self, tails: impl Iterator<Item = Tails>) {
+        self.tails.extend(tails.filter(|tails| tails.amplitudes != [[0.0; LANES]; 2]));
     }
 
     /// Adds `factor` times `other`.
@@ -123,17 +121,20 @@ impl Piecewise {
         }
         self.add_pieces(factor, &other.pieces);
         self.constant += factor * other.constant;
-        let scaled = |tail: &Tail| Tail { left: factor * tail.left, right: factor * tail.right, ..*tail };
-        self.tails.extend(other.tails.iter().map(scaled));
+        self.add_tails(other.tails.iter().map(|tails| tails.scaled(&[factor; LANES])));
     }
 
-    /// Adds `near`·e^(−rate·x) + `far`·e^(−rate·(1 − x)).
-    pub fn add_wall_tails(&mut self, rate: f64, near: f64, far: f64) {
-        let tails = [
-            Tail { origin: 0.0, rate, left: near, right: near },
-            Tail { origin: 1.0, rate, left: far, right: far },
-        ];
-        self.tails.extend(tails.into_iter().filter(|tail| tail.left != 0.0));
+    /// Adds e^(−rate·|x − `wall`|) for each of `rates`, times the `amplitude` of its index.
+    pub fn add_wall_tails(&mut self, wall: f64, rates: &[f64], amplitude: impl Fn(usize) -> f64) {
+        for (batch, some) in rates.chunks(LANES).enumerate() {
+            let amplitudes =
+                lanes(|lane| if lane < some.len() { amplitude(batch * LANES + lane) } else { 0.0 });
+            self.tails.extend(Tails::new(
+                wall,
+                lanes(|lane| some[lane.min(some.len() - 1)]),
+                [amplitudes; 2],
+            ));
+        }
     }
 
     /// It must have no wall tails, whose slope at x = 1 would take the wrong sign.
@@ -143,8 +144,10 @@ impl Piecewise {
                 chebyshev::derivative(&piece.series).iter().map(|term| term / piece.half_width()).collect();
             Piece { series, ..*piece }
         };
-        let of_tail =
-            |tail: &Tail| Tail { left: tail.rate * tail.left, right: -tail.rate * tail.right, ..*tail };
+        let of_tail = |tails: &Tails| {
+            let [left, right] = tails.scaled(&tails.rates).amplitudes;
+            Tails { amplitudes: [left, right.map(|slope| -slope)], ..*tails }
+        };
         Self {
             pieces: self.pieces.iter().map(of_piece).collect(),
             tails: self.tails.iter().map(of_tail).collect(),
@@ -159,7 +162,7 @@ impl Piecewise {
 
     pub fn value(&self, x: f64) -> f64 {
         let piece = self.pieces[..self.pieces.partition_point(|piece| piece.from <= x)].last();
-        let tails: f64 = self.tails.iter().map(|tail| tail.at(x)[0]).sum();
+        let tails = if self.tails.is_empty() { 0.0 } else { sum_of_tails(&self.tails, x) };
         self.constant + piece.map_or(0.0, |piece| piece.value(x)) + tails
     }
 
@@ -168,8 +171,10 @@ impl Piecewise {
         let pieces = [self.pieces.first(), self.pieces.last()];
         [0, 1].map(|wall| {
             let [value, slope] = pieces[wall].map_or([0.0; 2], |piece| piece.ends()[wall]);
-            let tails = self.tails.iter().map(|tail| tail.at(wall as f64));
-            tails.fold([value + self.constant, slope], |sum, tail| [sum[0] + tail[0], sum[1] + tail[1]])
+            let tails = self.tails.iter().filter_map(|tails| tails.at(wall as f64));
+            tails.fold([value + self.constant, slope], |sum, tails| {
+                [0, 1].map(|order| sum[order] + tails[order].iter().sum::<f64>())
+            })
         })
     }
 
@@ -185,13 +190,15 @@ impl Piecewise {
             );
             add_polynomial(piece, nodes, start, &mut sum[start..end]);
         }
-        for tail in &self.tails {
-            let split = nodes.count_below(tail.origin);
+        for Tails { origin, rates, amplitudes: [left, right], .. } in &self.tails {
+            let split = nodes.count_below(*origin);
             let (below, above) = sum.split_at_mut(split);
-            let step = tail.rate * nodes.step();
-            let exponent = |node: usize| tail.rate * (nodes.position(node) - tail.origin).abs();
-            add_decay(above.iter_mut(), tail.right, step, |offset| exponent(split + offset));
-            add_decay(below.iter_mut().rev(), tail.left, step, |offset| exponent(split - 1 - offset));
+            for (lane, rate) in rates.iter().enumerate() {
+                let step = rate * nodes.step();
+                let exponent = |node: usize| rate * (nodes.position(node) - origin).abs();
+                add_decay(above.iter_mut(), right[lane], step, |offset| exponent(split + offset));
+                add_decay(below.iter_mut().rev(), left[lane], step, |offset| exponent(split - 1 - offset));
+            }
         }
     }
 }
@@ -203,11 +210,14 @@ fn add_decay<'a>(
     step: f64,
     exponent: impl Fn(usize) -> f64,
 ) {
-    let (factor, mut term) = ((-step).exp(), 0.0);
+    let (mut factor, mut term) = (0.0, 0.0);
     for (offset, value) in values.enumerate() {
         if offset % BLOCK == 0 {
-            if exponent(offset) > DECAYED {
+            if amplitude == 0.0 || exponent(offset) > DECAYED {
                 return;
+            }
+            if offset == 0 {
+                factor = (-step).exp();
             }
             term = amplitude * (-exponent(offset)).exp();
         }
@@ -231,90 +241,6 @@ fn add_polynomial(piece: &Piece, nodes: &Nodes, first: usize, sum: &mut [f64]) {
         }
         for (lane, sum) in sum.iter_mut().enumerate() {
             *sum += last[lane] - t[lane] * before[lane];
-        }
-    }
-}
-
-fn add_series(sum: &mut Vec<f64>, factor: f64, terms: &[f64]) {
-    sum.resize(sum.len().max(terms.len()), 0.0);
-    add_scaled(&mut sum[..terms.len()], factor, terms);
-}
-
-/// A Chebyshev series q with q″ − z²q = −p, to round-off.
-fn particular(p: &[f64], z: f64) -> Vec<f64> {
-    let size = |series: &[f64]| series.iter().map(|term| term.abs()).sum::<f64>();
-    if z >= 1.0 {
-        // q = (p + q″)/z² has the degree of p, and is found from the top down.
-        let (mut q, mut sums) = (vec![0.0; p.len()], [[0.0; 2]; 2]);
-        for n in (0..p.len()).rev() {
-            let ([first, third], m) = (&mut sums[n % 2], n as f64);
-            q[n] = (p[n] + (*third - m * m * *first) * if n == 0 { 0.5 } else { 1.0 }) / (z * z);
-            *first += m * q[n];
-            *third += m * m * m * q[n];
-        }
-        // Where p varies as fast as e^(zt), that q is huge, and the walls would have to cancel it.
-        if z * z * size(&q) <= 8.0 * size(p) {
-            return q;
-        }
-    }
-    integrate_twice(p, z, [0.0; 2])
-}
-
-/// The solution of q″ − z²q = −p whose first two terms are `start`.
-///
-/// Integrated twice, the equation couples every second term, in a diagonally dominant system.
-fn integrate_twice(p: &[f64], z: f64, start: [f64; 2]) -> Vec<f64> {
-    let spare = if z == 0.0 { 0 } else { 14 };
-    let length = (p.len() + 2).max((74.0 * z).sqrt() as usize) + spare;
-    let load = |n: usize| p.get(n).copied().unwrap_or(0.0);
-    // After the forward sweep, q[n] is what it holds plus ratios[n]·q[n + 2].
-    let (mut q, mut ratios) = (vec![0.0; length], vec![0.0; length]);
-    q[..2].copy_from_slice(&start);
-    for n in 2..length {
-        let m = n as f64;
-        let below = if n == 2 { 0.25 } else { 0.25 / (m * (m - 1.0)) };
-        let (own, above) = (0.5 / (m * m - 1.0), 0.25 / (m * (m + 1.0)));
-        let pivot = 1.0 + z * z * (own - below * ratios[n - 2]);
-        q[n] = (below * (z * z * q[n - 2] - load(n - 2)) + own * load(n) - above * load(n + 2)) / pivot;
-        ratios[n] = z * z * above / pivot;
-    }
-    for n in (2..length.saturating_sub(2)).rev() {
-        q[n] += ratios[n] * q[n + 2];
-    }
-    let negligible = 1e-18 * q.iter().fold(0.0_f64, |largest, term| largest.max(term.abs()));
-    q.truncate(q.iter().rposition(|term| term.abs() > negligible).unwrap_or(0) + 1);
-    q
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::formula::Formula;
-    use crate::problem::SOURCE_VARIABLES;
-    use crate::solver::quadrature::gauss;
-    use crate::testing::assert_close;
-
-    /// Green's identity: y(x) follows from y and y′ at the walls and an integral of s.
-    #[test]
-    fn responses_solve_their_equation() {
-        for text in ["1", "x^2", "exp(-7x)", "step(x - 0.3)", "abs(x - 0.5)", "sin(40x)", "exp(-x/0.001)"] {
-            let source =
-                Source::new(&Formula::parse(text, &SOURCE_VARIABLES).unwrap(), None).unwrap().unwrap();
-            for rate in [1e-9, 0.5, 1.5, 7.0, 40.0, 1000.0] {
-                let y = Piecewise::response(&source, rate);
-                let ([[y0, dy0], [y1, dy1]], nodes) = (y.at_walls(), Nodes::all(10));
-                let mut on_nodes = vec![0.0; 11];
-                y.add_on(&nodes, &mut on_nodes);
-                for (x, found) in nodes.positions().zip(on_nodes) {
-                    let green = |at: f64| (-rate * (x - at).abs()).exp();
-                    let cells = (0..1000)
-                        .flat_map(|cell| gauss(12, f64::from(cell) / 1e3, f64::from(cell + 1) / 1e3));
-                    let inside: f64 = cells.map(|(at, weight)| weight * green(at) * source.value(at)).sum();
-                    let walls = green(1.0) * (dy1 + rate * y1) - green(0.0) * (dy0 - rate * y0);
-                    assert_close(2.0 * rate * found, inside + walls, 1e-13 / rate.max(1.0));
-                    assert_close(found, y.value(x), 1e-14);
-                }
-            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::adaptive::AdaptiveQuadrature;
+use super::adaptive::{AdaptiveQuadrature, SourceTrials};
 use super::domain::{AccuracyDomain, Band, Weighting};
 use super::half_space::WallCoefficients;
 use super::half_space::spectral::Spectral;
@@ -35,7 +35,11 @@ pub(super) struct RuleRequest<'a> {
 
 /// A [`RuleRequest`], with the shape of its source in place of the source.
 pub(super) type RuleKey = (usize, Band, Weighting, Entering, Option<u64>);
-pub(super) type Quadratures = Cache<RuleKey, Result<Arc<AdaptiveQuadrature>>>;
+
+pub(super) struct Quadratures {
+    known: Cache<RuleKey, Result<Arc<AdaptiveQuadrature>>>,
+    sources: SourceTrials,
+}
 
 impl RuleRequest<'_> {
     pub fn key(&self) -> RuleKey {
@@ -93,7 +97,8 @@ impl SharedWork {
             merged: stack
                 .merged()
                 .map(|merged| Self::new(merged.into(), inflows.clone(), methods, 0.0).into()),
-            quadratures: Cache::new(kept_rules(&stack)).into(),
+            quadratures: Quadratures { known: Cache::new(kept_rules(&stack)), sources: SourceTrials::new() }
+                .into(),
             black_rules: Cache::new(kept_rules(&stack)).into(),
             resistances: stack.interfaces.iter().map(|_| OnceLock::new()).collect(),
             spectral: OnceLock::new(),
@@ -125,7 +130,7 @@ impl SharedWork {
 
     /// Its inflows are those of the near wall, then those of the far wall, and last any values by channel.
     pub(super) fn quadrature(&self, request: RuleRequest) -> Result<Arc<AdaptiveQuadrature>> {
-        self.quadratures.get(request.key(), || {
+        self.quadratures.known.get(request.key(), || {
             let material = &self.stack.materials[request.material];
             let inflows = match request.entering {
                 Entering::EachInflow => [NEAR, FAR]
@@ -152,7 +157,7 @@ impl SharedWork {
             };
             let source = request.source.map(|source| Forcing::Source(source.normalised()));
             let accuracy = (self.tolerance(), self.margin);
-            Ok(Arc::new(AdaptiveQuadrature::new(
+            let quadrature = AdaptiveQuadrature::new(
                 Medium::of(&material.material)?.condensed()?,
                 inflows.into_iter().chain(source),
                 AccuracyDomain::new(
@@ -162,7 +167,11 @@ impl SharedWork {
                     request.weighting,
                     request.source,
                 ),
-            )))
+            );
+            Ok(Arc::new(match request.source {
+                Some(_) => self.quadratures.sources.share(quadrature, request.material, request.entering),
+                None => quadrature,
+            }))
         })
     }
 

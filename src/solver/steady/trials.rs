@@ -38,25 +38,29 @@ impl Projected<'_> {
     }
 }
 
+/// Gives the slab between two walls, for a Θ and a β.
+pub type SlabMaker<'a> = &'a dyn Fn(&[Arc<ProjectedWall>; 2], f64, f64) -> Result<Arc<Slab>>;
+
 /// The results of each forcing, of which the first is φ = 1. The first pair of walls meets every trial
 /// slab, and any other the thinnest.
 pub fn run(
     pairs: &[[Arc<ProjectedWall>; 2]],
     forcings: &[Projected],
     domain: &AccuracyDomain,
+    make_slab: SlabMaker,
 ) -> Result<Vec<TrialResults>> {
     let level = &pairs[0][NEAR].level;
     let mut results: Vec<TrialResults> = forcings.iter().map(|_| TrialResults::default()).collect();
     let source = forcings.iter().find_map(|projected| projected.forcing.source());
+    // The solution for the source in the thinnest slab, between the last pair of walls.
+    let mut heated: Option<ModalSolution> = None;
     for (index, walls) in pairs.iter().enumerate() {
         let means: Vec<[Option<Means>; 2]> = forcings.iter().map(|projected| projected.at(walls)).collect();
-        for (thickness, absorption) in
-            domain.slabs().into_iter().take(if index == 0 { usize::MAX } else { 1 })
-        {
-            let slab = Slab::new(walls, level.eigenmodes(absorption)?, thickness, absorption)?;
+        let slabs = domain.slabs().into_iter().take(if index == 0 { usize::MAX } else { 1 });
+        for (place, (thickness, absorption)) in slabs.enumerate() {
+            let slab = make_slab(walls, thickness, absorption)?;
             let points = domain.points(thickness, source);
-            let functions: Vec<Vec<f64>> =
-                points.iter().map(|[x, rest]| slab.basis.values(*x, *rest)).collect();
+            let functions = slab.basis.values_at(&points);
             // Between mirrors φ = 1 may drive no flux at all, so Fourier's flux between black walls is the unit.
             let black_flux =
                 (1.0 + absorption) / thickness * level.rule.moment(2) / (thickness + level.rule.mean_flight);
@@ -64,11 +68,15 @@ pub fn run(
             for ((Projected { forcing, .. }, means), results) in forcings.iter().zip(&means).zip(&mut results)
             {
                 let [plain, weighted] = means.each_ref().map(|means| forcing.incoming(means.as_ref()));
-                let solution = ModalSolution::new(&slab, plain, forcing.source())?;
+                let is_shared = place == 0 && forcing.source().is_some();
+                let solution = match heated.take_if(|_| is_shared) {
+                    Some(heated) => heated.with_walls_of(&slab)?,
+                    None => ModalSolution::new(&slab, plain, forcing.source())?,
+                };
                 let mut record = |field: Field| {
                     let values = points
                         .iter()
-                        .zip(&functions)
+                        .zip(functions.chunks(2 * level.rule.len()))
                         .map(|([x, _], functions)| field.value_from(functions, *x));
                     let values: Vec<f64> = values.collect();
                     let largest = values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
@@ -90,6 +98,9 @@ pub fn run(
                 let is_bounded = matches!(forcing, Forcing::Inflow(_, NEAR)) && walls[NEAR].is_black();
                 let heat = if is_bounded { 0.0 } else { solution.flux.abs() };
                 results.fluxes.extend([solution.flux / (unit * scale + heat), unit.ln()]);
+                if is_shared {
+                    heated = Some(solution);
+                }
             }
         }
     }

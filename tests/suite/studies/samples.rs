@@ -160,3 +160,22 @@ output: {{figures: false}}"
     assert_close(film.number("kappa_bulk"), 75.32531, 5e-6);
     assert_close(film.number("kappa_kinetic"), 31.19756, 5e-6);
 }
+
+/// Thicknesses share the trials of their rules, although the source has another shape in each.
+#[test]
+fn a_heated_film_is_the_same_among_other_thicknesses() {
+    let films = |thicknesses: &str| {
+        let study = format!(
+            "models: {{toy: {{omega: 1e13, heat_capacity: 1e6, group_velocity: 3000, relaxation_time: 3e-11}}}}
+grid: {{model: toy, thickness: [{thicknesses}], phi: 0, eta: 1, source: 1e15*exp(-(1 - x)*L/20e-9)}}
+output: {{figures: false}}"
+        );
+        run(study).table("s/films")
+    };
+    let together = films("1 um, 1.1 um, 1.2 um, 3 um");
+    for thickness in ["1.1 um", "1.2 um"] {
+        assert!(together.contains(&films(thickness)[0]), "{thickness}");
+    }
+    // All the heat leaves at x = 0.
+    together.iter().for_each(|film| assert_close(film.number("heat_flux") / (1e15 * 20e-9), -1.0, 1e-10));
+}

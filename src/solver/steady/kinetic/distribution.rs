@@ -56,7 +56,7 @@ impl ModalSolution {
             heating.strengths.iter().enumerate().map(|(mode, c)| shape(mode) * speed * speed * c).sum();
         // The particular solution is y − σy′.
         let mut even = heating.sum(shape, 0.0);
-        even.add(ray.heating + heating.direct - in_modes, &heating.carried(speed).even);
+        heating.carried(&[speed]).even.add_to(&mut even, |_| ray.heating + heating.direct - in_modes);
         let (slope, path) = (even.derivative(), speed / basis.thickness);
         let particular = |x: f64, sign: f64| even.value(x) - sign * path * slope.value(x);
         let entering = [(0, 1.0), (1, -1.0)].map(|(side, inwards)| {

@@ -20,23 +20,21 @@ impl ModalSolution {
         let mut field = self
             .field(|mode| weights[mode], |heating| resting.energy * heating.direct + resting.heated_energy);
 
-        let carried =
-            self.heating.as_ref().map(|heating| rule.nodes.iter().map(|node| heating.carried(*node)));
-        let carried = Vec::from_iter(carried.into_iter().flatten());
-        let leaving = Vec::from_iter(carried.iter().map(|carried| carried.leaving));
-        let mut excess = self.energy_excess([plain, weighted], &leaving)?;
-        for (j, carried) in carried.iter().enumerate() {
-            let covariance =
-                wall.factors(true, true).plain[j] - energy.plain[j] * wall.factors(false, true).plain[j];
-            field.rest.add(rule.masses[j] * covariance, &carried.even);
-            [NEAR, FAR].into_iter().for_each(|side| excess[side][j] -= covariance * carried.entering[side]);
+        let carried = self.heating.as_ref().map(|heating| heating.carried(&rule.nodes));
+        let leaving = carried.as_ref().map_or(&[][..], |carried| &carried.leaving);
+        let mut excess = self.energy_excess([plain, weighted], leaving)?;
+        if let Some(carried) = &carried {
+            let covariance = |j: usize| {
+                wall.factors(true, true).plain[j] - energy.plain[j] * wall.factors(false, true).plain[j]
+            };
+            carried.even.add_to(&mut field.rest, |j| rule.masses[j] * covariance(j));
+            for (j, entering) in carried.entering.iter().enumerate() {
+                [NEAR, FAR].into_iter().for_each(|side| excess[side][j] -= covariance(j) * entering[side]);
+            }
         }
-        for (j, (node, mass)) in rule.nodes.iter().zip(&rule.masses).enumerate() {
-            field.rest.add_wall_tails(
-                slab.basis.thickness / node,
-                0.5 * mass * excess[NEAR][j],
-                0.5 * mass * excess[FAR][j],
-            );
+        let rates: Vec<f64> = rule.nodes.iter().map(|node| slab.basis.thickness / node).collect();
+        for side in [NEAR, FAR] {
+            field.rest.add_wall_tails(side as f64, &rates, |j| 0.5 * rule.masses[j] * excess[side][j]);
         }
         Ok(field)
     }

@@ -7,6 +7,7 @@ use super::slab::{Slab, WallValues};
 use crate::problem::Source;
 use crate::solver::linalg::dot;
 use crate::solver::steady::piecewise::Piecewise;
+use crate::solver::steady::responses::Responses;
 
 pub(super) struct ParticularSolution {
     /// S.
@@ -14,7 +15,7 @@ pub(super) struct ParticularSolution {
     /// c of each mode.
     pub strengths: Vec<f64>,
     /// Each mode's a, over its c.
-    responses: Vec<Piecewise>,
+    responses: Responses,
     /// Each mode's a at the walls.
     pub at_walls: Vec<WallValues>,
     /// What g has of S directly, through the groups at rest.
@@ -40,14 +41,14 @@ impl ParticularSolution {
         };
         let in_x = source.scaled(basis.alpha());
         let strengths: Vec<f64> = (0..rule.len()).map(strength).collect();
-        let responses: Vec<Piecewise> =
-            basis.modes.rates.iter().map(|rate| Piecewise::response(&in_x, rate * basis.thickness)).collect();
-        let at_walls = |(response, c): (&Piecewise, &f64)| {
-            response.at_walls().map(|[value, slope]| [c * value, c * slope / basis.thickness])
+        let rates: Vec<f64> = basis.modes.rates.iter().map(|rate| rate * basis.thickness).collect();
+        let responses = Responses::new(&in_x, &rates, |_| 1.0);
+        let at_walls = |(walls, c): (WallValues, &f64)| {
+            walls.map(|[value, slope]| [c * value, c * slope / basis.thickness])
         };
         Self {
             source: in_x.scaled(basis.thickness.powi(-2)),
-            at_walls: responses.iter().zip(&strengths).map(at_walls).collect(),
+            at_walls: responses.at_walls().into_iter().zip(&strengths).map(at_walls).collect(),
             strengths,
             responses,
             direct: resting / (basis.absorption + rule.masses.iter().sum::<f64>()),
@@ -58,28 +59,29 @@ impl ParticularSolution {
     /// The sum of each mode's a times its `weight`, and of S times `direct`.
     pub fn sum(&self, weight: impl Fn(usize) -> f64, direct: f64) -> Piecewise {
         let mut sum = Piecewise::of(&self.source.scaled(direct));
-        for (mode, (strength, response)) in self.strengths.iter().zip(&self.responses).enumerate() {
-            sum.add(weight(mode) * strength, response);
-        }
+        self.responses.add_to(&mut sum, |mode| weight(mode) * self.strengths[mode]);
         sum
     }
 
-    /// S carried along the characteristics of speed `sigma`.
-    pub fn carried(&self, sigma: f64) -> Carried {
-        let rate = self.thickness / sigma;
-        let even = Piecewise::response(&self.source.scaled(rate * rate), rate);
-        let [near, far] = even.at_walls().map(|[value, slope]| [value - slope / rate, value + slope / rate]);
-        let (entering, uncollided) = ([near[0], far[1]], (-rate).exp());
-        let leaving = [near[1] - entering[1] * uncollided, far[0] - entering[0] * uncollided];
+    /// S carried along the characteristics of each of `speeds`, which are values of σ.
+    pub fn carried(&self, speeds: &[f64]) -> Carried {
+        let rates: Vec<f64> = speeds.iter().map(|sigma| self.thickness / sigma).collect();
+        let even = Responses::new(&self.source, &rates, |rate| rate * rate);
+        let at_walls = |(walls, rate): (WallValues, &f64)| {
+            let [near, far] = walls.map(|[value, slope]| [value - slope / rate, value + slope / rate]);
+            let (entering, uncollided) = ([near[0], far[1]], (-rate).exp());
+            (entering, [near[1] - entering[1] * uncollided, far[0] - entering[0] * uncollided])
+        };
+        let (entering, leaving) = even.at_walls().into_iter().zip(&rates).map(at_walls).unzip();
         Carried { even, entering, leaving }
     }
 }
 
-/// What a group with h = 1 has straight from the source, when nothing enters at the walls.
+/// What a group with h = 1 has straight from the source at each σ, when nothing enters at the walls.
 pub(super) struct Carried {
-    /// A solution of ψ − σ²ψ″ = S. The group has ψ ∓ σψ′, less what that has `entering`, as it decays.
-    pub even: Piecewise,
+    /// Solutions of ψ − σ²ψ″ = S. The group has ψ ∓ σψ′, less what that has `entering`, as it decays.
+    pub even: Responses,
     /// At the near wall and at the far wall.
-    pub entering: [f64; 2],
-    pub leaving: [f64; 2],
+    pub entering: Vec<[f64; 2]>,
+    pub leaving: Vec<[f64; 2]>,
 }

@@ -89,7 +89,10 @@ impl Slab {
     ) -> Result<Arc<Self>> {
         let rule = &walls[NEAR].level.rule;
         let (basis, size) = (Basis::new(rule, modes, thickness, absorption), rule.len());
-        let escapes = [NEAR, FAR].map(|side| EscapeWeights::new(&walls[side]));
+        let round_trips = RoundTrips::new(walls, thickness);
+        // Only the balance of heat between two mirrors needs what the near wall lets out.
+        let near_escape = round_trips.as_ref().map(|_| EscapeWeights::new(&walls[NEAR]));
+        let far_escape = EscapeWeights::new(&walls[FAR]);
         let (mut at_walls, mut conductivities) =
             (vec![WallValues::default(); 2 * size], Vec::with_capacity(size));
         let [mut carried, mut escaped, mut absorbed, mut lost] = [(); 4].map(|()| vec![0.0; 2 * size]);
@@ -101,7 +104,8 @@ impl Slab {
                 false => (0..size).map(|j| rule.masses[j] * rule.nodes[j].powi(2) * shape[j]).sum(),
             });
             let integral = if absorption > 0.0 { basis.integral(mode) } else { 0.0 };
-            let ([by_value, by_slope], at_near) = (escapes[FAR].of(shape), escapes[NEAR].of(shape));
+            let [by_value, by_slope] = far_escape.of(shape);
+            let at_near = near_escape.as_ref().map_or([0.0; 2], |escape| escape.of(shape));
             for (slot, [near, far]) in basis.slots(mode).into_iter().zip(basis.at_walls(mode)) {
                 at_walls[slot] = [near, far];
                 carried[slot] = -conductivities[mode] * near[1];
@@ -110,7 +114,6 @@ impl Slab {
                 lost[slot] = at_near[0] * near[0] + at_near[1] * near[1] + escaped[slot] + absorbed[slot];
             }
         }
-        let round_trips = RoundTrips::new(walls, thickness);
         let system = System::new(walls, round_trips.as_ref(), &basis, &at_walls, &lost)?;
         let table = OnceLock::new();
         Ok(Arc::new(Self {

@@ -27,7 +27,19 @@ pub struct ModalSolution {
 
 impl ModalSolution {
     pub fn new(slab: &Arc<Slab>, incoming: Incoming, source: Option<&Source>) -> Result<Self> {
-        let heating = source.map(|source| ParticularSolution::new(slab, source));
+        Self::with_heating(slab, incoming, source.map(|source| ParticularSolution::new(slab, source)))
+    }
+
+    /// The solution for the same source alone, in a slab that differs only in its walls.
+    pub fn with_walls_of(self, slab: &Arc<Slab>) -> Result<Self> {
+        Self::with_heating(slab, Incoming::default(), self.heating)
+    }
+
+    fn with_heating(
+        slab: &Arc<Slab>,
+        incoming: Incoming,
+        heating: Option<ParticularSolution>,
+    ) -> Result<Self> {
         let mut solution = Self { slab: slab.clone(), amplitudes: Vec::new(), heating, flux: 0.0 };
         solution.amplitudes = solution.wall_data(incoming)?;
         slab.system.solve(&mut solution.amplitudes)?;
@@ -174,8 +186,9 @@ impl ModalSolution {
 
     /// At each node, what a group with h = 1 brings straight from the source to the near wall and to the far one.
     pub fn emitted(&self) -> Vec<[f64; 2]> {
-        let at =
-            |node: &f64| self.heating.as_ref().map_or([0.0; 2], |heating| heating.carried(*node).leaving);
-        self.slab.rule().nodes.iter().map(at).collect()
+        let nodes = &self.slab.rule().nodes;
+        self.heating
+            .as_ref()
+            .map_or_else(|| vec![[0.0; 2]; nodes.len()], |heating| heating.carried(nodes).leaving)
     }
 }

@@ -83,7 +83,10 @@ impl System {
             let outwards = [[near[0], -near[1]], far];
             for (side, rows) in column_mut(&mut matrix, slot).chunks_mut(size).enumerate() {
                 let Some(factors) = &factors else {
-                    mirror_rows(rows, shape, nodes, &walls[side].mean, outwards[side]);
+                    // Most modes decay before they reach the other wall.
+                    if outwards[side] != [0.0; 2] {
+                        mirror_rows(rows, shape, nodes, &walls[side].mean, outwards[side]);
+                    }
                     continue;
                 };
                 for ([of_net, of_arriving], [value, slope]) in factors[side].iter().zip(outwards) {
