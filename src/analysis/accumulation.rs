@@ -44,8 +44,9 @@ impl Over {
         }
     }
 
-    /// Rising values up to the largest of a material: all of its own, or `most` that are evenly spaced, and for a path
-    /// in the logarithm. A material may have no frequencies.
+    /// The rising values at which the sums are given. They are the material's own distinct values, or `most`
+    /// evenly spaced ones if it has more. Paths are spaced evenly in their logarithm. The list is empty for
+    /// frequencies if the material has none.
     pub(crate) fn steps(self, material: &Material, most: usize) -> Vec<f64> {
         let moving = material.modes().iter().filter(|mode| mode.path() > 0.0);
         let values = moving.map(|mode| self.of(mode)).filter(|value| !value.is_nan());
@@ -61,7 +62,8 @@ impl Over {
         (1..most).map(step).chain([largest]).collect()
     }
 
-    /// The sum of `values`, which has one for each mode, over the modes up to each of `steps`.
+    /// For each of `steps`, the sum of `values` over the modes up to that step. There is one value for each
+    /// mode.
     pub(crate) fn sums(
         self,
         material: &Material,

@@ -21,7 +21,8 @@ const CELLS: u32 = 16;
 #[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum CheckedResult {
     HeatFlux,
-    /// That of the source alone, in a heated model. There the source may fix the heat flux, or cancel that of φ.
+    /// The rise that the source alone causes. A heated model checks this, because its source may fix the heat
+    /// flux, or cancel the flux of φ.
     TemperatureRise,
 }
 
@@ -37,10 +38,11 @@ pub struct ChannelEffect {
 }
 
 impl ChannelEffect {
-    /// That of each of `problems`, which differ only in their size. A result of 0 has none.
+    /// The effect on each of `problems`, which differ only in their size. It is `None` where the result is 0.
     pub fn of(problems: &[Problem], quantity: CheckedResult) -> Result<Vec<Option<Self>>> {
         let (stack, mut walls) = (&problems[0].stack, problems[0].walls.clone());
-        // A source is tried alone, and so is one φ, as the fluxes of two may cancel.
+        // The temperature rise is checked with no φ, and the heat flux with one wall's φ, as the fluxes of
+        // two may cancel.
         let kept = [NEAR, FAR]
             .into_iter()
             .find(|side| quantity == CheckedResult::HeatFlux && walls[*side].has_inflow());
@@ -100,7 +102,8 @@ impl ChannelEffect {
         format!("the {quantity} of {part}{subject}, found with {channels}, moves {half} and {twice}")
     }
 
-    /// The clause with its remedy, if the effect is past the limit. A bare film has no key `channels`.
+    /// The text of `clause` followed by a remedy, if the effect exceeds `LIMIT`. The remedy differs for a
+    /// bare film, which has no key `channels`.
     pub fn warning(&self, subject: &str, is_film: bool) -> Option<String> {
         let remedy = if is_film { "Make the film a stack of one layer to try other" } else { "Try other" };
         self.is_past_limit().then(|| {
@@ -114,7 +117,8 @@ impl ChannelEffect {
 }
 
 impl CheckedResult {
-    /// `None` where no heat flows, or no result depends on the number of channels.
+    /// The result to check in `problem`. It is `None` if no heat flows, or if no result depends on the number
+    /// of channels.
     pub fn of(problem: &Problem) -> Option<Self> {
         let Problem { stack, walls, alpha0, .. } = problem;
         if !stack.channels.are_binned()

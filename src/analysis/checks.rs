@@ -11,10 +11,10 @@ use crate::text::shorten;
 
 /// A film is seldom thicker than this many metres, so a source that was written for x in metres changes below it.
 const THICKEST_FILM: f64 = 1e-4;
-/// Each check of a source integrates it, which a long stack need not wait for.
+/// Only this many layers have their source checked, because each check integrates the source.
 const MOST_LAYERS: usize = 2000;
 
-/// All of them. `has_units` says whether a film has a thickness.
+/// All warnings about `problem`. `has_units` says whether a film has a thickness in metres.
 pub fn all(problem: &Problem, has_units: bool) -> Vec<String> {
     let materials = problem.stack.materials.iter().map(|part| &part.material);
     let of_files = materials.clone().flat_map(|material| material.source().warnings.clone());
@@ -23,7 +23,7 @@ pub fn all(problem: &Problem, has_units: bool) -> Vec<String> {
     of_files.chain(of_input(problem)).chain(of_jump).chain(of_results(problem)).unique().collect()
 }
 
-/// What shows without solving anything.
+/// The warnings that need no solution.
 pub fn of_input(problem: &Problem) -> Vec<String> {
     let stack = &problem.stack;
     let of_walls = problem.walls.iter().enumerate().flat_map(|(side, wall)| {
@@ -34,7 +34,7 @@ pub fn of_input(problem: &Problem) -> Vec<String> {
     of_walls.chain(of_layer_formulas(stack)).chain(stack.warnings()).collect()
 }
 
-/// The formulas of layers that seem written for another unit of ω or of x.
+/// Warnings about layers' formulas that seem written for another unit of ω or of x.
 pub fn of_layer_formulas(stack: &Stack) -> Vec<String> {
     let sources = stack.inputs.iter().take(MOST_LAYERS).flat_map(|input| &input.source);
     stack.transmissivity_warnings().into_iter().chain(sources.filter_map(position_warning)).unique().collect()
@@ -57,7 +57,8 @@ pub fn position_warning(formula: &Formula) -> Option<String> {
     })
 }
 
-/// The long paths that decide an R, and the effect of the channels. Both take further solves, to a low accuracy.
+/// Warns if a few long mean free paths decide an interface's resistance, or if the result depends on the
+/// number of channels. Both checks need further solves, at a low accuracy.
 pub fn of_results(problem: &Problem) -> Vec<String> {
     let stack = &problem.stack;
     if stack.check_steady().is_err() {

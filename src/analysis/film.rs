@@ -14,7 +14,7 @@ use crate::text::{counted, rounded};
 pub const AGREEMENT: f64 = 0.01;
 /// The threshold needs few digits, and its search solves many slabs.
 const SEARCH_TOLERANCE: f64 = 1e-6;
-/// This many bring the threshold within 1e-4.
+/// This many bisections find the threshold to a relative error of 1e-4.
 const BISECTIONS: usize = 13;
 /// Temperatures are compared at these distances from each wall, in units of the thickness.
 const POINTS: [f64; 7] = [0.0, 0.003, 0.01, 0.03, 0.1, 0.25, 0.4];
@@ -38,13 +38,14 @@ pub fn cumulative_conductivity(material: &Material) -> Vec<[f64; 2]> {
 /// What a Fourier model of a material needs at a wall, and when it may be trusted.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Boundary {
-    /// It is infinite at a wall that reflects everything.
+    /// The jump length of the Robin condition. It is infinite at a wall that reflects everything.
     pub jump_length: f64,
     /// The jump as a thermal resistance of one wall.
     pub resistance: f64,
     /// Above this thickness, Robin is within 1% of the kinetic heat flux between a black wall and this one.
     pub robin_from: f64,
-    /// Above this, it is within 1% of ΔT of the energy temperature, up to the walls. A material may have none.
+    /// Above this thickness, Robin's temperature is within 1% of ΔT of the kinetic energy temperature, up to
+    /// the walls. It is `None` for a material without heat capacities.
     pub temperature_from: Option<f64>,
     pub warning: Option<String>,
 }
@@ -85,7 +86,8 @@ pub struct FilmSweep {
 }
 
 impl FilmSweep {
-    /// Its rules serve the walls, and the points `margin` from them or more.
+    /// Prepares quadrature rules that are accurate at the walls, and at all points at least `margin` from
+    /// them.
     pub fn new(film: Problem, methods: Methods, margin: f64) -> Result<Self> {
         Ok(Self { prepared: Prepared::of(&film, methods, margin)?, film })
     }
@@ -95,12 +97,12 @@ impl FilmSweep {
     }
 }
 
-/// At a black wall, in the unit of the material's paths.
+/// The jump length at a black wall, in the unit of the material's mean free paths.
 pub fn jump_length(material: &Material, tolerance: f64) -> Result<f64> {
     Ok(jump_lengths(Medium::film(material, 1.0)?, tolerance)?[0])
 }
 
-/// b₂ L and −b₄ L, which do not depend on L.
+/// The jump lengths of the two walls, b₂ L and −b₄ L, which do not depend on the thickness L.
 fn jump_lengths(film: Problem, tolerance: f64) -> Result<[f64; 2]> {
     let path = film.groups(0).mean_free_path();
     let b = FilmSweep::new(film, Methods::modal(tolerance), 0.25)?
@@ -110,7 +112,8 @@ fn jump_lengths(film: Problem, tolerance: f64) -> Result<[f64; 2]> {
     Ok([b.b2() * path, if b.is_insulating(FAR) { f64::INFINITY } else { -b.b4() * path }])
 }
 
-/// The thicknesses above which Robin has the heat flux, and the energy temperature.
+/// The thicknesses above which Robin agrees with the kinetic heat flux, and with the kinetic energy
+/// temperature.
 fn robin_thresholds(material: &Material, film: Problem, [near, far]: [f64; 2]) -> Result<(f64, Option<f64>)> {
     let films = FilmSweep::new(film, Methods::modal(SEARCH_TOLERANCE), POINTS[1])?;
     let flux_fails = |thickness: f64| {
@@ -124,7 +127,7 @@ fn robin_thresholds(material: &Material, film: Problem, [near, far]: [f64; 2]) -
             |x: f64| (kinetic.value(x) - ((1.0 - x) * thickness + far) / (near + thickness + far)).abs();
         Ok(POINTS.into_iter().flat_map(|x| [x, 1.0 - x]).any(|x| error(x) > AGREEMENT))
     };
-    // Here Robin's κ is within 1% of the bulk value, and the kinetic one lies between them.
+    // At the upper end, Robin's κ is within 1% of the bulk value, and the kinetic κ lies between the two.
     let range = [5e-7 * material.mean_free_path(), (near + far) / AGREEMENT];
     let of_temperature =
         material.has_heat_capacity().then(|| threshold(range, BISECTIONS, temperature_fails)).transpose()?;
@@ -140,7 +143,7 @@ pub struct LongestModes {
 }
 
 impl LongestModes {
-    /// `None` where it takes many modes.
+    /// Finds these modes, or returns `None` if they are more than a few.
     pub fn of(material: &Material) -> Option<Self> {
         let mut modes = material.modes().to_vec();
         modes.sort_by(|a, b| b.path().total_cmp(&a.path()));

@@ -13,19 +13,19 @@ use crate::problem::{Condition, InterfaceKind, LayerInput, Problem, Stack, THICK
 use crate::solver::{Methods, Prepared, Solution};
 use crate::text::rounded;
 
-/// Every study of a stack pays for this search. The tolerance bounds T; the flux and R, which alone are used here,
-/// come out many times closer.
+/// The tolerance is loose because every study of a stack runs this search. It bounds the error of T. Only the
+/// flux and R are used here, and they are many times more accurate.
 const TOLERANCE: f64 = 1e-2;
 /// R applies where the heat flux is within `AGREEMENT`, and the resistance beyond the bulk's within this share.
 const JUMP_AGREEMENT: f64 = 0.1;
 const BISECTIONS: usize = 2;
-/// How many different interfaces of a stack get their range.
+/// At most this many distinct interfaces of a stack have their `ResistanceRange` computed.
 pub const MOST_CHECKED: usize = 6;
 /// The search goes no further down than this share of the mean free path.
 const THINNEST: f64 = 0.01;
 
-/// The first layer behind each different interface that scatters phonons, without those that pass nothing or are an
-/// earlier one turned round.
+/// For each distinct interface that scatters phonons, the first layer that has it on its left. Interfaces
+/// that pass nothing, or are the mirror image of an earlier one, are left out.
 pub fn with_own_resistance(stack: &Stack) -> Vec<usize> {
     let is_open = |layer: &usize| {
         stack.interface(*layer).is_some_and(|own| own.kind == InterfaceKind::Diffuse && !own.is_closed())
@@ -33,7 +33,8 @@ pub fn with_own_resistance(stack: &Stack) -> Vec<usize> {
     stack.distinct_interfaces().into_iter().filter(is_open).unique_by(|layer| kind(stack, *layer)).collect()
 }
 
-/// Interfaces of one kind have one R. Under diffuse mismatch, it does not matter which side is the left.
+/// A key that is equal for interfaces with the same R. Under diffuse mismatch, it does not matter which
+/// material is on the left.
 pub fn kind(stack: &Stack, layer: usize) -> impl Eq + std::hash::Hash {
     let mut materials = [layer - 1, layer].map(|layer| stack.layer(layer).material);
     let given = &stack.input(layer).interface;
@@ -43,7 +44,7 @@ pub fn kind(stack: &Stack, layer: usize) -> impl Eq + std::hash::Hash {
     (materials, given.key())
 }
 
-/// `si | ge`, for the interface on the left of `layer`.
+/// The name of the interface on the left of `layer`, such as `si | ge`.
 pub fn name(stack: &Stack, layer: usize) -> String {
     format!("{} | {}", stack.input(layer - 1).name, stack.input(layer).name)
 }
@@ -108,7 +109,8 @@ impl Pair {
     }
 }
 
-/// The path from which on the modes make up a tenth of the jump length. The search for the threshold starts near it.
+/// The mean free path above which the modes make up a tenth of the jump length. The search for the threshold
+/// starts near it.
 fn long_path(material: &Material) -> f64 {
     let modes = material.modes().iter().sorted_by(|a, b| b.path().total_cmp(&a.path()));
     let pull = |mode: &PhononMode| mode.conductivity() * mode.path();
@@ -120,7 +122,7 @@ fn long_path(material: &Material) -> f64 {
     passed.next().map_or(0.0, PhononMode::path)
 }
 
-/// Where Fourier's law with R serves one interface.
+/// The thicknesses for which Fourier's law with the resistance R is accurate at one interface.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct ResistanceRange {
     /// From this thickness of both layers on, the heat flux is within 1% of the kinetic one, and the jumps within 10%.

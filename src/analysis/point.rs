@@ -5,7 +5,7 @@
 pub struct Point {
     pub kn: f64,
     pub error: f64,
-    /// How much of it the solvers themselves may have caused.
+    /// How much of `error` the solvers themselves may have caused.
     pub own_error: f64,
     /// Errors up to this are round-off.
     pub floor: f64,

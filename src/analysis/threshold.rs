@@ -9,7 +9,7 @@ pub fn threshold(
     fails: impl Fn(f64) -> Result<bool>,
 ) -> Result<f64> {
     let mut good = start;
-    // The limit on a layer's kn ends this with an error, if nothing else does.
+    // If `fails` never turns false, the solver's limit on a layer's kn ends this loop with an error.
     while fails(good)? {
         good *= 2.0;
     }

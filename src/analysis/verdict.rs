@@ -4,9 +4,10 @@ use super::point::{Point, order};
 
 /// A term of the expansion in kn may vanish, so an order may exceed a condition's own by this much.
 const SPARE_ORDERS: f64 = 2.0;
-/// A kink has cost order once the last order is this far below the condition's own.
+/// A kink in the source is blamed once the last order is this far below the condition's own.
 const LOST_ORDER: f64 = 0.25;
-/// Orders agree when they are this close. For small orders it is a share, down to this order.
+/// Orders agree when they are this close. Below the order 1 the allowance shrinks in proportion, down to
+/// `LEAST_ORDER`.
 const AGREEMENT: f64 = 0.1;
 const LEAST_ORDER: f64 = 0.2;
 /// An order grows when it gains this share for each halving of kn.
@@ -68,13 +69,14 @@ pub struct Theory {
     pub has_kink: bool,
 }
 
-/// A pairwise order, and the middle of its two points in halvings of kn.
+/// The order between two points, and their midpoint measured in halvings of kn.
 struct Step {
     order: f64,
     octave: f64,
 }
 
-/// `fitted` is by falling kn. `lost` is the point at the next smaller kn, if its error is at the floor.
+/// The verdict on a series. `fitted` is sorted by falling kn. `lost` is the point at the next smaller kn, if
+/// its error is at the round-off floor.
 pub fn judge(fitted: &[Point], slope: Option<f64>, lost: Option<&Point>, theory: Theory) -> Verdict {
     let plausible = theory.order.max(2.0) + SPARE_ORDERS;
     let steps = steps(fitted);
@@ -126,11 +128,12 @@ fn steps(fitted: &[Point]) -> Vec<Step> {
     kept.windows(2).rev().filter_map(step).collect()
 }
 
-/// The orders of the smaller half of kn agree with each other, and the last with the slope.
+/// Whether the orders in the half of the series with the smaller kn agree with each other, and the last one
+/// with the slope.
 fn has_settled(steps: &[Step], slope: f64) -> bool {
     let tail = &steps[(steps.len() / 2).min(steps.len().saturating_sub(2))..];
     let [first, .., last] = tail else { return false };
-    // Over less than one halving, the orders of any curve differ little: ask for less drift.
+    // Over less than one halving of kn the orders of any curve differ little, so less drift is allowed.
     let agreement = AGREEMENT * last.order.abs().clamp(LEAST_ORDER, 1.0);
     let allowed = agreement * (last.octave - first.octave).min(1.0);
     tail.iter().all(|step| (step.order - last.order).abs() <= allowed)

@@ -6,7 +6,7 @@ use crate::material::Material;
 use crate::problem::{Group, Interface, InterfaceKind, Stack};
 use crate::text::{counted, exact, rounded, runs, truncate};
 
-/// Empty channels get a warning where they shut in more than this share of the other side's κ.
+/// Empty channels get a warning if they block modes that carry more than this share of the other side's κ.
 const NOTABLE_SHARE: f64 = 0.05;
 /// A rise is large past this share of the background temperature.
 const LARGE_RISE: f64 = 0.1;
@@ -21,13 +21,13 @@ pub struct LargeRise {
 }
 
 impl LargeRise {
-    /// `None` for a small one. The materials are in SI units.
+    /// Returns `None` if the `rise` is small. The materials must be in SI units.
     pub fn of<'a>(materials: impl Iterator<Item = &'a Material>, rise: f64) -> Option<Self> {
         let background = materials.filter_map(|material| material.source().temperature).reduce(f64::min);
         Some(Self { rise, background }).filter(|found| found.share() > LARGE_RISE)
     }
 
-    /// Of the background temperature.
+    /// The rise as a share of the background temperature.
     pub fn share(&self) -> f64 {
         self.rise.abs() / self.background.unwrap_or(ROOM_TEMPERATURE)
     }
@@ -48,7 +48,7 @@ impl LargeRise {
 }
 
 impl Stack {
-    /// What is odd about its materials and its interfaces.
+    /// Warnings about the stack's materials and interfaces.
     pub fn warnings(&self) -> Vec<String> {
         let of_interfaces =
             self.distinct_interfaces().into_iter().filter_map(|layer| self.interface_warning(layer));
@@ -58,7 +58,8 @@ impl Stack {
         self.temperature_warning().into_iter().chain(of_interfaces).chain(empty).collect()
     }
 
-    /// The given t's that seem made for other frequencies than those of the side that they are given from.
+    /// Warnings about transmissivities that seem written for other frequencies than those of the material
+    /// they transmit from.
     pub fn transmissivity_warnings(&self) -> Vec<String> {
         let warning = |layer: usize| {
             let from = self.material(if self.is_fourier(layer - 1) { layer } else { layer - 1 });
@@ -67,8 +68,8 @@ impl Stack {
         self.distinct_interfaces().into_iter().filter_map(warning).unique().collect()
     }
 
-    /// Names the channels in which the first of two materials has no mode, below its highest frequency, and the second
-    /// has. Above that frequency a finer mesh would have none either.
+    /// Warns of channels in which the second of two materials has modes and the first has none. Only channels
+    /// below the first's highest frequency count, since a finer mesh would add no modes above it.
     fn empty_channels_warning(&self, sides: [usize; 2]) -> Option<String> {
         let [coarse, other] = sides.map(|side| &self.materials[side]);
         if !self.channels.are_binned() || other.material.is_fourier() {
@@ -141,7 +142,8 @@ impl Stack {
         } else if interface.kind == InterfaceKind::Diffuse
             && interface.materials.iter().all_equal()
             && input.is_default()
-            // A layer that is repeated can only be meant to have interfaces.
+            // Where a period repeats, the interface between its copies is surely intended, so it gets no
+            // warning.
             && layer < self.period.len()
         {
             Some(format!(

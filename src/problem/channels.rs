@@ -24,7 +24,7 @@ impl ChannelRule {
 
 #[derive(Clone, Debug)]
 enum Assignment {
-    /// A mode is split between the two multiples of this spacing beside it.
+    /// Channels lie at the multiples of this spacing in ω, and a mode is shared between the two nearest.
     Split(f64),
     /// Each frequency is a channel.
     Own,
@@ -36,7 +36,7 @@ enum Assignment {
 #[derive(Clone, Debug)]
 pub struct Channels {
     assignment: Assignment,
-    /// NaN for a channel that has no one frequency.
+    /// The frequency of each channel, or NaN for a channel that has no single frequency.
     frequencies: Vec<f64>,
 }
 
@@ -116,7 +116,7 @@ impl Channels {
         self.frequencies.len()
     }
 
-    /// NaN for a channel that has no one frequency.
+    /// The frequency of each channel, or NaN for a channel that has no single frequency.
     pub fn frequencies(&self) -> &[f64] {
         &self.frequencies
     }
@@ -135,7 +135,7 @@ impl Channels {
             Assignment::Own => whole(self.frequencies.partition_point(|omega| *omega < group.omega)),
             Assignment::Split(spacing) => {
                 let place = group.omega / spacing;
-                // A mode that lies on a channel but for rounding must not open the next one.
+                // A mode that lies on a channel up to rounding must not give a tiny share to the next one.
                 let place = if (place - place.round()).abs() < 1e-12 { place.round() } else { place };
                 let below = (place as usize).min(self.len() - 2);
                 let above = place - below as f64;
@@ -155,7 +155,7 @@ impl Channels {
         conductances
     }
 
-    /// A share in each channel whose `conductance` is not 0. It is 0 in the others.
+    /// Evaluates `share` in each channel whose conductance is not 0. The result is 0 in the other channels.
     pub fn evaluate(&self, name: &'static str, share: &Share, conductances: &[f64]) -> Result<Vec<f64>> {
         let refuse = |reason: String| ProblemError::Stack(format!("{name}: {reason}"));
         share.check_length(self.len(), "channel").map_err(refuse)?;

@@ -70,12 +70,12 @@ impl Condition {
         }
     }
 
-    /// Whether its coefficients cannot be read from Robin's.
+    /// Whether the condition's coefficients must be computed separately from Robin's.
     pub(crate) fn has_own_coefficients(self) -> bool {
         self.is_corrected() || self == Self::Marshak
     }
 
-    /// Whether it goes past the paper's order.
+    /// Whether the condition is of higher than second order.
     pub(crate) fn is_corrected(self) -> bool {
         self.order() > 2
     }

@@ -25,7 +25,8 @@ pub struct Problem {
     pub walls: [Wall; 2],
     /// The absorption. Only a single layer may have one.
     pub alpha0: f64,
-    /// The mean free path of the [leading](Stack::leading_layer) layer over the unit of length. It sets the unit of a flux.
+    /// The mean free path of the [leading](Stack::leading_layer) layer, divided by the unit of length. It
+    /// sets the unit of a flux.
     pub kn: f64,
 }
 
@@ -46,7 +47,7 @@ impl Problem {
         Self { kn, layers: [SizedLayer::new(self.groups(0), kn, source)].into(), ..self.clone() }
     }
 
-    /// The same stack and walls, where `L` is `length`.
+    /// The same stack and walls, with the variable `L` of its formulas set to `length`.
     pub fn with_length(&self, length: f64) -> Result<Self> {
         let layers = self.stack.sized(Some(length))?.into();
         Ok(Self {
@@ -56,7 +57,7 @@ impl Problem {
         })
     }
 
-    /// `index` counts the repeats too.
+    /// The layer at `index`, which counts through all repeats of the period.
     pub fn layer(&self, index: usize) -> &SizedLayer {
         &self.layers[index % self.layers.len()]
     }
@@ -78,7 +79,8 @@ impl Problem {
         !self.stack.is_endless && self.walls[side].has_inflow()
     }
 
-    /// What turns a flux into W/m². A flux is ⟨v Kn f⟩ of the leading layer's material at the problem's `kn`, in every layer.
+    /// The factor that converts a flux to W/m². In every layer, a flux is given as ⟨v Kn f⟩ of the leading
+    /// layer's material at the problem's `kn`.
     pub fn flux_unit(&self) -> f64 {
         self.groups(self.stack.leading_layer()).flux_unit() / self.kn
     }

@@ -9,19 +9,19 @@ use crate::text::spread;
 /// A group that adds less than this share to every moment changes no digit of any result.
 const NEGLIGIBLE: f64 = 1e-20;
 const RATIO_SPAN: f64 = 1e30;
-/// They crowd towards 0, where f is not smooth at a wall.
+/// The direction cosines at which f is sampled. They crowd towards 0, where f is not smooth at a wall.
 const SAMPLED_COSINES: [f64; 11] =
     [1.0, 0.875, 0.75, 0.625, 0.5, 0.375, 0.25, 0.125, 0.0625, 0.015_625, 0.003_906_25];
-/// A material with more has this many sampled, from the shortest path to the longest.
+/// At most this many groups are sampled, spread from the shortest mean free path to the longest.
 pub const SAMPLED_GROUPS: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Group {
-    /// w ∝ C/τ.
+    /// The weight w in the mean ⟨·⟩, proportional to the heat capacity over the relaxation time.
     pub weight: f64,
     /// Kn_g/⟨Kn⟩. Along a normal it is the part across the film, |v·n|τ over the mean path.
     pub ratio: f64,
-    /// NaN where the material has no frequencies.
+    /// The angular frequency, or NaN if the material has no frequencies.
     pub omega: f64,
     /// The group's share of the heat capacity, over w.
     pub energy: f64,
@@ -78,7 +78,7 @@ pub struct Groups {
 }
 
 impl Groups {
-    /// One copy for all stacks and films of a material.
+    /// The groups of `material`, cached so that all its stacks and films share one copy.
     pub fn shared(material: &Material) -> Result<Arc<Self>> {
         let make = || Self::of(material).map(Arc::new);
         material.derived(make).cloned().unwrap_or_else(make)
@@ -140,7 +140,7 @@ impl Groups {
         })
     }
 
-    /// Any mode of the same material, whether it moves or not.
+    /// The group of any mode of the same material, whether it moves or not.
     pub fn group(&self, mode: &PhononMode) -> Group {
         self.totals.group(mode)
     }
@@ -158,7 +158,8 @@ impl Groups {
         groups.flat_map(|group| directions().map(move |v| (group, v))).collect()
     }
 
-    /// Whether the slow mode of the absorption β, which is at least √(D/β) long, may be under twice the longest path.
+    /// Whether the absorption β is so strong that the slowest eigenmode's decay length, which is at least
+    /// √(D/β), may be less than twice the longest mean free path.
     pub fn is_strongly_absorbing(&self, beta: f64) -> bool {
         beta * (2.0 * self.longest()).powi(2) > self.diffusivity()
     }
@@ -174,7 +175,8 @@ impl Groups {
         self.resting
     }
 
-    /// Whether each group has the one σ = ratio, and not all σ from 0 to it.
+    /// Whether velocities are projected on the film's normal. Then each group has the one value σ = ratio,
+    /// instead of all σ from 0 to its ratio.
     pub fn has_normal(&self) -> bool {
         self.has_normal
     }
@@ -212,7 +214,7 @@ impl Groups {
         self.moving[self.moving.len() - 1].ratio
     }
 
-    /// The length that kn is over the thickness.
+    /// The average mean free path. Divided by a layer's thickness, it gives that layer's kn.
     pub fn mean_free_path(&self) -> f64 {
         self.totals.mean_free_path
     }

@@ -15,7 +15,7 @@ pub struct Inflow {
 }
 
 impl Inflow {
-    /// For the wall of `side`, beside which the material has these `groups`.
+    /// Builds φ for the wall of `side`. `groups` are those of the material beside that wall.
     pub fn new(formula: &Formula, side: usize, groups: &Groups) -> Result<Self> {
         if groups.has_normal() && formula.uses(Variable::Direction) {
             return Err(ProblemError::NoDirections);
@@ -41,7 +41,8 @@ impl Inflow {
         Self { formula: Formula::constant(value), ..Self::by_group([value]) }
     }
 
-    /// The same in all directions, with a value for each moving group. It has no formula to evaluate.
+    /// An inflow that is the same in all directions, with one value for each moving group. It has no formula
+    /// to evaluate.
     pub fn by_group(values: impl IntoIterator<Item = f64>) -> Self {
         let whole = |value: f64| vec![Piece { from: 0.0, to: 1.0, series: vec![value] }];
         let pieces: Vec<Vec<Piece>> = values.into_iter().map(whole).collect();

@@ -1,4 +1,4 @@
-//! What the interface between two layers passes.
+//! How much heat the interface between two layers transmits.
 
 use itertools::{Itertools, izip};
 
@@ -14,7 +14,7 @@ pub const CONDUCTANCES: std::ops::RangeInclusive<f64> = 0.0..=1e30;
 /// An interface as a user gives it. The default is diffuse mismatch, or perfect contact between two Fourier layers.
 #[derive(Clone, Debug, Default)]
 pub struct InterfaceInput {
-    /// t(ω) from the left, or from the kinetic side where the other is a Fourier layer.
+    /// The transmissivity t(ω) from the left, or from the kinetic side where the other is a Fourier layer.
     pub transmissivity: Option<Share>,
     /// The measured G, in W/(m² K).
     pub conductance: Option<f64>,
@@ -23,7 +23,7 @@ pub struct InterfaceInput {
 }
 
 impl InterfaceInput {
-    /// Equal for inputs that say the same.
+    /// A key that is equal for inputs which describe the same interface.
     pub fn key(&self) -> (Option<String>, Option<u64>, bool) {
         (self.transmissivity.as_ref().map(Share::text), self.conductance.map(f64::to_bits), self.is_absent)
     }
@@ -48,7 +48,7 @@ pub struct Interface {
     /// The materials on its left and its right.
     pub materials: [usize; 2],
     pub kind: InterfaceKind,
-    /// G_b of each channel, in W/(m² K). Only a diffuse interface has any.
+    /// The conductance G_b of each channel b, in W/(m² K). Only a diffuse interface has channels.
     pub conductances: Vec<f64>,
     /// The heat flux over the jump between the temperatures at the interface itself, which is what an experiment reports:
     ///
@@ -58,12 +58,13 @@ pub struct Interface {
     ///
     /// It is infinite for perfect contact.
     pub conductance: f64,
-    /// The share of a given t's conductance that detailed balance takes away.
+    /// The share of conductance that a given transmissivity loses, because detailed balance limits it to what
+    /// the other side can carry.
     pub cut: f64,
 }
 
 impl Interface {
-    /// Between two of `all`.
+    /// Builds the interface between two `materials`, which are indices into `all`.
     pub fn new(
         input: &InterfaceInput,
         materials: [usize; 2],
@@ -97,7 +98,8 @@ impl Interface {
         }
     }
 
-    /// A given t is that of the first of `sides`.
+    /// Builds a diffuse interface. A given transmissivity applies to phonons that come from the first of
+    /// `sides`.
     fn diffuse(
         input: &InterfaceInput,
         materials: [usize; 2],
@@ -148,7 +150,8 @@ fn mismatch(a: f64, b: f64) -> f64 {
     }
 }
 
-/// G_b for a given t, and the share of what t asks for that the other side cannot take.
+/// The conductances G_b for given transmissivities, capped at what the other side can carry, and the share of
+/// their sum that the cap removes.
 fn balanced(transmissivities: &[f64], from: &[f64], to: &[f64]) -> (Vec<f64>, f64) {
     let wanted = transmissivities.iter().zip(from).map(|(t, a)| t * a).collect_vec();
     let conductances = wanted.iter().zip(to).map(|(wanted, b)| wanted.min(*b)).collect_vec();

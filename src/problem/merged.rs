@@ -1,4 +1,5 @@
-//! Layers that no interface parts, as one layer. A split then changes no result.
+//! Merges neighbouring layers that have no interface between them, so that splitting a layer changes no
+//! result.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -24,7 +25,7 @@ pub struct LayerPart {
 }
 
 impl LayerPart {
-    /// The x in the merged layer of its own `x`.
+    /// Converts an `x` in the original layer to the x in the merged layer.
     pub fn place(&self, x: f64) -> f64 {
         (1.0 - x) * self.ends[0] + x * self.ends[1]
     }
@@ -44,8 +45,8 @@ impl Stack {
         })
     }
 
-    /// The stack of [`Problem::merged`], if any layers are joined. It has the first layer of each run, whose input
-    /// does not describe the whole run.
+    /// The stack of [`Problem::merged`], if any layers are joined. Each run of joined layers is represented
+    /// by its first layer, so that layer's thickness and source do not describe the whole run.
     pub fn merged(&self) -> Option<Self> {
         self.runs().any(|run| run.len() > 1).then(|| Self {
             inputs: self.runs().map(|run| self.input(run.start).clone()).collect(),
@@ -85,7 +86,7 @@ impl Problem {
                     Source::side_by_side(&ends.iter().copied().zip(run.clone().map(of_layer)).collect_vec());
                 SizedLayer { thickness, kn: self.groups(run.start).mean_free_path() / thickness, source }
             };
-            // The repeats of a run share its source, and so their rules.
+            // The repeats of a run share one source, so that they also share their quadrature rules.
             layers.push(match run.len() {
                 1 => self.layer(run.start).clone(),
                 count => known.entry((run.start % self.layers.len(), count)).or_insert_with(join).clone(),

@@ -12,7 +12,7 @@ const NOTABLE_SHARE: f64 = 0.02;
 #[derive(Clone, Debug)]
 pub enum Share {
     Formula(Formula),
-    /// Rising ω, each with its value. It is linear between them, and constant beyond the ends.
+    /// Pairs of ω and a value, by rising ω. The share is linear between them, and constant beyond the ends.
     Table(Arc<[[f64; 2]]>),
     /// One value for each channel of an interface, or for each mode of a film.
     List(Arc<[f64]>),
@@ -74,7 +74,7 @@ impl Share {
         }
     }
 
-    /// For the channel or the mode of this index.
+    /// The share for the channel or the mode of this `index`.
     pub fn value(&self, index: usize, omega: f64, speed: f64) -> f64 {
         match self {
             Self::Formula(formula) => formula.value(&[omega, speed]),
@@ -87,7 +87,7 @@ impl Share {
         }
     }
 
-    /// Equal for shares that are given alike. Stored work is keyed on it.
+    /// A text that is equal for shares which are given in the same way. Stored work is keyed on it.
     pub fn text(&self) -> String {
         let hash = |numbers: &[f64]| sha256(&Vec::from_iter(numbers.iter().flat_map(|x| x.to_le_bytes())));
         match self {

@@ -10,7 +10,7 @@ use super::groups::Groups;
 use super::pieces::{Accuracy, Piece, UserFunction};
 use crate::formula::{Formula, Variable};
 
-/// A spike is looked for on 2 to this power intervals.
+/// The search for narrow spikes halves the slab this many times.
 const HALVINGS: u32 = 7;
 /// A jump below this share, in the value or in a derivative, is taken for round-off.
 const LEAST_JUMP: f64 = 1e-6;
@@ -23,7 +23,7 @@ struct Shape {
     kinks: Vec<f64>,
 }
 
-/// Clones and multiples share their pieces.
+/// A shape times a strength. Clones and multiples of a source share one shape.
 #[derive(Clone, Debug)]
 pub struct Source {
     shape: Arc<Shape>,
@@ -42,7 +42,7 @@ impl Source {
         Ok(Self::of(pieces, strength))
     }
 
-    /// Each source, squeezed between its two values of x. Together these cover 0 to 1.
+    /// Joins sources into one, each compressed into its own interval of x. The intervals must cover 0 to 1.
     pub fn side_by_side(parts: &[([f64; 2], Option<Self>)]) -> Option<Self> {
         let mut pieces = Vec::new();
         for ([from, to], source) in parts {
@@ -90,7 +90,7 @@ impl Source {
         Self { shape: self.shape.clone(), strength: 1.0 }
     }
 
-    /// The same for clones and multiples, and different for any other source.
+    /// An id that clones and multiples of this source share, and that no other source has.
     pub fn shape_id(&self) -> u64 {
         self.shape.id
     }

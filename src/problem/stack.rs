@@ -101,7 +101,8 @@ pub struct Stack {
     /// The different interfaces.
     pub interfaces: Vec<Interface>,
     pub channel_rule: ChannelRule,
-    /// Whether a study named the rule, so that a stack which holds this one must share it.
+    /// Whether a study set `channel_rule` explicitly. A stack that contains this one must then use the same
+    /// rule.
     pub has_given_channels: bool,
     pub channels: Channels,
     /// Whether it is a bare material, whose thickness and source come with each problem.
@@ -113,7 +114,7 @@ impl Stack {
         Self::repeated(inputs, Some(repeat), channel_rule)
     }
 
-    /// Without a number of `repeats`, it is a superlattice without end.
+    /// Builds a stack of `repeats` periods, or a superlattice without end if that is `None`.
     pub fn repeated(
         inputs: Vec<LayerInput>,
         repeats: Option<usize>,
@@ -270,7 +271,7 @@ impl Stack {
         self.interface_before(layer).map(|index| &self.interfaces[index])
     }
 
-    /// The first layer behind each different interface.
+    /// For each distinct interface, the first layer that has it on its left.
     pub fn distinct_interfaces(&self) -> Vec<usize> {
         (1..=self.interface_count().min(self.period.len()))
             .unique_by(|layer| self.interface_before(*layer))
@@ -315,7 +316,7 @@ impl Stack {
         self.inputs.iter().enumerate().map(thickness).collect()
     }
 
-    /// In metres, and the κ of its layers in series.
+    /// The total thickness in metres, and the conductivity of the bulk layers in series.
     pub fn total_thickness_and_conductivity(&self, length: Option<f64>) -> Result<[f64; 2]> {
         self.check_steady()?;
         let thicknesses = self.thicknesses(length)?;
@@ -345,7 +346,8 @@ impl Stack {
         self.thicknesses(length)?.into_iter().enumerate().map(size).collect()
     }
 
-    /// Whether some layers grow with `L` and others do not, so that the kn of those stays.
+    /// Whether some layers' thicknesses depend on `L` and others do not, so that the latter keep their kn as
+    /// `L` changes.
     pub fn has_fixed_layer(&self) -> bool {
         !self.inputs.iter().map(|input| input.thickness.uses(Variable::Thickness)).all_equal()
     }
@@ -354,7 +356,8 @@ impl Stack {
 /// The different materials with their names, and the index of each layer's.
 fn distinct_materials(inputs: &[LayerInput]) -> (Vec<(&str, &Material)>, Vec<usize>) {
     let has_joint = inputs.iter().any(|input| input.interface.is_absent);
-    // Layers that are joined may hold two readings of one file.
+    // Layers that are joined with no interface may come from two readings of one file, so their contents are
+    // compared.
     let is_same = |a: &Material, b: &Material| {
         std::ptr::eq(a.modes(), b.modes())
             || (has_joint

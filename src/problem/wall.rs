@@ -59,11 +59,11 @@ impl Reflector {
 /// A [`Reflector`], evaluated on the groups and channels of the layer beside it.
 #[derive(Clone, Debug)]
 pub struct Reflectance {
-    /// What the wall does not reflect like a mirror.
+    /// The share of each group that the wall does not reflect specularly.
     pub specular: Transmissivity,
     /// The share of each channel that comes back diffusely.
     pub diffuse: Vec<f64>,
-    /// The share of each channel that does not. It is 0 in a channel without modes.
+    /// The share of each channel that does not come back diffusely. It is 0 in a channel without modes.
     pub escaping: Vec<f64>,
 }
 

@@ -6,7 +6,7 @@ use super::{Estimate, Estimation, Residuals, Standing};
 use crate::measurement::Compared;
 use crate::text::rounded;
 
-/// Two unknowns stand in for each other if their correlation is past this.
+/// The data cannot tell two unknowns apart if their correlation exceeds this.
 const HIGH_CORRELATION: f64 = 0.99;
 
 impl Standing {
@@ -43,7 +43,7 @@ impl Estimation<'_> {
         if status.is_empty() { standing.name().to_owned() } else { status }
     }
 
-    /// A sentence for each doubt. `experiments` are their names.
+    /// A sentence for each doubt about the fit. `experiments` holds the experiments' names.
     pub fn doubts(&self, estimate: &Estimate, experiments: &[&str]) -> Vec<String> {
         if self.unknowns.is_empty() {
             return Vec::new();

@@ -1,8 +1,8 @@
 //! The errors of a fit, from its linear model at the minimum.
 //!
-//! A change δr of the residuals moves unknown i by −gᵢ·δr, where gᵢ is a row of the Jacobian's pseudo-inverse.
-//! It is the part of column i that the other columns cannot make, divided by its squared length. That holds
-//! for each unknown that the data fix, however many others they do not.
+//! A change δr of the residuals moves unknown i by −gᵢ·δr, where gᵢ is a row of the Jacobian's
+//! pseudo-inverse. It is the part of column i that is orthogonal to the other columns, divided by its squared
+//! length. That holds for each unknown that the data determine, even if they leave others undetermined.
 
 use std::ops::Range;
 
@@ -11,7 +11,8 @@ use itertools::Itertools;
 use super::objective::Derivative;
 use crate::solver::{add_scaled, dot};
 
-/// A column is made of the others if less than this share of it is left. Differences are good to about 1e-7.
+/// A column counts as linearly dependent if less than this share of it is orthogonal to the others. The
+/// finite differences are accurate to about 1e-7.
 const DEPENDENT: f64 = 1e-5;
 /// A column whose entries are all below this may be round-off.
 const NEGLIGIBLE: f64 = 1e-7;
@@ -20,7 +21,7 @@ pub fn is_negligible(column: &[f64]) -> bool {
     column.iter().all(|entry| entry.abs() < NEGLIGIBLE)
 }
 
-/// What is left of `column` beside an orthonormal `basis`, unless that is too little to trust.
+/// The part of `column` that is orthogonal to an orthonormal `basis`, or `None` if it is too small to trust.
 fn remainder(column: &[f64], basis: &[Vec<f64>]) -> Option<Vec<f64>> {
     let mut left = column.to_vec();
     // A second pass removes what round-off leaves of the first.
@@ -51,9 +52,10 @@ pub struct CurveRows {
 }
 
 pub struct LinearModel {
-    /// gᵢ in the unit of each unknown. `None` where the others can stand in for it.
+    /// The row gᵢ of each unknown, in that unknown's unit. It is `None` where the other unknowns can
+    /// compensate for it.
     gains: Vec<Option<Vec<f64>>>,
-    /// Of each residual's noise.
+    /// The variance of each residual's noise.
     variances: Vec<f64>,
 }
 

@@ -36,7 +36,7 @@ impl Trial {
 pub struct Derivative {
     pub size: f64,
     pub residuals: Vec<f64>,
-    /// For each experiment, of its phase or of the logarithm of what else is compared.
+    /// For each experiment, the change of its phase, or of the logarithm of any other compared quantity.
     pub compared: Vec<Vec<f64>>,
     /// Whether the bounds or the model refuse a slightly smaller, and a slightly larger value.
     pub is_refused: [bool; 2],
@@ -76,8 +76,8 @@ impl Objective<'_> {
         }
     }
 
-    /// The direction in which an unknown changes the residuals. Where it has moved to values that the signal ignores,
-    /// that is taken on the way back to its start.
+    /// The direction in which an unknown changes the residuals. If the signal is insensitive to the unknown
+    /// at its present value, the direction is taken from a step back towards its starting value.
     pub fn direction(&mut self, at: &Trial, unknown: usize, derivative: &Derivative) -> Derivative {
         let (mut found, value) = (derivative.clone(), at.values[unknown]);
         let way = self.estimation.unknowns[unknown].start - value;

@@ -48,7 +48,8 @@ impl Residuals {
     }
 }
 
-/// A fit counts a phase in radians, as an error of the signal gives that and a relative error the same size.
+/// The factor that converts a curve's residuals to those of the fit. Phases are fitted in radians, because an
+/// error of the complex signal then changes phase and relative amplitude by the same amount.
 pub(super) fn to_radians(compared: Compared) -> f64 {
     if compared == Compared::Phase { 1_f64.to_radians() } else { 1.0 }
 }

@@ -15,7 +15,7 @@ pub struct FluidEquation {
 struct WallLayer {
     depth: f64,
     shape: Vec<f64>,
-    /// Σ p_j shape_j.
+    /// Its amplitude in the energy temperature, Σ p_j shape_j, where p_j is the `share` of fluid j.
     energy: f64,
 }
 
@@ -29,7 +29,7 @@ pub struct Equations {
 impl Equations {
     pub fn new(mut fluids: Vec<FluidEquation>) -> Self {
         fluids.sort_by(|a, b| a.length.total_cmp(&b.length));
-        // A layer's depth lies strictly between two lengths.
+        // A wall layer's depth lies strictly between two fluids' lengths, so equal lengths are moved apart.
         for index in 1..fluids.len() {
             fluids[index].length = fluids[index].length.max(fluids[index - 1].length * (1.0 + 1e-6));
         }
@@ -37,12 +37,13 @@ impl Equations {
         Self { kappa: fluids.iter().map(|fluid| fluid.kappa).sum(), fluids, layers }
     }
 
-    /// By rising length.
+    /// The fluids, by rising length.
     pub fn fluids(&self) -> &[FluidEquation] {
         &self.fluids
     }
 
-    /// Both problems of a film. `None` if their matrices are singular.
+    /// Solves a film between walls at 1 and 0, and the same film with a source. It is `None` if a matrix is
+    /// singular.
     pub fn film(&self, thickness: f64) -> Option<ReducedFilm<'_>> {
         let (count, half) = (self.fluids.len(), 0.5 * thickness);
         let tanh: Vec<f64> = self.layers.iter().map(|layer| (half / layer.depth).tanh()).collect();
@@ -101,7 +102,7 @@ pub struct ReducedFilm<'a> {
     thickness: f64,
     /// The amplitudes between walls at 1 and 0: the gradient, then the layers.
     odd: DVector<f64>,
-    /// Those of the heated film.
+    /// The amplitudes in the heated film: the constant, then the layers.
     even: DVector<f64>,
     /// The constant in the heated film's energy temperature.
     level: f64,

@@ -13,18 +13,19 @@ use crate::material::{Material, PhononMode};
 const LARGEST_LOG_RATIO: f64 = 50.0;
 /// The step in a logarithm for the Jacobian. A thin film's solution cancels too much for a smaller one.
 const STEP: f64 = 1e-6;
-/// Steps for each unknown: on each start, on the best of them, and for each power of the errors.
+/// The solver's budget of evaluations for each unknown: for every starting point, for the best starting
+/// point, and for each power of the errors.
 const SHORT_SEARCH: usize = 1;
 const LONG_SEARCH: usize = 3;
 const POWER_SEARCH: usize = 2;
 
 pub struct Fitter<'a> {
-    /// By rising thickness.
+    /// The kinetic results to fit, by rising thickness.
     films: &'a [KineticFilm],
     kappa_bulk: f64,
     /// The least and the largest length of a fluid.
     lengths: [f64; 2],
-    /// That of one fluid with the right ballistic conductance.
+    /// The length of a single fluid that has the material's ballistic conductance.
     typical_length: f64,
     /// What the modes that do not cross the film add to its temperature, for a source of 1.
     resting_excess: f64,
@@ -40,7 +41,8 @@ impl<'a> Fitter<'a> {
         Self {
             films,
             kappa_bulk: material.kappa_bulk(),
-            // A far shorter length gains little, and would need a fine mesh of whoever solves the equations.
+            // A far shorter length gains little accuracy, and would force a fine mesh on any code that solves
+            // the equations.
             lengths: [1e-4 * typical_length.min(films[0].thickness), 10.0 * longest],
             typical_length,
             resting_excess: resting_excess(material),
@@ -65,7 +67,8 @@ impl<'a> Fitter<'a> {
     pub fn next(&self, fewer: &Equations) -> Equations {
         let mut starts = starts(fewer.fluids());
         if self.has_shares && self.resting_excess > 0.0 {
-            // A fluid of the least length stands for those modes: it adds (p ℓ)²/κ.
+            // A very short fluid represents the modes that do not cross the film. It adds (p ℓ)²/κ to the
+            // temperature, where p is its share and ℓ its length.
             let (length, share) = (1.2 * self.lengths[0], 0.02);
             let resting =
                 FluidEquation { kappa: (share * length).powi(2) / self.resting_excess, length, share };
@@ -149,7 +152,8 @@ fn parts_of_one(logarithms: &[f64]) -> Vec<f64> {
     parts.into_iter().map(|part| part / sum).collect()
 }
 
-/// Each fluid split in two, and a minor fluid added at either end.
+/// The starting points for a fit with one more fluid: each fluid split in two, or a minor fluid added at
+/// either end.
 fn starts(fluids: &[FluidEquation]) -> Vec<Equations> {
     let scaled = |fluid: &FluidEquation, kappa: f64, length: f64, share: f64| FluidEquation {
         kappa: kappa * fluid.kappa,
@@ -168,7 +172,7 @@ struct FluidSearch<'a> {
     fitter: &'a Fitter<'a>,
     unknowns: DVector<f64>,
     power: i32,
-    /// Keeps the powers of the errors near 1.
+    /// The errors are divided by this, which keeps their powers near 1.
     scale: f64,
 }
 

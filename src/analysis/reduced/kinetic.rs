@@ -9,13 +9,14 @@ use crate::problem::{Problem, Source, Wall};
 use crate::solver::{Medium, Methods};
 
 const TOLERANCE: f64 = 1e-6;
-/// The fit reaches this factor past both ends of the range, so that the check can have the ends.
+/// The fit extends by this factor past both ends of the range, so that the ends themselves are left for the
+/// check.
 const OVERHANG: f64 = 1.03;
 
 /// Heated modes that do not cross the film stay warmer than the others right up to a wall, which no Robin condition
 /// allows. Where that excess is above this share of the peak, the heated film is judged from `WALL_ZONE` inwards.
 const NOTABLE_EXCESS: f64 = 2e-3;
-/// In units of the thickness.
+/// The width of the zone beside each wall that may go unjudged, in units of the thickness.
 pub const WALL_ZONE: f64 = 1e-3;
 
 /// A mode whose path across the film is below this share of the mean free path counts as not crossing it. Codes leave
@@ -34,7 +35,8 @@ pub fn resting_excess(material: &Material) -> f64 {
     stored / sum(|mode| mode.heat_capacity * mode.heated) / sum(|mode| mode.heat_capacity)
 }
 
-/// Thicknesses, and points x in the half of the film that its symmetry leaves.
+/// The thicknesses and the points x at which films are compared. By symmetry, only half of the film is
+/// sampled.
 pub struct Sampling {
     thicknesses: Vec<f64>,
     points: Vec<f64>,
@@ -46,7 +48,7 @@ impl Sampling {
         Self { thicknesses: geometric(from / OVERHANG, to * OVERHANG, steps(from, to) + 1), points }
     }
 
-    /// It shares no thickness with the fit, and no point but the wall.
+    /// The sampling for the check. It shares no thickness with the fit, and no point but the wall.
     pub fn for_check([from, to]: [f64; 2]) -> Self {
         let fitted = Self::for_fit([from, to]).thicknesses;
         // Three evenly spaced thicknesses lie in each gap of the fit.
@@ -97,7 +99,8 @@ impl Sampling {
     }
 }
 
-/// Six to a decade, as the errors change sign about three times in one. A very wide range gets fewer.
+/// The number of steps in thickness: six per decade, as the errors change sign about three times per decade.
+/// A very wide range gets fewer per decade.
 fn steps(from: f64, to: f64) -> usize {
     ((6.0 * (to / from).log10()).round() as usize).min(60)
 }

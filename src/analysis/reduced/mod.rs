@@ -71,7 +71,8 @@ impl ReducedErrors {
 /// u_j − ℓ_j ∂u_j/∂n = T_wall  (n inwards)         temperature = Σ p_j u_j      heat flux = −Σ κ_j ∇u_j
 /// ```
 ///
-/// Its errors are those of heat across a film. It knows nothing of faces that lie along the flow.
+/// Its errors are measured for heat that flows across a film. It does not model scattering at faces that are
+/// parallel to the flow.
 ///
 /// ```
 /// let material = knudsen::Material::from_speeds(None, &[2e5, 8e5], &[5e-10, 1e-11], &[6000.0, 1500.0])?;
@@ -183,7 +184,7 @@ impl ReducedModel {
         })
     }
 
-    /// By rising length.
+    /// The fluids, by rising length.
     pub fn fluids(&self) -> Vec<Fluid> {
         let share = |share: f64| self.errors.profile.map(|_| share);
         let fluids = self.equations.fluids().iter();

@@ -1,4 +1,5 @@
-//! Complex paths with their weights, and how many of them become a few.
+//! Bundles of complex paths with their weights, and their condensation to a few paths. `fluids.rs` defines a
+//! complex path, a fluid and the factor a.
 
 use std::f64::consts::FRAC_PI_6;
 
@@ -26,7 +27,8 @@ pub enum Coupling {
 
 use Coupling::{Channel, Probe, Source, Temperature};
 
-/// Which row holds the weights of each pair of couplings. Those of all channels together come first.
+/// The layout of a weight matrix: which row holds the weights of each pair of couplings. The rows that all
+/// channels share come first.
 #[derive(Clone, Copy)]
 pub struct WeightRows {
     pub channels: usize,
@@ -38,7 +40,7 @@ impl WeightRows {
     pub const COLLISIONS: usize = 1;
     pub const READING: usize = 2;
 
-    /// The number of rows for all channels together, and for each one.
+    /// The number of rows that all channels share, and the number that each channel has for itself.
     pub fn counts(self) -> [usize; 2] {
         if self.is_heated { [5, 4] } else { [2, 2] }
     }
@@ -79,14 +81,14 @@ pub struct Bundle {
     pub weights: Matrix,
 }
 
-/// How closely a few paths must stand for many.
+/// How accurately the condensed paths must reproduce the original ones.
 #[derive(Clone, Copy)]
 pub struct Accuracy {
     pub rows: WeightRows,
-    /// Of the layer.
+    /// The thickness of the layer.
     pub thickness: f64,
     pub largest_q: f64,
-    /// The share of the importance that may be lost.
+    /// The share of the paths' total `importance` that may be lost.
     pub neglected: f64,
 }
 
@@ -111,7 +113,8 @@ impl Accuracy {
         all
     }
 
-    /// Of each of `paths`, whose weights in a row are given by `weights`.
+    /// The importance of each of `paths`: the sum of its shares in each of the `sizes`. `weights` gives the
+    /// paths' weights in a row.
     pub fn importance(self, paths: &[Complex], weights: impl Fn(usize) -> Vec<Complex>) -> Vec<f64> {
         let mut importance = vec![0.0; paths.len()];
         for sizes in self.sizes(paths, weights) {
@@ -123,7 +126,8 @@ impl Accuracy {
 
     /// Whether a path lies near the imaginary axis, and all that it adds is analytic beyond that axis.
     ///
-    /// On the axis lie only the branch point s = −i/q and the echoes of modes that cross the layer.
+    /// The only singularities on the axis are the branch point s = −i/q and those of modes that cross the
+    /// layer without a collision.
     fn is_smooth_beyond_axis(self, path: Complex) -> bool {
         let length = modulus(path);
         path.re < 0.3 * length
@@ -137,7 +141,8 @@ pub fn condense(bundles: &[Bundle], accuracy: Accuracy) -> Bundle {
     let paths = bundles.iter().flat_map(|bundle| &bundle.paths).copied().collect_vec();
     let in_row = |row: usize| bundles.iter().flat_map(|bundle| bundle.weights.row(row)).copied().collect();
     let importance = accuracy.importance(&paths, in_row);
-    // Mirrored in the axis, each path near it would need a node. So where they are many, they get another mirror.
+    // With poles mirrored in the imaginary axis, each path near that axis would need its own node. So if
+    // there are many such paths, they are interpolated separately, with the mirror line rotated.
     let has_many = paths.iter().filter(|path| accuracy.is_smooth_beyond_axis(**path)).count() > BATCH / 2;
     let is_turned = |path: Complex| has_many && accuracy.is_smooth_beyond_axis(path);
     let rows = bundles.iter().flat_map(|bundle| &bundle.rows).copied().sorted().dedup().collect_vec();

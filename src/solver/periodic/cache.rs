@@ -1,6 +1,8 @@
-//! The matrices of kinetic layers. No interface enters them, so they outlast a change of one.
+//! A cache of the matrices of kinetic layers. They do not depend on the interfaces, so they stay valid when
+//! an interface changes.
 //!
-//! A thread that finds a lock taken solves the layer itself, to the same digits. So no forked process waits for ever.
+//! A thread that finds a lock taken does not wait, but solves the layer itself and gets the same digits. So a
+//! forked process cannot deadlock on a lock that it inherited.
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -14,7 +16,7 @@ use super::matrix::Matrix;
 use super::sample::{Conduction, SampleLayer};
 use crate::problem::Experiment;
 
-/// The most that is kept for one sample, and for all those that are no longer in use.
+/// The cache's limit in bytes. It applies to each sample, and again to all unused layers together.
 pub const CACHE_BYTES: usize = 200 << 20;
 
 /// All that the matrices of a kinetic layer depend on, but for Ω, q and the rule.
@@ -43,10 +45,10 @@ struct SolvedLayer {
     bytes: AtomicUsize,
 }
 
-/// A layer, and a hash of the experiment that asks for it. Other experiments ask at other points.
+/// A layer, and a hash of the experiment that uses it. Different experiments need different points (Ω, q).
 type Purpose = (LayerKey, u64);
 
-/// Clones share their layers, of which the one that was used last comes last.
+/// The cached layers, with the most recently used one last. Clones share the same cache.
 #[derive(Clone, Debug, Default)]
 pub struct LayerCache(Arc<Mutex<IndexMap<Purpose, Arc<SolvedLayer>>>>);
 
@@ -59,7 +61,8 @@ pub fn bytes(matrices: &[Matrix]) -> usize {
 }
 
 impl LayerCache {
-    /// It also forgets the oldest layers that nobody uses, past the limit.
+    /// Selects the cached layers that a sample needs for `experiment`. It also evicts the oldest unused
+    /// layers while they exceed the limit.
     pub fn select(&self, layers: &[SampleLayer], experiment: &Experiment) -> SolvedLayers {
         let mut hasher = DefaultHasher::new();
         format!("{:?}", experiment.heating).hash(&mut hasher);
@@ -74,7 +77,7 @@ impl LayerCache {
         };
         let own: HashMap<_, _> =
             keys.map(|key| (key, all.get(&(key, asker)).cloned().unwrap_or_default())).collect();
-        // An empty layer counts too, so that their number has a limit.
+        // Even an empty layer is charged some bytes, so that the number of layers is bounded.
         let unused = |layer: &Arc<SolvedLayer>| match Arc::strong_count(layer) {
             1 => layer.bytes.load(Relaxed).max(CACHE_BYTES / 1000),
             _ => 0,

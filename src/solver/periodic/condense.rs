@@ -1,4 +1,4 @@
-//! A few complex paths that stand for many.
+//! Replaces many complex paths by a few, through rational interpolation.
 //!
 //! All that a phonon with the complex path s adds to a solution is analytic for Re s > 0. So it can be interpolated
 //! from a few paths by a rational function whose poles are their mirror images, and a sum over many paths becomes one
@@ -14,9 +14,9 @@ use super::matrix::Matrix;
 const FEWEST_NODES: usize = 3;
 
 pub struct Interpolation {
-    /// By rising modulus.
+    /// The interpolation nodes, by rising modulus.
     pub nodes: Vec<Complex>,
-    /// The mirror images of three nodes, which are no poles. One pole is at 0 instead.
+    /// The mirror images of three nodes, which are not used as poles. One pole is at 0 instead.
     left_out: Vec<Complex>,
     /// The barycentric weights.
     weights: Vec<Complex>,
@@ -27,8 +27,8 @@ pub struct Interpolation {
 impl Interpolation {
     /// Takes nodes from `paths`, each where the weighted error is largest, until that error sums to `neglected`.
     ///
-    /// The `errors` start as the importance of each path, and sum to about 1. The half-plane in which all is analytic is
-    /// turned clockwise by `angle`.
+    /// The `errors` start as the importance of each path, and sum to about 1. The half-plane in which the
+    /// interpolated functions are analytic is turned clockwise by `angle`.
     pub fn new(paths: &[Complex], mut errors: Vec<f64>, neglected: f64, angle: f64) -> Self {
         let twist = Complex::cis(-2.0 * angle);
         let mut nodes = Vec::new();
@@ -49,7 +49,8 @@ impl Interpolation {
         }
         let first = nodes.first().copied();
         nodes.sort_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr()));
-        // With the two ends and the most important node, no weight flows from where it is large to where it is small.
+        // The poles left out are those of the two end nodes and of the most important node. Then the
+        // interpolation moves no weight from where it is large to where it is small.
         let centre = nodes.iter().position(|node| Some(*node) == first).unwrap_or(0);
         let places = [0, nodes.len() - 1, centre, 1].into_iter().filter(|place| *place < nodes.len());
         let left_out = places.unique().take(FEWEST_NODES).map(|place| -nodes[place].conj() * twist).collect();
@@ -66,7 +67,7 @@ impl Interpolation {
 
     /// Π (s − node)/Π (s − pole), from the Blaschke factors at s.
     fn nodal_function(&self, path: Complex, factors: &[Complex]) -> Complex {
-        // Four products at once hide the time that each waits for the last.
+        // Four independent products let the CPU overlap the multiplications.
         let (fours, rest) = factors.as_chunks::<4>();
         let products =
             fours.iter().fold([ONE; 4], |all, four| [0, 1, 2, 3].map(|lane| all[lane] * four[lane]));

@@ -19,7 +19,7 @@ const END_CORRECTION: [f64; 5] = [
 ];
 const MOST_TERMS: usize = 1000;
 
-/// How a solution behaves under the mirror in the middle of the layer.
+/// Whether a solution is even or odd about the middle of the layer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Parity {
     Even,
@@ -34,7 +34,7 @@ pub struct Cosine {
     pub weight: Complex,
 }
 
-/// Where the terms of the sum vary.
+/// The wavenumbers at which the terms of the sum vary.
 pub struct Scales<'a> {
     /// k of each fluid.
     pub decays: &'a [Complex],
@@ -76,7 +76,7 @@ impl Contour {
     }
 }
 
-/// For a layer without end, where the sum is an integral of an even function.
+/// The rule for a half-space, where the sum becomes the integral of an even function.
 pub fn of_half_space(scales: &Scales, refinement: Refinement) -> Vec<Cosine> {
     let contour = Contour::new(scales, 0.0, refinement);
     let unit = 0.5 * scales.decays.iter().map(|k| modulus(*k)).fold(scales.range[0], f64::min);
@@ -88,7 +88,8 @@ pub fn of_half_space(scales: &Scales, refinement: Refinement) -> Vec<Cosine> {
     contour.cosines(0.0, 0.5 * contour.step, map).collect()
 }
 
-/// The first terms one by one, and the rest as an integral.
+/// The rule for a layer of finite thickness. It takes the first terms one by one, and the rest as an
+/// integral.
 pub fn of_layer(
     scales: &Scales,
     thickness: f64,
@@ -96,7 +97,8 @@ pub fn of_layer(
     refinement: Refinement,
 ) -> Result<Vec<Cosine>> {
     let spacing = TAU / thickness;
-    // The integral misses the echo of a fluid whose pole it passes, which is felt after two crossings.
+    // The integral omits the residue of each pole that its contour passes. That residue decays as the fluid
+    // does over two crossings of the layer, so the poles that still matter are covered by single terms.
     let echoes = |(k, share): &(&Complex, &f64)| share.ln() - k.re * thickness > -0.5 * refinement.cut_off();
     let fluids = scales.decays.iter().zip(scales.flux_shares);
     let last_pole = fluids.filter(echoes).map(|(k, _)| k.im / spacing).fold(0.0, f64::max);

@@ -1,8 +1,9 @@
 //! The phonons of a layer at one frequency, as a few fluids.
 //!
-//! With a = 1 + iΩτ, a mode that moves at the cosine μ is a fluid with the complex path s = Λμ/a and the flux
-//! C v μ dμ. The modes are condensed to a few groups, each group is spread over its directions, and those fluids are
-//! condensed again. What follows is free of the number of modes.
+//! With a = 1 + iΩτ, a mode of mean free path Λ that moves at the direction cosine μ is a fluid with the
+//! complex path s = Λμ/a and the flux C v μ dμ, where v is its speed. The modes are condensed to a few
+//! groups, each group is spread over its directions, and those fluids are condensed again. The cost of later
+//! work does not depend on the number of modes.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -49,7 +50,7 @@ pub struct Fluids {
     weights: Matrix,
     /// The same rows, with a column for each condensed group.
     group_weights: Matrix,
-    /// Of each condensed group. A crystal with a normal has none.
+    /// The directions of each condensed group. A crystal with a normal has none.
     pub directions: Vec<Vec<Direction>>,
     /// Each fluid's share of the ballistic flux.
     pub flux_shares: Vec<f64>,
@@ -57,7 +58,8 @@ pub struct Fluids {
 }
 
 impl Fluids {
-    /// Only a heated layer has a `depth`. They serve up to the wavenumber `largest_q`.
+    /// Builds fluids that are accurate up to the lateral wavenumber `largest_q`. `depth` is the depth of
+    /// heating, which only a heated layer has.
     pub fn new(
         phonons: &Phonons,
         omega: f64,
@@ -103,7 +105,7 @@ impl Fluids {
         WeightRows { channels: self.channels, is_heated: self.is_heated }
     }
 
-    /// Of each fluid, between two couplings. Two channels must be the same one.
+    /// The weight of each fluid between two couplings. If both are channels, they must be the same channel.
     pub fn weights(&self, pair: [Coupling; 2]) -> &[Complex] {
         self.weights.row(self.rows().of(pair))
     }
@@ -174,7 +176,7 @@ fn condense_modes(phonons: &Phonons, omega: f64, accuracy: Accuracy) -> Bundle {
     let sums = parts.iter().map(sums).collect_vec();
     let mean = |index: usize| sums.iter().map(|own| own[index]).sum::<f64>() / sums.len() as f64;
     let means = (0..sums[0].len()).map(mean).collect_vec();
-    // A bundle that matters less than the average one may lose more of itself.
+    // A bundle that matters less than the average one is condensed to a looser relative accuracy.
     let condensed = |(modes, own): (&&[Carrier], &Vec<f64>)| {
         let share = own.iter().zip(&means).map(|(own, mean)| own / mean).fold(0.0, f64::max).min(1.0);
         let loose = Accuracy { neglected: accuracy.neglected / share, ..accuracy };
@@ -186,7 +188,8 @@ fn condense_modes(phonons: &Phonons, omega: f64, accuracy: Accuracy) -> Bundle {
 /// μ and dμ on a curve from 0 to 1, along which `path`·μ keeps away from the imaginary axis.
 fn direction_rule(path: Complex, finest: f64, refinement: Refinement) -> Vec<[Complex; 2]> {
     let angle = -path.arg();
-    // Grazing directions carry the flux μ², but all that are absorbed within the layer's own lengths matter.
+    // Directions below μ carry only the share μ² of the flux, but the rule must reach down to paths as short
+    // as the layer's `finest` length.
     let lowest = 16.0 * (-0.5 * refinement.cut_off()).exp() * (finest / modulus(path)).clamp(1e-8, 1.0);
     let mut edges = vec![1.0];
     // A nearly ballistic group has singularities close to μ = 1.

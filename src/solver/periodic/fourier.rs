@@ -13,7 +13,7 @@ pub struct Bulk {
     pub across: f64,
     /// κ along the plane.
     pub along: f64,
-    /// It is not read in a steady experiment.
+    /// The heat capacity, which a steady experiment does not use.
     pub heat_capacity: f64,
 }
 
@@ -68,7 +68,8 @@ impl Bulk {
         [self.across * square * length, self.across / length]
     }
 
-    /// With both faces at 0: the heat that leaves through each, and the reading.
+    /// The heat that leaves through each face, and the temperature that is read, when both faces are held at
+    /// 0 and heat is absorbed at the rate `alpha` in depth.
     fn absorption(&self, square: Complex, thickness: f64, alpha: f64) -> [Complex; 3] {
         let absorbed = -(-alpha * thickness).exp_m1();
         let [even, odd] = self.admittances(square, thickness);
@@ -80,7 +81,8 @@ impl Bulk {
     }
 }
 
-/// hᵀ Y⁻¹ h, where h is the heat that is brought to the two faces and Y has the outflow in it. No terms cancel.
+/// The reading hᵀ Y⁻¹ h, where h is the heat that is brought to the two faces and Y is the layer's
+/// admittance, including the outflow. It is written so that no terms cancel.
 fn face_reading([even, odd]: [Complex; 2], [near, back]: [Complex; 2], far: Outflow) -> Complex {
     let insulated = 0.5 * (odd * (near + back).powi(2) + even * (near - back).powi(2));
     (insulated * far.temperature + near * near * far.heat)

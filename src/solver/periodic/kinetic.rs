@@ -1,8 +1,9 @@
 //! The admittance of a kinetic layer: the heat that enters in each channel, for what its faces emit.
 //!
-//! The temperature is a sum of cosines. Their equations and those of the channels form one symmetric matrix, and the
-//! admittance is what is left when the cosines are eliminated. A heated layer has two more rows, for the source and
-//! the probe: [[Y, −h], [−hᵀ, −θ]], where the heat that enters is Y F − h and the reading is hᵀF + θ.
+//! The temperature is a sum of cosines. Their equations and those of the channels form one symmetric matrix,
+//! and the admittance Y is what is left when the cosines are eliminated. A heated layer has two more rows,
+//! for the source and the probe: `[[Y, −h], [−hᵀ, −θ]]`. With F the emission of the faces, the heat that
+//! enters is Y F − h and the reading is hᵀF + θ.
 
 use itertools::{Itertools, izip};
 
@@ -18,7 +19,7 @@ use crate::solver::error::Result;
 /// A layer at one frequency and wavenumber.
 pub struct KineticLayer<'a> {
     fluids: &'a Fluids,
-    /// q².
+    /// The square of the lateral wavenumber q.
     lateral: f64,
     /// k = √(1/s² + q²) of each fluid.
     decays: Vec<Complex>,
@@ -28,7 +29,7 @@ pub struct KineticLayer<'a> {
     refinement: Refinement,
 }
 
-/// What tells the even part, the odd part and a half-space apart.
+/// The data that differ between the even part of a layer, its odd part and a half-space.
 struct Expansion {
     cosines: Vec<Cosine>,
     /// kγ of each fluid, with γ = (1 ∓ e^(−kL))/2.
@@ -79,7 +80,7 @@ impl<'a> KineticLayer<'a> {
         })
     }
 
-    /// The even and the odd part.
+    /// The admittances of a finite layer for even and for odd solutions.
     pub fn slab(&self, thickness: f64) -> Result<[Matrix; 2]> {
         let absorbed = |rates: &[Complex]| rates.iter().map(|k| -0.5 * exp_m1(-k * thickness)).collect_vec();
         let (even, even_at_rest) = (absorbed(&self.decays), absorbed(&self.fluids.rates));
@@ -109,7 +110,8 @@ impl<'a> KineticLayer<'a> {
 
     /// How q changes the heat that crosses uncollided in each channel: ¼ C v ∫ (1 − μ²) (L/s) (e^(−kL) − e^(−L/s)) dμ/μ.
     ///
-    /// Grazing directions weigh more here than in any other sum, so it takes them before they are condensed.
+    /// Grazing directions weigh more here than in any other sum, so this sum uses the directions from before
+    /// they are condensed.
     fn crossing_change(&self, thickness: f64) -> Vec<Complex> {
         if self.lateral == 0.0 {
             return vec![ZERO; self.fluids.channels];

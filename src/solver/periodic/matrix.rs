@@ -30,7 +30,7 @@ impl Matrix {
         Self::symmetric(1, |_, _| value)
     }
 
-    /// Asks for the entries of the upper triangle.
+    /// Builds a symmetric matrix. `entry` is called only for the upper triangle.
     pub fn symmetric(size: usize, entry: impl Fn(usize, usize) -> Complex) -> Self {
         let mut matrix = Self::zeros(size, size);
         for row in 0..size {
@@ -70,7 +70,8 @@ impl Matrix {
 
     /// The Schur complement that is left of a symmetric matrix when its first `count` unknowns are eliminated.
     ///
-    /// It needs no pivoting: each block that is eliminated here only takes up heat, so its real part is definite.
+    /// No pivoting is needed: each block that is eliminated here is dissipative, so its real part is
+    /// definite.
     pub fn eliminate(mut self, count: usize) -> Self {
         let (mut pivots, mut terms) = (Vec::with_capacity(count), Vec::with_capacity(count));
         for row in 0..self.columns {
@@ -89,7 +90,7 @@ impl Matrix {
         Self::symmetric(self.columns - count, |row, column| self[[count + row, count + column]])
     }
 
-    /// Of a symmetric matrix.
+    /// The inverse of a symmetric matrix.
     pub fn inverse(&self) -> Self {
         let size = self.columns;
         let bordered = Self::symmetric(2 * size, |row, column| match column.checked_sub(size) {
@@ -133,7 +134,8 @@ fn combine(sum: &mut [Complex], first: usize, rows: &[Complex], terms: &[Term]) 
     }
 }
 
-/// Out of line, since the compiler would else move its swaps into the loop of [`combine`].
+/// This is not inlined, because the compiler would otherwise move its lane swaps into the loop of
+/// [`combine`].
 #[inline(never)]
 fn add_parts(sum: &mut [Complex; BLOCK], by_real: &[Complex; BLOCK], by_imaginary: &[Complex; BLOCK]) {
     for lane in 0..BLOCK {

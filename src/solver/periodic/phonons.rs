@@ -7,14 +7,15 @@ use itertools::Itertools;
 use crate::material::PhononMode;
 use crate::problem::Stack;
 
-/// A mode whose path is below this share of the mean is at rest. All such modes carry less than it of the flux.
+/// A mode whose path is below this share of the mean counts as at rest. Together, such modes carry less than
+/// this share of the flux.
 const RESTING_PATH: f64 = 1e-11;
 
-/// A mode, with its places in the experiment.
+/// A phonon mode, with its share of the heating and its channels.
 #[derive(Clone, Copy, Debug)]
 pub struct Carrier {
     pub heat_capacity: f64,
-    /// Along a crystal's normal, if it has one.
+    /// The speed, or its component along the normal if the crystal has one.
     pub speed: f64,
     pub lifetime: f64,
     /// The mode's share of the heating, over its heat capacity.
@@ -41,12 +42,12 @@ pub struct Phonons {
     pub heat_capacity: f64,
     pub conductivity: f64,
     pub ballistic_conductance: f64,
-    /// Equal for equal modes and channels.
+    /// A hash that is equal for equal modes and channels.
     pub fingerprint: u64,
 }
 
 impl Phonons {
-    /// Of one of the stack's different materials.
+    /// The phonons of `material`, which is an index into the stack's distinct materials.
     pub fn of(stack: &Stack, material: usize) -> Self {
         let part = &stack.materials[material];
         let heated: f64 = part.material.modes().iter().map(|mode| mode.heat_capacity * mode.heated).sum();
@@ -60,7 +61,7 @@ impl Phonons {
         Self::new(part.material.modes().iter().map(carrier).collect(), part.material.has_normal())
     }
 
-    /// The channels of `modes` are the stack's.
+    /// In `modes`, the channel indices are still those of the stack.
     fn new(modes: Vec<Carrier>, has_normal: bool) -> Self {
         let sum = |term: fn(&Carrier) -> f64| modes.iter().map(term).sum::<f64>();
         let (heat_capacity, flux) = (sum(|m| m.heat_capacity), sum(|m| m.heat_capacity * m.speed));

@@ -12,11 +12,12 @@ use super::complex::{Complex, ZERO};
 use super::refinement::{Refinement, interpolation_rate};
 use crate::problem::{Delayed, Pulses};
 
-/// exp(−(f/F)⁸), whose Fourier transform is negligible after `cycles` periods of F.
+/// The window exp(−(f/F)⁸) with the cut-off frequency F. Its Fourier transform is negligible after `cycles`
+/// periods of F.
 #[derive(Clone, Copy)]
 pub struct Window {
     pub cycles: f64,
-    /// It is negligible beyond this multiple of F.
+    /// The window is negligible beyond this multiple of F.
     pub extent: f64,
 }
 
@@ -30,7 +31,7 @@ impl Window {
         }
     }
 
-    /// At f/F.
+    /// The window's value at `ratio` = f/F.
     pub fn at(self, ratio: f64) -> f64 {
         (-ratio.powi(8)).exp()
     }
@@ -39,7 +40,7 @@ impl Window {
 pub struct PulseRule<'a> {
     pulses: &'a Pulses,
     window: Window,
-    /// F of each window, doubling.
+    /// The cut-off F of each window. Each is twice the one before.
     cut_offs: Vec<f64>,
     /// Chebyshev points in ln f.
     logarithms: Vec<f64>,
@@ -64,7 +65,7 @@ impl<'a> PulseRule<'a> {
         Self { pulses, window, cut_offs, logarithms: (0..count).map(point).collect() }
     }
 
-    /// Where S is needed, beside the slowest harmonic.
+    /// The frequencies at which S is needed, in addition to the slowest harmonic.
     pub fn frequencies(&self) -> impl Iterator<Item = f64> {
         self.logarithms.iter().map(|logarithm| logarithm.exp())
     }
@@ -119,7 +120,8 @@ impl<'a> PulseRule<'a> {
                     Delayed::Probe => -time,
                 };
                 let sum = series(&terms, [first, rate], *time) + octaves;
-                // Without modulation the signal is real, and its ratio should not be one of round-off.
+                // Without modulation the signal is real. Its imaginary part is dropped, or the ratio of the
+                // two parts would be round-off.
                 if modulation.frequency == 0.0 {
                     sum.re.into()
                 } else {

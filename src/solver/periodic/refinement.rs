@@ -2,7 +2,7 @@
 
 /// Each step makes a rule larger by this factor at least.
 const GROWTH: f64 = 1.2;
-/// Round-off leaves no use for a rule that neglects less than e^(−this).
+/// A rule never aims below e to the minus this power, because round-off is larger than that.
 const LARGEST_EXPONENT: f64 = 32.0;
 
 #[derive(Clone, Copy, Debug)]

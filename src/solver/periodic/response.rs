@@ -19,7 +19,7 @@ pub struct Response<'a> {
     layers: &'a [SampleLayer],
     depth: Option<f64>,
     omega: f64,
-    /// No q that is asked for is above it.
+    /// An upper bound on the lateral wavenumbers q that will be asked for.
     largest_q: f64,
     refinement: Refinement,
     cache: &'a SolvedLayers,
@@ -52,7 +52,8 @@ impl<'a> Response<'a> {
     /// H, in K m²/W.
     pub fn at(&mut self, q: f64) -> Result<Complex> {
         self.present.clear();
-        // The impedance of all that lies behind, from the heat in each channel to what the face emits. A sink's is 0.
+        // The impedance of all deeper layers, which maps the heat in each channel to what their face emits.
+        // It is 0 for a sink.
         let mut behind: Arc<[Matrix]> = Arc::new([Matrix::scalar(ZERO)]);
         for (index, layer) in self.layers.iter().enumerate().rev() {
             let depth = self.depth.filter(|_| index == 0);
@@ -116,20 +117,20 @@ impl<'a> Response<'a> {
     }
 }
 
-/// What the far face of a layer meets.
+/// What lies beyond the far face of a layer: the interface's links, and the impedance of the deeper layers.
 struct Load<'a> {
     links: &'a [Link],
     behind: &'a Matrix,
 }
 
 impl Load<'_> {
-    /// From the heat in one link to what the far face emits into another.
+    /// The impedance from the heat in one link to what the far face emits into another.
     fn impedance(&self, first: usize, second: usize) -> Complex {
         let own = if first == second { self.links[first].resistance } else { 0.0 };
         own + self.behind.mirrored(self.links[first].to, self.links[second].to)
     }
 
-    /// From a face that has one temperature for all links.
+    /// The outflow from a face that has one temperature for all links.
     fn outflow(&self) -> Outflow {
         match self.links.len() {
             0 => Outflow { heat: ZERO, temperature: ONE },
@@ -182,7 +183,8 @@ fn near_admittance([even, odd]: [&Matrix; 2], phonons: &Phonons, load: &Load) ->
     matrix.eliminate(near)
 }
 
-/// The inverse of a face's admittance. That of the heated layer, whose face passes no heat, is the reading alone.
+/// The inverse of a face's admittance. For the heated layer, whose front face passes no heat, it returns only
+/// the reading.
 fn impedance(admittance: Matrix, depth: Option<f64>) -> Matrix {
     let size = admittance.columns();
     match depth {

@@ -30,7 +30,7 @@ impl Conduction {
         }
     }
 
-    /// Φ of its modes, and 0 if it has none.
+    /// The ballistic conductance Φ of the modes, or 0 for a Fourier layer.
     pub fn ballistic_conductance(&self) -> f64 {
         match self {
             Self::Fourier(_) => 0.0,
@@ -45,7 +45,8 @@ impl Conduction {
         phonons.moving.iter().map(square).fold(f64::INFINITY, f64::min).sqrt()
     }
 
-    /// The index that it has for one of the stack's channels. A Fourier face has one temperature for all.
+    /// This material's own index for one of the stack's channels. A Fourier face has one temperature, so all
+    /// channels map to 0.
     pub fn channel(&self, channel: usize) -> Option<usize> {
         match self {
             Self::Fourier(_) => Some(0),
@@ -60,21 +61,22 @@ pub struct Link {
     /// The channel's index in the layer on the left, and in that on the right.
     pub from: usize,
     pub to: usize,
-    /// Between what the two faces emit: 1/G − 1/Φ − 1/Φ′. It can be 0 or negative.
+    /// The resistance between what the two faces emit: 1/G − 1/Φ − 1/Φ′, where G is the channel's conductance
+    /// and Φ and Φ′ are the two sides' ballistic ones. It can be 0 or negative.
     pub resistance: f64,
 }
 
 /// What lies behind a layer: the next one, or a sink.
 #[derive(Clone, Debug, Default)]
 pub struct Exit {
-    /// An insulating face has none.
+    /// The channels through which heat leaves. An insulating face has none.
     pub links: Arc<[Link]>,
     /// 1/G of the whole interface.
     pub resistance: f64,
 }
 
 impl Exit {
-    /// Between two faces that have one temperature each.
+    /// The exit between two faces that have one temperature each.
     fn of_conductance(conductance: f64) -> Self {
         let resistance = conductance.recip();
         match resistance.is_finite() {
@@ -115,7 +117,7 @@ impl Exit {
     }
 }
 
-/// One layer, or several that no interface parts.
+/// One layer, or several that are joined with no interface.
 #[derive(Clone, Debug)]
 pub struct SampleLayer {
     pub conduction: Conduction,
@@ -130,19 +132,20 @@ pub struct SampleLayer {
 pub struct Sample {
     kinetic: Vec<SampleLayer>,
     fourier: Vec<SampleLayer>,
-    /// It has the names and the kinds of the materials, for messages.
+    /// The stack, which is kept for the names and kinds of its materials in messages.
     stack: Option<Arc<Stack>>,
     pub(super) cache: Option<LayerCache>,
 }
 
-/// A layer of a Fourier twin, which a fit may vary.
+/// A layer of the sample's Fourier twin: the same stack with Fourier's law in every layer. A fit may vary its
+/// values.
 #[derive(Clone, Copy, Debug)]
 pub struct FourierLayer {
     pub kappa: f64,
     pub kappa_in_plane: f64,
     pub heat_capacity: f64,
     pub thickness: f64,
-    /// Of the interface on its left.
+    /// The conductance of the interface on its left.
     pub conductance: Option<f64>,
 }
 
@@ -196,7 +199,7 @@ fn layers_of(problem: &Problem, conductions: &[Conduction], exits: &[Exit], back
 }
 
 impl Sample {
-    /// The inflows, the sources and the near wall play no part.
+    /// Builds the sample of `problem`. Its inflows, sources and near wall are ignored.
     pub fn of(problem: &Problem) -> Result<Self, ProblemError> {
         let (stack, back) = (&problem.stack, Back::of(problem)?);
         stack.check_diffuse_wall()?;
@@ -226,12 +229,12 @@ impl Sample {
         })
     }
 
-    /// Lets it share its solved layers with other samples, whichever solver they meet.
+    /// Makes the sample share its solved layers with others through `cache`, whichever solver is used on it.
     pub fn with_cache(self, cache: &LayerCache) -> Self {
         Self { cache: Some(cache.clone()), ..self }
     }
 
-    /// A [twin](Self::twin), perhaps with other values.
+    /// Builds a sample of Fourier layers, such as those of a [twin](Self::twin) with changed values.
     pub fn fourier(layers: &[FourierLayer], back: Back) -> Self {
         let layer = |(index, layer): (usize, &FourierLayer)| {
             let FourierLayer { kappa: across, kappa_in_plane: along, heat_capacity, thickness, .. } = *layer;
@@ -264,12 +267,12 @@ impl Sample {
         )
     }
 
-    /// An index into the layers of [`Self::twin`].
+    /// The last layer that has phonons, as an index into the layers of [`Self::twin`].
     pub fn last_kinetic_layer(&self) -> Option<usize> {
         self.kinetic.iter().rposition(|layer| matches!(layer.conduction, Conduction::Kinetic(_)))
     }
 
-    /// Those that heat reaches.
+    /// The layers that heat reaches, which end at the first closed interface.
     pub(super) fn layers(&self, theory: Theory) -> &[SampleLayer] {
         let layers = match theory {
             Theory::Kinetic => &self.kinetic,

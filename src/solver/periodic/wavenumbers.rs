@@ -18,9 +18,11 @@ const PANEL_LENGTH: f64 = 7.0;
 /// How H behaves at small q.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Onset {
-    /// q₀ = 2^this. Rounding it lets frequencies share a rule, and a fit keep one.
+    /// The exponent in q₀ = 2^exponent. Rounding q₀ to a power of 2 lets frequencies share a rule, and lets a
+    /// fit keep the same rule as its values change.
     exponent: i32,
-    /// Steady heat in a substrate makes qH a function of q. Else H is one of q².
+    /// Whether H grows like 1/q at small q, as it does for steady heat in a substrate. Otherwise H is a
+    /// function of q².
     is_singular: bool,
 }
 
@@ -43,7 +45,7 @@ struct Spectrum {
     ripple: Box<dyn Fn(f64) -> f64>,
     /// The ripple is smooth outside this range of q.
     rippled: [f64; 2],
-    /// Over this much of q, neither factor changes by more than about a radian within that range.
+    /// Within `rippled`, neither factor changes by more than about a radian over this interval of q.
     scale: f64,
     /// The envelope falls beyond this q, and the sum stops at `end`.
     peak: f64,
@@ -51,7 +53,8 @@ struct Spectrum {
 }
 
 impl Spectrum {
-    /// q exp(−q²(w₀² + w₁²)/8) J₀(qd)/2π.
+    /// The spectrum of Gaussian spots, q exp(−q²(w₀² + w₁²)/8) J₀(qd)/2π. The pump and the probe have the
+    /// radii w₀ and w₁, and are `offset` by d.
     fn of_spot(radius: f64, offset: f64, refinement: Refinement) -> Self {
         let peak = 2.0 / radius;
         // An offset leaves a small signal of a large integrand, so the cut-off must be further out.
@@ -66,7 +69,8 @@ impl Spectrum {
         }
     }
 
-    /// 2(1 − cos qW)/π(qW)². The cosine fades out where H is too smooth to feel it.
+    /// The spectrum of a strip of width W, 2(1 − cos qW)/π(qW)². The cosine is faded out at large q, where H
+    /// is so smooth that it averages to 0.
     fn of_strip(width: f64, refinement: Refinement) -> Self {
         let window = super::pulses::Window::new(refinement);
         let fading = TAU * window.cycles / width;
@@ -84,7 +88,8 @@ impl Spectrum {
         }
     }
 
-    /// Points that integrate it over [from, to], where H is smooth up to `onset` and in ln q beyond.
+    /// Points that integrate the spectrum over `[from, to]`, where H is smooth in q up to `onset` and in ln q
+    /// beyond.
     fn fine_rule(&self, [from, to]: [f64; 2], onset: f64, refinement: Refinement) -> Vec<(f64, f64)> {
         let next = |q: &f64| {
             let longest = if *q < self.rippled[1] { 4.0 * self.scale } else { f64::INFINITY };
@@ -108,7 +113,7 @@ pub fn rule(heating: Heating, onset: Onset, refinement: Refinement) -> Result<Ve
     let power = if onset.is_singular { 1 } else { 2 };
     let variable = |q: f64| q.powi(power) + lowest.powi(power);
     let wavenumber = |variable: f64| (variable - lowest.powi(power)).max(0.0).powf(f64::from(power).recip());
-    // H falls about as the inverse of this, which is taken into the weight.
+    // H falls roughly as the inverse of this function, which is therefore absorbed into the weight.
     let falling = |q: f64| if onset.is_singular { q } else { q.hypot(lowest) };
     let length = (variable(spectrum.end) / variable(0.0)).ln();
     let panels = (length / PANEL_LENGTH).ceil();
@@ -120,7 +125,8 @@ pub fn rule(heating: Heating, onset: Onset, refinement: Refinement) -> Result<Ve
             ratio: variable(q),
             weight: step * (spectrum.envelope)(q) / falling(q),
         };
-        // A ripple is projected on the nodes, which leaves the rule only the order of interpolation.
+        // The ripple is projected on the nodes, so the rule converges only as fast as interpolation, not
+        // twice as fast.
         let is_rippled = from < spectrum.rippled[1] && to > spectrum.rippled[0];
         let order = if is_rippled { 1.0 } else { 2.0 };
         let share = (spectrum.peak / from).clamp(0.0, 1.0);

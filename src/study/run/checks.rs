@@ -18,10 +18,10 @@ use crate::text::{counted, spread};
 /// Of one model, the channels are tried on this many series, each at this many sizes.
 const MOST_SERIES: usize = 3;
 const MOST_SIZES: usize = 3;
-/// A stack of more layers is tried at its least size alone, where the interfaces matter most.
+/// A stack with more layers than this is checked only at its smallest size, where the interfaces matter most.
 const FEW_LAYERS: usize = 20;
 
-/// The job of a model that the channels moved most, among those that were tried.
+/// Among the checked jobs of a model, the one whose result depends most on the number of channels.
 pub struct ChannelCheck<'a> {
     pub label: Label<'a>,
     pub size: Size,
@@ -37,11 +37,11 @@ pub struct InterfaceRange<'a> {
     pub warning: Option<String>,
 }
 
-/// A model with the series that stand for it, each with its sizes by falling kn.
+/// A model with the series on which it is checked, each with its sizes by falling kn.
 pub struct CheckedModel<'a> {
     model: &'a Model,
     series: Vec<(Label<'a>, Vec<Size>)>,
-    /// The report says nothing of any other model, unless there is a warning.
+    /// Whether the report shows this model. It mentions other models only in warnings.
     is_shown: bool,
 }
 
@@ -60,7 +60,8 @@ impl<'a> CheckedModel<'a> {
         };
         let of_block = |block: &'a Block| {
             let sizes = block.sizes.iter().copied().sorted_by(|a, b| b.kn.total_cmp(&a.kn)).collect_vec();
-            // The last values of the walls' axes are seldom their defaults.
+            // The last job is checked as well as the first, because its walls seldom have their default
+            // values.
             let labels =
                 [block.label(0, 0), block.label(block.sides() - 1, block.cases() - 1)].into_iter().dedup();
             Self {
@@ -140,7 +141,7 @@ pub fn interface_ranges<'a>(
             let (title, count) = (&model.title, layers.len());
             format!("{title}: the range of R was found for only {MOST_CHECKED} of its {count} different interfaces")
         }));
-        // Those that may need a warning come first.
+        // Interfaces with long mean free paths may need a warning, so they come first.
         if !is_shown || layers.len() > MOST_CHECKED {
             let (suspects, others): (Vec<_>, Vec<_>) =
                 layers.iter().partition(|layer| interfaces::has_long_paths(stack, **layer));
@@ -166,7 +167,8 @@ pub fn interface_ranges<'a>(
     (found, [warnings, unknown].concat())
 }
 
-/// A warning for each material of a film whose jump length a few long paths decide. It covers all models of the study.
+/// A warning for each film's material whose jump length is decided by a few long mean free paths. It covers
+/// all models of the study.
 pub fn long_paths(findings: &Findings) -> Vec<String> {
     let films = steady_blocks(findings).filter(|block| block.model.stack.is_none() && block.has_thickness());
     let models = films.map(|block| &*block.model).unique_by(|model| model.index).collect_vec();

@@ -15,7 +15,8 @@ pub struct SampledDistribution {
 }
 
 impl SampledDistribution {
-    /// `None` if the study has no use for it. It is read from `record` if an earlier run has left it there.
+    /// Samples f, or returns `None` if the study does not need it. It is read from `record` if an earlier run
+    /// stored it there.
     pub fn new(
         solution: &mut Solution,
         settings: &Settings,
@@ -57,7 +58,7 @@ impl SampledDistribution {
     }
 }
 
-/// An insulating wall has no layer solutions, and leaves its field empty.
+/// Records the mean of each boundary-layer solution. An insulating wall has none, so its field stays empty.
 pub fn record_layers(solution: &mut Solution, record: &mut RecordWriter) -> Result<(), SolverError> {
     let (layers, depths) = (solution.layer_solutions()?, solution.problem().groups(0).sampled_depths());
     for (field, indices) in [(Field::NearLayers, 0..3), (Field::FarLayers, 3..6)] {

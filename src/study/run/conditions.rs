@@ -6,7 +6,8 @@ use crate::solver::{DiffusionMethod, Fourier, Solution, SolverError};
 use crate::study::spec::conditions::{Coefficient, CustomCondition, StudyCondition};
 
 impl CustomCondition {
-    /// An insulating wall has no jump length, and a Fourier layer no Kn, so every condition is the same there.
+    /// Applies this condition's formulas to Robin's coefficients. They are skipped at an insulating wall,
+    /// which has no jump length, and at a Fourier layer, which has no Kn.
     fn coefficients(&self, robin: &Coefficients, problem: &Problem) -> Result<Coefficients, ProblemError> {
         let ([b0, b1, b2, b3, b4], mut own) = (robin.0, *robin);
         for (coefficient, formula) in &self.formulas {
@@ -42,7 +43,7 @@ impl StudyCondition {
         solution.fourier(self.form(), &b, method)
     }
 
-    /// By the mesh-free methods, whatever the chosen ones.
+    /// Fourier's solution by the mesh-free methods, whichever methods the study chose.
     pub fn exact_fourier(&self, solution: &mut Solution) -> Result<Fourier, SolverError> {
         let robin = solution.modal_coefficients()?;
         self.fourier(solution, &robin, DiffusionMethod::Analytic)

@@ -42,7 +42,8 @@ impl EnergyAndFlux {
     pub fn record(mut self, record: &mut RecordWriter) {
         record.set(Field::FluxProfile, &self.flux);
         if self.interfaces > 0 {
-            // Behind the last layer of a period comes the first again, one kelvin lower.
+            // The last layer of a period is followed by the first layer of the next, which is one kelvin
+            // cooler.
             self.near_fluxes.push(self.near_fluxes[0]);
             self.faces.extend(self.faces.first().map(|first| first - 1.0));
             record.set(Field::InterfaceFluxes, &self.near_fluxes[1..=self.interfaces]);

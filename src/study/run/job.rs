@@ -1,4 +1,5 @@
-//! The three stages for one case, and for each right side that shares it.
+//! Runs the half-space, diffusion and kinetic stages for one case, and for each right side (the walls' φ and
+//! the source) that shares it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -38,7 +39,7 @@ pub type PreparedWalls = Result<Arc<Prepared>, SolverError>;
 pub struct Scratch([Vec<f64>; 3]);
 
 impl<'a> Jobs<'a> {
-    /// Blocks that differ in a parameter take their rules from `recent`, where it does not change them.
+    /// A block with parameters reuses the quadrature rules in `recent`, if the parameters do not affect them.
     pub fn new(block: &'a Block, settings: &'a Settings, recent: &mut RecentWork) -> Result<Self> {
         let window = settings.error.nodes();
         let nodes = settings.nodes();
@@ -123,7 +124,8 @@ impl<'a> Jobs<'a> {
             .for_each(|(layer, rho)| solution.write_rho(fourier, layer, &self.nodes, rho));
     }
 
-    /// Fills in what `record` lacks: all of it, or all but the kinetic solution if an earlier run has left that.
+    /// Fills in the fields that `record` lacks. The kinetic problem is not solved again if an earlier run
+    /// stored its solution.
     fn job(
         &self,
         solution: &mut Solution,
@@ -146,7 +148,8 @@ impl<'a> Jobs<'a> {
         let scale = match record.get(Field::Temperature).zip(record.get(Field::Scale).map(|scale| scale[0])) {
             Some((stored, scale)) => {
                 temperature.copy_from_slice(stored);
-                // Another half-space solver has another `unit`.
+                // `unit` depends on the half-space solver, so the stored scale is converted again from its
+                // value in kelvin.
                 match record.get(Field::InKelvin) {
                     Some(&[scale, root_sum, largest]) => {
                         set_scale(record, scale, ErrorNorms { root_sum, largest }, unit);

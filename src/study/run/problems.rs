@@ -9,13 +9,13 @@ use crate::study::spec::grid::{Block, Label, Size};
 
 type Result<T> = std::result::Result<T, ProblemError>;
 
-/// The layers of the jobs of one size, by the position of their source, as far as they were asked for.
+/// A cache of the sized layers for the jobs of one size, indexed by the position on the source axis.
 pub type KnownLayers = Vec<Option<Result<Arc<[SizedLayer]>>>>;
 
 /// The problems of a block's jobs.
 pub struct Problems {
     pub stack: Arc<Stack>,
-    /// Those that do not use `L` serve every size.
+    /// The source at each position of the source axis. One that does not use `L` is built once for all sizes.
     sources: Vec<OnceLock<Result<Option<Source>>>>,
 }
 

@@ -19,9 +19,9 @@ use crate::study::store::record::{Layout, Layouts, Part};
 use crate::study::store::work::{Store, Task};
 use crate::study::{Cancellation, Event, Observer, Spec};
 
-/// A chunk ends at this many numbers, which bounds memory,
+/// A chunk holds at most about this many numbers, which bounds memory.
 const CHUNK_NUMBERS: usize = 1 << 18;
-/// or after this long, which bounds what a kill can lose.
+/// A chunk is stored after this long at the latest, which bounds the work that a killed run loses.
 const CHUNK_TIME: Duration = Duration::from_secs(2);
 /// Batches double until one takes this long; progress is reported between them.
 const BATCH_TIME: Duration = Duration::from_millis(150);
@@ -30,23 +30,24 @@ pub struct Runner<'a> {
     pub spec: &'a Spec,
     /// Keeps a finished chunk.
     pub save: &'a (dyn Fn(Encoded) -> Result<()> + Sync),
-    /// Jobs that were stored with other conditions, or other solvers of the limit. Their kinetic problems are not solved again.
+    /// Jobs that were stored with other conditions, or with other half-space or diffusion solvers. Their
+    /// kinetic problems are not solved again.
     pub earlier: Option<&'a Store>,
     pub fail_fast: bool,
     pub observer: Observer<'a>,
     pub cancellation: &'a Cancellation,
 }
 
-/// A wall with its number, which is that of its cases divided by `Block::cases_per_wall`.
+/// Prepared walls with their index, which is a case's index divided by `Block::cases_per_wall`.
 type KnownWall = (usize, Arc<PreparedWalls>);
 /// The places of a job's right side and case in a chunk, and why the job failed.
 pub(super) type Failure = (usize, usize, String);
 
-/// The jobs of one block, of either kind.
+/// The jobs of one block, which are either steady jobs or experiments.
 struct BlockJobs<'a> {
     block: &'a Block,
     layouts: Layouts,
-    /// `None` for experiments, which share no work.
+    /// The work that the steady jobs share. It is `None` for a block of experiments.
     steady: Option<Jobs<'a>>,
     /// The kinetic layers of experiments, which all blocks share.
     cache: LayerCache,

@@ -40,7 +40,7 @@ pub struct Differences {
     pub floor: f64,
 }
 
-/// f with x along each row, and rows from the top of `range` down.
+/// An image of f, with x along each row. The rows run from the top of `range` downwards.
 pub struct Field {
     pub range: [f64; 2],
     pub values: Array2<f64>,
@@ -101,7 +101,8 @@ impl SampledJob {
             .collect()
     }
 
-    /// From 0 to `end` of a layer, with points that crowd at both ends, where T is steep. Without an end, at its middle.
+    /// Samples a layer from x = 0 to `end`, with points that crowd at both ends, where T is steep. If `end`
+    /// is `None`, only the layer's middle is sampled.
     fn curves(
         &mut self,
         layer: usize,
@@ -162,7 +163,7 @@ impl SampledJob {
         })
     }
 
-    /// A few jump lengths from x = 0.
+    /// The curves across the boundary layer, from x = 0 to a few jump lengths.
     pub fn across_layer(&mut self, conditions: &[StudyCondition]) -> Result<Curves> {
         let (jump, fouriers) = (self.solution.modal_coefficients()?.b2(), self.fouriers(conditions)?);
         self.curves(0, Some((4.0 * jump).min(0.5)), &fouriers)

@@ -42,7 +42,8 @@ impl fmt::Display for Shard {
 }
 
 impl Shard {
-    /// Consecutive cases of every block, since blocks differ in cost. The shards take the remainders in turn.
+    /// This shard's range of cases in every block. Each block is split, since blocks differ in cost. The
+    /// shards take turns to receive the cases that do not divide evenly.
     pub fn portion(self, spec: &Spec) -> Portion<'_> {
         let (mut portion, mut turn) = (Vec::new(), 0);
         for block in &spec.blocks {
@@ -72,7 +73,8 @@ fn mark_text(fingerprint: &str) -> String {
 
 type Marks = Vec<(String, Shard)>;
 
-/// The marks of this study, by the fingerprint of either format of chunks, and those of other studies.
+/// The shard marks in `work`: first those of this study, by its fingerprint in either chunk format, then
+/// those of other studies.
 fn marks(spec: &Spec, work: &Path) -> Result<(Marks, Marks)> {
     let shard = |name: &str| name.strip_suffix(".shard")?.replace("-of-", "/").parse().ok();
     let all: Marks =

@@ -11,7 +11,8 @@ use crate::study::tables::series::Series;
 use crate::text::spread;
 
 const MOST_PANELS: usize = 6;
-/// Up to this many layers are drawn in full. Of more, only the middles of some are.
+/// Up to this many layers are drawn in full. A longer stack is drawn by the middles of at most `MIDDLES`
+/// layers.
 const WHOLE_LAYERS: usize = 24;
 const MIDDLES: usize = 60;
 /// How many layers the close view has.
@@ -35,7 +36,8 @@ pub struct StackSamples {
     pub spectra: Vec<(usize, Vec<f64>)>,
 }
 
-/// The layers behind the interfaces that a report shows: the different ones first, then others evenly spread.
+/// The interfaces that a report shows, each given by the layer on its right. Distinct interfaces are chosen
+/// first, then others that are evenly spread.
 pub fn shown_interfaces(stack: &Stack) -> Vec<usize> {
     let distinct = stack.distinct_interfaces();
     let first = spread(distinct.len(), MOST_INTERFACES).into_iter().map(|place| distinct[place]);

@@ -19,8 +19,8 @@ fn allotted() -> usize {
     limits.into_iter().flatten().min().map_or(1, NonZeroUsize::get).min(MAX_THREADS)
 }
 
-/// Stops Polars from starting a thread for each core, for group-bys that are short. Call it before any thread
-/// is spawned. A program that uses the library sizes Polars' pool itself.
+/// Limits Polars to one thread. Its group-bys here are short, so a thread for each core would be wasted. Call
+/// this before any thread is spawned. A program that uses the library sizes Polars' pool itself.
 #[expect(unsafe_code, reason = "Polars reads the size of its pool from the environment alone")]
 pub fn confine_polars() {
     // SAFETY: the command calls this first, so no other thread reads the environment.
@@ -54,7 +54,7 @@ pub fn shortfall(threads: Option<usize>) -> Option<String> {
     })
 }
 
-/// For work that needs no LAPACK.
+/// A thread pool for work that needs no LAPACK.
 pub fn pool(threads: Option<usize>) -> Result<ThreadPool> {
     let threads = threads.unwrap_or_else(allotted);
     let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();

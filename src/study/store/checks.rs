@@ -16,7 +16,7 @@ use crate::solver;
 pub(super) const FILE: &str = "checks.json";
 const FORMAT: u32 = 1;
 
-/// By a hash of all that an outcome depends on.
+/// The outcomes, each keyed by a hash of all that it depends on.
 type Outcomes = BTreeMap<String, Value>;
 
 #[derive(Serialize, Deserialize)]
@@ -33,12 +33,12 @@ fn checksum(outcomes: &Outcomes) -> u32 {
 #[derive(Default)]
 pub struct StoredChecks {
     earlier: Outcomes,
-    /// Those that this run has asked for. Only they are stored again.
+    /// The outcomes that this run has asked for. Only these are stored again.
     current: Mutex<Outcomes>,
 }
 
 impl StoredChecks {
-    /// A file that is missing, damaged or of another format holds none.
+    /// Reads the stored outcomes. A file that is missing, damaged or of another format counts as empty.
     pub fn load(work: &Path) -> Self {
         let file = std::fs::read(work.join(FILE)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
         let file = file.filter(|file: &ChecksFile| {

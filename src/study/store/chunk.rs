@@ -22,7 +22,7 @@ pub const EXTENSION: &str = ".chunk";
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Contents {
     pub context: Context,
-    /// By `Part`.
+    /// The fields of each `Part`.
     pub fields: [FieldList; 2],
     pub sides: JobKeys,
     pub cases: JobKeys,
@@ -88,7 +88,7 @@ impl Location {
 pub struct Chunk {
     pub name: String,
     pub location: Location,
-    /// Of the whole chunk, in bytes.
+    /// The size of the whole chunk, in bytes.
     pub size: usize,
     /// Where the numbers start.
     pub offset: usize,

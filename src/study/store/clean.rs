@@ -20,7 +20,7 @@ use crate::text::{counted, rounded};
 
 /// An amount of stored work.
 pub struct Amount {
-    /// `None` if some chunk does not tell.
+    /// The number of jobs, or `None` if the jobs of some chunk are not known.
     jobs: Option<usize>,
     bytes: usize,
 }
@@ -43,7 +43,7 @@ fn unused_jobs(store: &Store) -> Vec<usize> {
     let mut used = vec![Vec::new(); store.chunks.len()];
     store.all_segments().for_each(|segment| used[segment.chunk()].push(segment));
     let unused = |(chunk, mut segments): (&Chunk, Vec<Segment>)| {
-        // Two models with one material use the same jobs.
+        // Segments may overlap, because two models with the same material use the same jobs.
         segments.sort_unstable_by_key(|segment| segment.jobs().start);
         let (mut unused, mut end) = (chunk.contents.jobs(), 0);
         for jobs in segments.iter().map(|segment| segment.jobs()) {
@@ -74,13 +74,15 @@ pub fn remove_all(work: &Path) -> Result<()> {
     remove_spare_descriptions(work)
 }
 
-/// Removes the chunks that the scanned portion uses in full. Any other may be another shard's too.
+/// Removes the chunks that the scanned portion uses in full. Any other chunk may also hold another shard's
+/// jobs.
 pub fn remove_used(work: &Path, store: &Store) -> Result<()> {
     let mut used = store.chunks.iter().zip(unused_jobs(store)).filter(|(_, unused)| *unused == 0);
     used.try_for_each(|(chunk, _)| files::remove(&work.join(&chunk.name)))
 }
 
-/// Removes the jobs that `spec` does not use. What it uses of a chunk is written anew before that chunk goes.
+/// Removes the jobs that `spec` does not use. The used jobs of a chunk are copied to a new chunk before the
+/// old one is removed.
 pub fn remove_unused(work: &Path, spec: &Spec, store: &Store) -> Result<()> {
     let (unused, mut written) = (unused_jobs(store), HashSet::new());
     for block in &spec.blocks {

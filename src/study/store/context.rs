@@ -15,9 +15,11 @@ use crate::study::spec::grid::Block;
 pub struct Context {
     /// `None` for work that was first stored in format 1, which serves every later solver.
     pub solver_version: Option<u32>,
-    /// The model's title. It tells a changed material from a new one, and two models of one material apart.
+    /// The model's title. It distinguishes a changed material from a new one, and two models that have the
+    /// same material.
     pub model: String,
-    /// The material's fingerprint. That of experiments covers them too, with their data and their fit.
+    /// The material's fingerprint. For a block of experiments it also covers the experiments, their data and
+    /// their fit.
     pub material: String,
     pub solvers: Value,
     /// The number of cells, the first node of the window, and the node past its last.
@@ -63,24 +65,26 @@ impl Context {
         }
     }
 
-    /// Why work that was stored in this context cannot serve in `wanted`. It serves if there is no reason.
+    /// The reasons why work that was stored in this context cannot be reused in `wanted`. It can be reused if
+    /// the list is empty.
     pub fn differences(&self, wanted: &Self) -> Vec<String> {
         let lacking = wanted.conditions.iter().filter(|name| !self.conditions.contains(name));
         let lacking = lacking.map(|name| format!("they lack the condition `{name}`"));
         self.other_differences(wanted, self.solvers != wanted.solvers).into_iter().chain(lacking).collect()
     }
 
-    /// Whether both have one kinetic solution, whatever their conditions and their solvers of the limit.
+    /// Whether both contexts have the same kinetic solution, whatever their conditions and their half-space
+    /// and diffusion solvers.
     pub fn has_kinetic_solution_of(&self, wanted: &Self) -> bool {
         self.other_differences(wanted, self.solvers["kinetic"] != wanted.solvers["kinetic"]).is_empty()
     }
 
-    /// Without what the kinetic solution does not depend on.
+    /// This context without the settings that the kinetic solution does not depend on.
     pub fn kinetic_part(self) -> Self {
         Self { solvers: self.solvers["kinetic"].clone(), conditions: Vec::new(), ..self }
     }
 
-    /// All but the conditions.
+    /// The differences in everything except the conditions.
     fn other_differences(&self, wanted: &Self, solvers_differ: bool) -> Vec<String> {
         let mut reasons = Vec::new();
         let [own, other] = [self, wanted].map(|context| context.solvers.get("version"));

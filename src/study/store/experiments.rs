@@ -8,8 +8,8 @@ use crate::analysis::estimate::{Apparent, Estimate, FittedValue, Standing};
 use crate::study::spec::experiments::{ExperimentJob, Setup};
 use crate::study::spec::grid::Block;
 
-/// Of these fields, and of the periodic solver and the fit. Raise it when a result changes, so that stored experiments
-/// are redone and steady jobs are kept.
+/// The version of these fields, of the periodic solver and of the fit. Raise it when a result changes, so
+/// that stored experiments are redone and steady jobs are kept.
 pub const VERSION: u32 = 1;
 
 pub struct ExperimentResults {
@@ -21,7 +21,8 @@ pub struct ExperimentResults {
 
 const APPARENT_NUMBERS: usize = 5;
 
-/// How many numbers a field has in the results of a block. Each starts with a 1, as a leading NaN marks a lacking field.
+/// How many numbers a field has in the results of a block. Each field starts with an extra 1, because a
+/// leading NaN would mark it as absent.
 pub fn length(block: &Block, field: Field) -> usize {
     let Some(job) = &block.experiments else { return 0 };
     let (plan, theories) = (&job.plan, job.theories.len());

@@ -8,7 +8,7 @@ use std::path::Path;
 use super::owner;
 use crate::error::{Error, Result};
 
-/// Every temporary name starts so, which tells what a killed run left from users' files.
+/// The prefix of every temporary name. It distinguishes the leftovers of a killed run from users' files.
 pub const TEMPORARY: &str = ".knudsen-partial-";
 
 /// The start of this process's temporary names.

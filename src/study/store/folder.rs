@@ -14,7 +14,8 @@ use super::{files, manifest, owner};
 use crate::error::{Error, Result};
 use crate::study::{Event, Observer, Spec};
 
-/// Held while outputs are renamed into place. Whoever ends the process early takes it first.
+/// This lock is held while outputs are renamed into place. Code that ends the process early must take it
+/// first.
 pub static PUBLISHING: Mutex<()> = Mutex::new(());
 
 /// Marks a Markdown file as ours to replace.
@@ -22,12 +23,13 @@ pub const STAMP: &str = "<!-- Written by knudsen. -->";
 const LEDGER_FORMAT: &str = "knudsen outputs 1";
 /// After this long, a temporary file is taken for abandoned even if its writer cannot be seen.
 const LONGEST_WRITE: Duration = Duration::from_secs(30 * 24 * 3600);
-/// The same for a [`Turn`], which lasts only while files are renamed.
+/// After this long a [`Turn`] is taken for abandoned. It normally lasts only while files are renamed.
 const LONGEST_TURN: Duration = Duration::from_secs(120);
 
 pub struct Folder {
     pub path: PathBuf,
-    /// Chunks, shard marks, the lock and the ledger.
+    /// The folder of the chunks, the shard marks, the lock and the ledger, which lists the outputs of earlier
+    /// runs.
     pub work: PathBuf,
 }
 
@@ -45,13 +47,15 @@ pub struct StagingFolder {
 }
 
 impl StagingFolder {
-    /// This file is made once. If the stage is removed, later writes make its folders again, but not the mark.
+    /// A marker file that shows the staging folder to be intact. If something removes that folder, later
+    /// writes create it again, but without the marker.
     fn mark(&self) -> PathBuf {
         self.holder.path().join("whole")
     }
 }
 
-/// The sole right to replace the outputs. Only one node can create its file, whatever the locks do.
+/// The exclusive right to replace the outputs. It is held by creating a file, which only one node can do,
+/// even where file locks do not work across nodes.
 struct Turn(PathBuf);
 
 impl Turn {
@@ -166,7 +170,7 @@ impl Folder {
         for name in old.difference(&new) {
             files::remove(&self.path.join(name))?;
             if let Some((folder, _)) = name.split_once('/') {
-                // This fails, as it should, while anything is left in there.
+                // This removes the folder only if it is empty, so a failure is expected.
                 let _ = fs::remove_dir(self.path.join(folder));
             }
         }

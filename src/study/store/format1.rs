@@ -136,8 +136,8 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    /// Looks in the saved descriptions, in `spec`, in `spec` without its overrides, and in the study of the
-    /// manifest. `names` are those in the folder `work`.
+    /// Identifies the block of each chunk among `names`, which are the files in `work`. It tries the saved
+    /// descriptions, `spec`, `spec` without its overrides, and the study in the manifest.
     pub fn identify(work: &Path, names: &[String], spec: &Spec) -> Self {
         let mut unknown: BTreeSet<&str> = names.iter().filter_map(|name| Some(parse_name(name)?.0)).collect();
         let mut blocks = Self::default();
@@ -184,7 +184,7 @@ impl Blocks {
         }
     }
 
-    /// Saves what was learnt, since the study and the manifest that told it may change.
+    /// Saves the newly identified blocks, since the study and the manifest that identified them may change.
     pub fn save(&self, work: &Path) -> Result<()> {
         self.unsaved.iter().try_for_each(|key| {
             let json = serde_json::to_string(&self.known[key]).map_err(Error::system)?;

@@ -29,7 +29,7 @@ pub struct JobKeys {
     runs: Vec<Range<usize>>,
 }
 
-/// `length` consecutive points of a chunk that are consecutive in a block too.
+/// A run of `length` points that are consecutive both in a chunk and in a block, with its start in each.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Match {
     pub in_chunk: usize,
@@ -86,7 +86,7 @@ impl JobKeys {
         })
     }
 
-    /// The points that a block has too.
+    /// The runs of these points that also lie in the block with these `dimensions`.
     pub fn find_in(&self, dimensions: &[Dimension]) -> Vec<Match> {
         let Some((base, steps)) = self.steps(dimensions) else { return Vec::new() };
         let locate = |mut point: usize| {
@@ -107,8 +107,8 @@ impl JobKeys {
         found.coalesce(join).collect()
     }
 
-    /// What the axes that are not listed add to an index in the block, and what each listed value adds.
-    /// `None` if no point can be in the block.
+    /// The offset in the block's index that the unlisted axes contribute, and the offset of each value of
+    /// each listed axis. It is `None` if no point can be in the block.
     fn steps(&self, dimensions: &[Dimension]) -> Option<(usize, Vec<Vec<Option<usize>>>)> {
         let step = |axis: &Dimension, id: &u64| axis.position(*id).map(|position| position * axis.stride);
         let unlisted = dimensions.iter().filter(|axis| self.axes.iter().all(|(key, _)| key != axis.key));
@@ -121,7 +121,7 @@ impl JobKeys {
     }
 }
 
-/// Rising ranges, with those that touch made one.
+/// Joins those of the rising `ranges` that touch.
 pub fn joined(ranges: impl Iterator<Item = Range<usize>>) -> Vec<Range<usize>> {
     ranges
         .coalesce(|run, next| if run.end == next.start { Ok(run.start..next.end) } else { Err((run, next)) })

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use crate::text::sha256;
 
-/// Names the processes that this one can see in `/proc`: those of one boot, one namespace and one user.
+/// A hash that identifies the process table which this process sees in `/proc`: its boot, namespace and user.
 fn process_table() -> Option<String> {
     let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
     let namespace = fs::read_link("/proc/self/ns/pid").ok()?;
@@ -22,8 +22,8 @@ pub fn tag() -> String {
     format!("{}-{}-", process_table().unwrap_or_default(), std::process::id())
 }
 
-/// Whether the writer of `path`, whose [`tag`] starts `tagged`, has ended. A process of another node cannot be
-/// seen, so it counts as ended only once `path` has been unchanged for `patience`.
+/// Whether the process that wrote `path` has ended. `tagged` starts with that process's [`tag`]. A process on
+/// another node cannot be seen, so it counts as ended only once `path` has been unchanged for `patience`.
 pub fn is_abandoned(path: &Path, tagged: &str, patience: Duration) -> bool {
     let mut parts = tagged.split('-');
     let has_ended = match (parts.next(), parts.next()) {

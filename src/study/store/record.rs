@@ -25,7 +25,7 @@ pub enum Part {
 #[derive(PartialEq)]
 enum Per {
     Job,
-    /// Each job of experiments, which has no other fields.
+    /// Once in each job of experiments. Such a job has no fields of the other kinds.
     ExperimentJob,
     Condition,
     /// Each condition whose coefficients cannot be read from Robin's.
@@ -60,11 +60,12 @@ fields! {
     };
     /// The norms of what `error.of` compares.
     Error: "error", Summary, Condition, |_, _| 2;
-    /// The norms of the own error of ρ, from the spectral and finite-difference solvers.
+    /// The norms of the numerical error in ρ that the spectral and finite-difference solvers cause.
     LimitError: "limit_error", Summary, Condition, |_, settings| if has_exact_limit(settings) { 0 } else { 2 };
     /// The largest difference of b₀ to b₄ from those of the modal method.
     HalfSpaceError: "half_space_error", Summary, Job, |_, settings| usize::from(settings.solvers.half_space != HalfSpaceMethod::Modal);
-    /// The largest difference of ρ from the closed form with the same b's, where `LimitError` does not tell it.
+    /// The largest difference of ρ from the closed form with the same b's. It is stored only where
+    /// `LimitError` mixes the errors of both solvers.
     DiffusionError: "diffusion_error", Summary, Condition, |_, settings| {
         usize::from(settings.solvers.half_space != HalfSpaceMethod::Modal && settings.solvers.diffusion != DiffusionMethod::Analytic)
     };
@@ -72,7 +73,7 @@ fields! {
     FourierModel: "fourier_model", Summary, ConditionWithCoefficients, |_, _| FourierModel::SIZE;
     /// b₀ʳ. It is 0 where this field is absent.
     InflowRight: "b0_right", Summary, Job, |block, _| usize::from(block.has_inflow_right());
-    /// The same of a `FourierModel`.
+    /// The b₀ʳ of a `FourierModel`.
     FourierInflowRight: "fourier_b0_right", Summary, ConditionWithCoefficients, |block, _| usize::from(block.has_inflow_right());
     /// 1 if the coefficients of `robin_3` and `robin_4` are expanded in the absorption, and else 0.
     IsExpanded: "is_expanded", Summary, Job, |_, settings| usize::from(settings.has_corrected_condition());
@@ -80,11 +81,11 @@ fields! {
     Kinks: "kinks", Summary, Job, |block, _| usize::from(block.is_heated());
     /// The energy temperature that is farthest from 0.
     PeakTemperature: "peak_temperature", Summary, Job, |block, _| usize::from(block.has_thickness());
-    /// The same of ρ.
+    /// The ρ that is farthest from 0.
     FourierPeak: "fourier_peak", Summary, Condition, |block, _| usize::from(block.has_thickness());
     /// The flux at x = 0 of a stack, with Robin's conditions and R.
     RobinFlux: "robin_flux", Summary, Job, |block, _| usize::from(block.model.stack.is_some());
-    /// 1/R of each interface, and the largest number for perfect contact.
+    /// 1/R of each interface. Perfect contact is stored as the largest finite number.
     InterfaceConductance: "interface_conductance", Summary, Job, |block, _| block.model.interfaces();
     /// The energy temperature on the left and on the right of each interface.
     InterfaceTemperatures: "interface_temperatures", Summary, Job, |block, _| 2 * block.model.interfaces();
@@ -120,7 +121,7 @@ fields! {
     };
     /// ⟨f₀⟩, ⟨f₁⟩ and ⟨f₂⟩ at the sampled depths, one after the other.
     NearLayers: "near_layers", Profiles, Job, layers_length;
-    /// The same for f₃, f₄ and the solution for the φ at x = 1.
+    /// The means of f₃, f₄ and the solution for the φ at x = 1, laid out like `NearLayers`.
     FarLayers: "far_layers", Profiles, Job, layers_length;
 }
 
@@ -142,13 +143,15 @@ fn layers_length(block: &Block, settings: &Settings) -> usize {
     if settings.output.layers { 3 * block.model.groups.sampled_depths().len() } else { 0 }
 }
 
-/// Whether results with these fields hold `field`, which is one of a whole job.
+/// Whether results with these fields hold `field`, which must be a field of the whole job, not of a
+/// condition.
 pub fn has_field(fields: &[FieldList; 2], field: Field) -> bool {
     let (_, name, part, ..) = FIELDS[field as usize];
     fields[part as usize].iter().any(|(stored, _)| stored == name)
 }
 
-/// A `Field`. For one that each condition has, a pair of it and the condition's position in `Settings::conditions`.
+/// The index of a `Field`. For a field that each condition has, it also encodes the condition's position in
+/// `Settings::conditions`.
 #[derive(Clone, Copy)]
 pub struct Key(usize);
 
@@ -171,7 +174,7 @@ pub type FieldList = Vec<(String, usize)>;
 pub struct Layout {
     pub fields: FieldList,
     pub width: usize,
-    /// By `Key`. An absent field has an empty range.
+    /// The place of each field in a row, indexed by `Key`. An absent field has an empty range.
     places: Vec<Range<usize>>,
 }
 
@@ -278,7 +281,7 @@ pub struct RecordWriter<'a> {
 }
 
 impl<'a> RecordWriter<'a> {
-    /// `row` is NaN, but for the fields that an earlier run has left.
+    /// `row` must be NaN, except for the fields that were copied from an earlier run.
     pub fn new(layouts: &'a Layouts, row: &'a mut [f64]) -> Self {
         Self { layouts, row, is_finite: true }
     }

@@ -29,7 +29,8 @@ pub struct Overlap {
 }
 
 impl Overlap {
-    /// The block's right sides, each with its segments. `chunk` is the number that these refer to.
+    /// The block's right sides, each with its segments. `chunk` is the index of the chunk that the segments
+    /// point to.
     pub fn segments(&self, chunk: usize) -> impl Iterator<Item = (usize, Segment)> {
         let sides = self
             .sides
@@ -57,7 +58,7 @@ struct WantedBlock<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Need {
     WholeResult,
-    /// T, to which the rest can be added.
+    /// Only the kinetic temperature T, from which the rest can be computed.
     KineticSolution,
 }
 
@@ -127,8 +128,8 @@ impl<'a> Wanted<'a> {
     pub fn served_by(&self, contents: &Contents) -> Vec<Overlap> {
         let stored = &contents.context;
         let mut served = self.fitting(contents);
-        // Two models of one material each keep to their own chunks. The last bits of a job depend on its
-        // grid, so they would else depend on which model ran first.
+        // Two models with the same material each use only their own chunks. The last bits of a job depend on
+        // its grid, so they would otherwise depend on which model ran first.
         if stored.solver_version.is_some() && served.iter().any(|(wanted, _)| wanted.model == stored.model) {
             served.retain(|(wanted, _)| wanted.model == stored.model);
         }
@@ -222,7 +223,7 @@ fn overlaps(contents: &Contents, blocks: &[WantedBlock], need: Need) -> impl Ite
 
 /// What a file turned out to be.
 pub enum Found {
-    /// A chunk, and the wanted jobs in it. Its checksum was tested if it has any.
+    /// A chunk, and the wanted jobs in it. Its checksum has been tested if it holds any wanted job.
     Chunk(Box<Chunk>, Vec<Overlap>),
     Damaged,
     /// A chunk of this many bytes whose jobs are not known: of format 1 and another study, or of a later format.

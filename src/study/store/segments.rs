@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-/// Consecutive cases that are consecutive jobs of a chunk. Its numbers are short, as a study may have millions.
+/// Consecutive cases that are consecutive jobs of a chunk. It uses 32-bit numbers, as a study may have
+/// millions of segments.
 #[derive(Clone, Copy)]
 pub struct Segment {
     start: u32,

@@ -48,8 +48,8 @@ impl<'a> Task<'a> {
         Self::distinct(portion.iter().flat_map(|(block, cases)| Self::group(block, |_| vec![cases.clone()])))
     }
 
-    /// Leaves out the right sides that an earlier task computes too. Jobs that differ only in a parameter that does not
-    /// touch them are stored under one key, and one chunk serves them all.
+    /// Leaves out the right sides that an earlier task computes too. Jobs that differ only in a parameter
+    /// which does not affect them are stored under one key, so one chunk holds them all.
     fn distinct(tasks: impl Iterator<Item = Self>) -> Vec<Self> {
         let [first, _] = Self::split(tasks, |block| Some(Context::new(block)));
         first
@@ -62,7 +62,8 @@ impl<'a> Task<'a> {
         })
     }
 
-    /// The first of the jobs that agree in their axes and in their `context`, and the others.
+    /// Splits the jobs in two: the first of each set that agrees in its axes and its `context`, and the
+    /// remaining duplicates.
     fn split(tasks: impl Iterator<Item = Self>, context: fn(&Block) -> Option<Context>) -> [Vec<Self>; 2] {
         let (mut planned, mut parts) = (HashMap::<_, HashSet<Vec<u64>>>::new(), [Vec::new(), Vec::new()]);
         for task in tasks {
@@ -107,9 +108,9 @@ impl<'a> Task<'a> {
 /// The chunks of a folder, and where the jobs of one portion of a study are in them.
 pub struct Store {
     pub(super) chunks: Vec<Chunk>,
-    /// By block and right side.
+    /// Where the stored jobs are, indexed by block and then by right side.
     pub(super) segments: Vec<Vec<Segments>>,
-    /// By block.
+    /// The layouts of each block's results.
     pub(super) layouts: Vec<Layouts>,
     /// The names and sizes of the chunks whose jobs are not known.
     pub(super) unidentified: Vec<(String, usize)>,
@@ -128,7 +129,7 @@ impl Store {
         self.chunks.iter().any(|chunk| record::has_field(&chunk.contents.fields, Field::Temperature))
     }
 
-    /// As `scan`, for the jobs of which this much is stored.
+    /// Like `scan`, but finds the jobs for which at least `need` is stored.
     pub fn scan_for(need: Need, folder: &Path, spec: &Spec, portion: &Portion) -> Result<Self> {
         let (names, wanted) = (files::names(folder)?, Wanted::new(spec, portion, need));
         let blocks = format1::Blocks::identify(folder, &names, spec);
@@ -161,7 +162,8 @@ impl Store {
             }
         }
         let resolve = |(block, overlaps): (&Block, Vec<(usize, Overlap)>)| {
-            // Work from this solver comes before that of format 1, wherever the chunks of either end.
+            // Work from the current solver is preferred to that of format 1, however the chunks of each are
+            // divided.
             let (current, old): (Vec<_>, Vec<_>) = overlaps
                 .into_iter()
                 .partition(|(chunk, _)| chunks[*chunk].contents.context.solver_version.is_some());
@@ -196,7 +198,8 @@ impl Store {
         portion.iter().map(in_block).sum()
     }
 
-    /// Says why missing jobs that were computed once cannot be used. Each block names its nearest stored work.
+    /// Says why missing jobs that were computed before cannot be reused. For each block it describes the
+    /// stored work that differs least.
     pub fn explain_missing(&self, spec: &Spec, portion: &Portion) -> Option<String> {
         let (wanted, mut nearest) =
             (Wanted::new(spec, portion, Need::WholeResult), BTreeMap::<usize, Vec<String>>::new());

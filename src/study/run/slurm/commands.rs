@@ -36,7 +36,7 @@ pub struct Queued {
     pub status: ExitStatus,
 }
 
-/// Empty where `scontrol` is missing or fails.
+/// The output of `scontrol`, which is empty if the command is missing or fails.
 fn scontrol(cluster: Option<&str>, arguments: &[&str]) -> String {
     let cluster = cluster.map(|name| format!("--clusters={name}"));
     let output = Command::new("scontrol").args(cluster).args(arguments).stdin(Stdio::null()).output();
@@ -107,7 +107,8 @@ fn job_id(line: &str) -> Option<JobId> {
     is_id.then(|| JobId { number: number.to_owned(), cluster: cluster.map(str::to_owned) })
 }
 
-/// The id in `printed`. Where its form does not single it out, `is_ours` must confirm exactly one number.
+/// Finds the job id in `printed`. If the text is ambiguous, `is_ours` must confirm exactly one of its
+/// numbers.
 fn find_id(printed: &str, is_ours: impl Fn(&JobId) -> bool) -> Option<JobId> {
     let ids = || printed.lines().filter_map(|line| Some((job_id(line)?, line.trim())));
     // A notice may hold a number alone on a line, so the longer forms count first.

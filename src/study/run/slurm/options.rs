@@ -63,7 +63,7 @@ pub const HIDDEN_VARIABLES: [&str; 2] = ["SBATCH_WAIT", "SBATCH_ARRAY_INX"];
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Options {
-    /// What every call of `sbatch` gets.
+    /// The options that are passed to every call of `sbatch`.
     pub words: Vec<String>,
     /// `--wait`, which only the merge gets.
     pub wait: bool,
@@ -132,7 +132,7 @@ impl Options {
         Ok(value.is_none() && !is_among(&LONG_FLAGS) && has_value)
     }
 
-    /// The same for a group of short options, such as `-HQt5`.
+    /// Reads a group of short options, such as `-HQt5`, and returns whether the next word is a value.
     fn short(&mut self, word: &str, next: Option<&str>) -> Result<bool> {
         let (mut kept, mut takes_next) = (String::new(), false);
         for (at, letter) in word.char_indices().skip(1) {

@@ -55,7 +55,8 @@ fn absolute(path: &Path) -> Result<String> {
         .map_err(|_| Error::in_file(path, "a batch script needs a path in UTF-8"))
 }
 
-/// The line that names the library in the script, where `--export=NONE` cannot lose it.
+/// The script's line that sets the path of the LAPACK library. It is in the script so that `--export=NONE`
+/// cannot drop it.
 fn library_setting(options: &Options) -> Result<String> {
     let is_chosen_for_the_job =
         options.words.iter().any(|word| word.contains(&format!("{LIBRARY_VARIABLE}=")));
@@ -70,7 +71,8 @@ fn library_setting(options: &Options) -> Result<String> {
     Ok(format!("export {LIBRARY_VARIABLE}={}\n", shell_word(&library)))
 }
 
-/// What runs this command in a script, where it is not the executable of this process but a Python interpreter's.
+/// The words that start this command in a script. They are set when the running executable is a Python
+/// interpreter.
 pub static LAUNCHER: OnceLock<Vec<String>> = OnceLock::new();
 
 /// This command, as shell words.
@@ -129,14 +131,15 @@ impl<'a> Submission<'a> {
         &self.scripts[job as usize].path
     }
 
-    /// Where the `queued` jobs are, if the user named clusters. Of several, Slurm picks one for each job, and an
-    /// id has meaning on that one only.
+    /// The cluster that holds the `queued` jobs, if the user named clusters. Given several, Slurm picks one
+    /// for each job, and a job id is valid only on that one.
     fn cluster<'b>(&'b self, queued: &'b [JobId]) -> Option<&'b str> {
         let named = self.request.options.clusters.as_deref()?;
         Some(queued.first()?.cluster.as_deref().unwrap_or(named))
     }
 
-    /// Our defaults come before the user's options, which can so replace them. `fixed` comes after.
+    /// The arguments of one call of `sbatch`. Our defaults come first, so that the user's options can
+    /// override them, and `fixed` comes after those.
     fn arguments(&self, job: Job, queued: &[JobId], fixed: Option<String>) -> Vec<String> {
         let (name, log) = if job == Job::Array { ("shard", "%A_%a") } else { ("merge", "%j") };
         let mut words = vec![format!("--job-name={}-{name}", self.name)];
@@ -203,7 +206,7 @@ impl<'a> Submission<'a> {
         Ok(())
     }
 
-    /// Takes the scripts from `folder`, so that a trial leaves nothing among the results.
+    /// Moves the scripts' paths into `folder`, so that a trial submission leaves nothing among the results.
     pub fn with_scripts_in(mut self, folder: &Path) -> Self {
         for Script { path, .. } in &mut self.scripts {
             *path = folder.join(path.file_name().unwrap_or_default());
