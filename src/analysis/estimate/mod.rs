@@ -21,7 +21,7 @@ use crate::text::{counted, exact};
 use errors::{CurveRows, LinearModel};
 use objective::{Derivative, Objective, Trial};
 pub use residuals::Residuals;
-use search::Minimum;
+use search::{Minimum, Start};
 pub use theories::{Apparent, theories};
 
 /// An unknown is not fixed by the data if its standard error is above this share of its size.
@@ -170,13 +170,13 @@ impl Estimation<'_> {
                 Rules::Chosen,
             )
         };
-        let first = match guess.map(|guess| start_at(guess.to_vec())) {
-            Some(Ok(first)) => first,
-            _ => start_at(self.unknowns.iter().map(|unknown| unknown.start).collect())?,
+        let (first, start) = match guess.map(|guess| start_at(guess.to_vec())) {
+            Some(Ok(first)) => (first, Start::Guess),
+            _ => (start_at(self.unknowns.iter().map(|unknown| unknown.start).collect())?, Start::Given),
         };
         let minimum = match self.unknowns {
             [] => Minimum { trial: first, derivatives: Vec::new(), has_converged: true },
-            _ => search::minimum(&mut objective, first)?,
+            _ => search::minimum(&mut objective, first, start)?,
         };
         let mut of_held = Vec::new();
         for (place, held) in (self.unknowns.len()..).zip(self.held) {

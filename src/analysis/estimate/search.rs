@@ -12,6 +12,7 @@ use nalgebra::{DMatrix, DVector, Dyn};
 
 use super::errors::{is_negligible, orthonormal};
 use super::objective::{Derivative, Objective, Trial};
+use super::residuals::{Residuals, to_radians};
 use super::{Rules, Unknown};
 use crate::error::Result;
 use crate::solver::dot;
@@ -29,6 +30,16 @@ const REACH: f64 = 1e6;
 const SETTLED: f64 = 0.01;
 /// A doubtful fit is tried again from this many other starts.
 const RESTARTS: usize = 3;
+/// A minimum may be a false one if a curve's residuals have a trend and an rms past the first share, or are past the
+/// second. A phase counts in radians.
+const MISFITS: [f64; 2] = [0.005, 0.05];
+
+/// Where a search begins.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Start {
+    Given,
+    Guess,
+}
 
 /// The end of a search.
 pub struct Minimum {
@@ -100,8 +111,17 @@ impl Unknown {
 }
 
 /// The best minimum that is found from `first`, and from other starts if that one is in doubt.
-pub fn minimum(objective: &mut Objective, first: Trial) -> Result<Minimum> {
-    let unknowns = objective.estimation.unknowns;
+///
+/// A misfit alone is no doubt if `first` is a guess from a like model, which has had that search.
+pub fn minimum(objective: &mut Objective, first: Trial, start: Start) -> Result<Minimum> {
+    let (estimation, unknowns) = (objective.estimation, objective.estimation.unknowns);
+    let is_misfit = |trial: &Trial| {
+        estimation.measured().any(|(place, curve)| {
+            let residuals = Residuals::new(curve, &trial.signals[place]);
+            residuals.trend(curve, MISFITS[0]).is_some()
+                || residuals.rms() * to_radians(curve.compared) > MISFITS[1]
+        })
+    };
     let is_sound = |found: &Result<Minimum>| {
         found.as_ref().is_ok_and(|found| {
             let is_inside = |(place, unknown): (usize, &Unknown)| {
@@ -109,15 +129,17 @@ pub fn minimum(objective: &mut Objective, first: Trial) -> Result<Minimum> {
                 let is_ignored = value != unknown.start && is_negligible(&found.derivatives[place].residuals);
                 !unknown.has_run_off(value) && !is_ignored && found.blocked_side(place).is_none()
             };
-            found.has_converged && unknowns.iter().enumerate().all(is_inside)
+            found.has_converged
+                && unknowns.iter().enumerate().all(is_inside)
+                && (start == Start::Guess || !is_misfit(&found.trial))
         })
     };
     let mut best = descend(objective, first.clone());
     if is_sound(&best) {
         return best;
     }
-    for start in other_starts(objective, &first) {
-        let found = objective.trial(start, Rules::Chosen).and_then(|start| descend(objective, start));
+    for values in other_starts(objective, &first) {
+        let found = objective.trial(values, Rules::Chosen).and_then(|trial| descend(objective, trial));
         let squares =
             |found: &Result<Minimum>| found.as_ref().map_or(f64::INFINITY, |found| found.trial.squares());
         if squares(&found) < (1.0 - 1e-6) * squares(&best) {

@@ -156,7 +156,10 @@ impl Apparent {
             curves: &[Comparison { compared, measured: Some(&measured) }],
             resolution: tolerance,
         };
-        let fit = estimation.under(&[Theory::Fourier], &setting)?.remove(0);
+        let mut model =
+            SolvedSignals { setting: &setting, theory: Theory::Fourier, tolerance, solvers: Vec::new() };
+        let of_twin = estimation.unknowns.iter().map(|unknown| unknown.start).collect_vec();
+        let fit = estimation.run(&mut model, Some(&of_twin))?;
         let value = |place: usize| {
             let fitted = fit
                 .values

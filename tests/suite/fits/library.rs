@@ -143,3 +143,16 @@ fn silicon_seems_to_conduct_less_under_a_small_or_fast_spot() {
         assert_within(found, expected, 0.015);
     }
 }
+
+#[test]
+fn a_start_that_is_ten_times_off_does_not_end_in_a_false_minimum() {
+    // A flat curve at a low G crosses the true one, and is better than its neighbours.
+    let experiment = pulsed(spot(7e-6), 9e6, &geometric(1e-10, 4e-9, 16));
+    let signal = solid(2e8, 140.0, 67e-9).unwrap().signal(&experiment, Theory::Fourier).unwrap();
+    let ratios = signal.iter().map(|value| -value.re / value.im).collect_vec();
+    let estimator = Estimator::new(&[Measurement::new(Compared::Ratio, &ratios).unwrap()]);
+    let estimator = estimator.with_unknown("G", 2e7, POSITIVE).unwrap();
+    let fits =
+        estimator.fit(|values| Ok(vec![(solid(values[0], 140.0, 67e-9)?, experiment.clone())])).unwrap();
+    assert_within(fits[0].values[0], 2e8, 1e-4);
+}
