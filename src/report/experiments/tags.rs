@@ -207,9 +207,17 @@ impl TagTable {
             || self.varied.iter().copied().filter(|column| self.rows[0][*column].symbol.plain != EXPERIMENT);
         let needs_names = !(0..self.rows.len()).map(|row| self.words_of(row, unnamed())).all_unique();
         let columns = if needs_names { self.varied.clone() } else { unnamed().collect() };
+        // A parameter and the size that it sets, as in `pump: 2*w` or an offset of either sign, are one setting.
+        let follows = |column: &usize| {
+            let [own, other] = [*column, along].map(|column| &self.rows[0][column]);
+            let pairs = self.rows.iter().map(|row| (&row[along].text, &row[*column].text));
+            let is_tied = !own.is_name && own.is_of_experiment != other.is_of_experiment;
+            is_tied && pairs.unique().map(|(text, _)| text).all_unique()
+        };
+        let columns = columns.into_iter().filter(|column| *column != along && !follows(column)).collect_vec();
         let mut lines = indexmap::IndexMap::<String, Vec<usize>>::new();
         for row in (0..self.rows.len()).filter(|row| self.rows[*row][along].number.is_some()) {
-            let name = self.words_of(row, columns.iter().copied().filter(|column| *column != along));
+            let name = self.words_of(row, columns.iter().copied());
             lines.entry(name).or_default().push(row);
         }
         lines.into_iter().collect()

@@ -219,3 +219,12 @@ fn names_of_experiments_and_files_stay_text() {
     }
     assert_fragments_fit(&sandbox, "s", "booktabs,graphicx");
 }
+
+#[test]
+fn a_scan_of_the_offset_is_one_line() {
+    let grid = "grid: {model: bare, parameters: {s: [-2 um, -1 um, 0 um, 1 um, 2 um]}}";
+    let sandbox =
+        run(format!("{MODELS}{grid}\nexperiments: {{e: {{pump: 2 um, offset: s, frequency: 1 MHz}}}}"));
+    let figure = sandbox.read("results/s/figures/signal-1.svg");
+    assert!(figure.contains("amplitude") && !figure.contains("offset = "), "{figure}");
+}
