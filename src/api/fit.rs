@@ -39,6 +39,8 @@ impl Measurement {
 
     /// Sets the zero of time and the phase of a raw scan, and keeps the points whose delays are then in `range`.
     ///
+    /// `modulation` is the frequency in hertz if the probe is delayed, and 0 if the pump is.
+    ///
     /// # Errors
     /// If the scan has no rise, or `range` holds no point or one before the rise.
     pub fn aligned(
@@ -46,6 +48,7 @@ impl Measurement {
         delays: &[f64],
         signal: &[Complex],
         range: RangeInclusive<f64>,
+        modulation: f64,
     ) -> Result<Self> {
         if delays.len() != signal.len() {
             let [delays, values] = [counted(delays.len(), "delay"), counted(signal.len(), "value")];
@@ -57,6 +60,7 @@ impl Measurement {
             compared,
             range: [Some(*range.start()), Some(*range.end())],
             align: true,
+            modulation: checked("modulation", modulation, 0.0..=1e15)?,
             lag: Some(Lag::Negative),
             phase_offset: None,
             weight: 1.0,

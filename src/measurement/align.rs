@@ -2,8 +2,12 @@
 //!
 //! A pulse heats at once, so the signal jumps at zero delay, and the jump is wholly in phase.
 
+use std::f64::consts::TAU;
+
 use itertools::Itertools;
 use num_complex::Complex64;
+
+use crate::text::rounded;
 
 /// The signal is averaged over at most this long on each side of the rise, in seconds. Later, it drifts.
 const WINDOW: f64 = 20e-12;
@@ -11,6 +15,8 @@ const WINDOW: f64 = 20e-12;
 const LONGEST_RISE: f64 = 50e-12;
 /// The least number of points on each side of the rise.
 const POINTS: usize = 3;
+/// A zero that is off by half of this many seconds moves κ of a crystal by about 0.5%.
+const COARSE_STEP: f64 = 6e-12;
 
 /// What was taken from a scan's delays, and from its phase.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,10 +27,13 @@ pub struct Alignment {
     pub phase: f64,
     /// The standard error of that phase, from the noise beside the jump.
     pub phase_error: f64,
+    /// Between the delays on either side of `zero`, in seconds.
+    step: f64,
 }
 
 impl Alignment {
-    pub fn find(delays: &[f64], signal: &[Complex64]) -> Result<Self, String> {
+    /// `modulation` is that of [`Selection`](super::Selection).
+    pub fn find(delays: &[f64], signal: &[Complex64], modulation: f64) -> Result<Self, String> {
         let mut scan = delays.iter().copied().zip(signal.iter().copied()).collect_vec();
         scan.retain(|(delay, value)| delay.is_finite() && value.is_finite());
         scan.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -46,6 +55,11 @@ impl Alignment {
         let [Some(early), Some(zero), Some(late)] = [0.25, 0.5, 0.75].map(reaches) else {
             return Err(no_rise());
         };
+        let next = scan.partition_point(|(delay, _)| *delay <= zero).min(scan.len() - 1);
+        let step = scan[next].0 - scan[next - 1].0;
+        for (delay, value) in &mut scan {
+            *value *= Complex64::cis(TAU * modulation * (*delay - zero));
+        }
         let margin = 1.5 * (late - early);
         let before = scan.iter().copied().rev().filter(|(delay, _)| *delay < zero - margin);
         let after = scan.iter().copied().filter(|(delay, _)| *delay > zero + margin);
@@ -67,7 +81,17 @@ impl Alignment {
         let phase_error = sides.iter().map(variance_of_mean).sum::<f64>().sqrt();
         // A scan of noise alone has a half height too, but no lasting jump. Hot electrons can give a far higher peak.
         let is_jump = jump.norm() > 0.05 * peak && phase_error < 0.05 && late - early < LONGEST_RISE;
-        is_jump.then(|| Self { zero, phase: jump.arg(), phase_error }).ok_or_else(no_rise)
+        is_jump.then(|| Self { zero, phase: jump.arg(), phase_error, step }).ok_or_else(no_rise)
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        (self.step > COARSE_STEP).then(|| {
+            format!(
+                "the delays at the rise are {} ps apart, so zero delay may be off by half of that, which no error \
+                 includes. Scan the rise more finely",
+                rounded(1e12 * self.step, 3)
+            )
+        })
     }
 }
 

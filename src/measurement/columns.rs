@@ -104,7 +104,7 @@ pub enum Choice {
 }
 
 fn squeezed(name: &str) -> String {
-    name.to_lowercase().replace(['_', ' ', '-', '−', '.'], "")
+    name.to_lowercase().replace(['_', ' ', '-', '−', '.', ',', '(', ')'], "")
 }
 
 fn recognise(name: &str) -> Option<Reading> {
@@ -123,9 +123,15 @@ pub struct Title {
 }
 
 impl Title {
-    /// From `delay`, `Delay (ps)`, `delay[ps]`, `delay_ps` or `delay / ps`. An unknown name may have a unit too.
+    /// From `delay`, `Delay (ps)`, `delay[ps]`, `delay_ps`, `delay, ps` or `delay / ps`. An unknown name may have a unit too.
     pub fn new(text: &str) -> Self {
-        let bracketed = text.find(['(', '[']).filter(|_| text.ends_with([')', ']']));
+        // The name may have brackets, as in `V(in) (uV)`, and so may the unit.
+        let open = if text.ends_with("))") || text.ends_with(")]") {
+            text.find(['(', '['])
+        } else {
+            text.rfind(['(', '['])
+        };
+        let bracketed = open.filter(|_| text.ends_with([')', ']']));
         let bracketed = bracketed.map(|open| (&text[..open], &text[open + 1..text.len() - 1]));
         let suffixed =
             text.rmatch_indices(['_', '/', ' ']).take(2).map(|(at, _)| (&text[..at], &text[at + 1..]));
@@ -142,6 +148,11 @@ impl Title {
         // `A` is the unit of a current too.
         let is_foreign = |units: Units| self.unit != "A" && units::factor(units, &self.unit).is_some();
         self.named.filter(|_| ![units::LENGTH, units::TEMPERATURE, CELSIUS].into_iter().any(is_foreign))
+    }
+
+    /// Whether its name is that of an angular frequency.
+    pub fn is_angular(&self) -> bool {
+        ["omega", "ω", "angular"].iter().any(|word| self.text.to_lowercase().contains(word))
     }
 
     pub fn is_named(&self, name: &str) -> bool {

@@ -97,6 +97,8 @@ pub struct Selection {
     /// The least and the largest delay or frequency, in seconds or hertz.
     pub range: [Option<f64>; 2],
     pub align: bool,
+    /// The frequency of modulation in hertz if the probe is delayed, as the phase then falls with the delay. Else 0.
+    pub modulation: f64,
     pub lag: Option<Lag>,
     /// The instrument's own phase in degrees, which is taken from each reading.
     pub phase_offset: Option<f64>,
@@ -128,7 +130,8 @@ impl MeasuredCurve {
             Readings::Signal(signal) => {
                 let signal = signal.iter().map(|value| value * Complex64::cis(-offset.to_radians()));
                 let signal = signal.map(|value| Complex64::new(value.re, sign * value.im)).collect_vec();
-                let alignment = selection.align.then(|| Alignment::find(&abscissae, &signal));
+                let alignment =
+                    selection.align.then(|| Alignment::find(&abscissae, &signal, selection.modulation));
                 let alignment = alignment.transpose().map_err(|reason| (None, reason))?;
                 let turned = |phase: f64| {
                     signal.iter().map(|value| compared.of(value * Complex64::cis(-phase))).collect_vec()
@@ -242,7 +245,9 @@ impl Selection {
             let points = counted(abscissae.len(), "point");
             return Err((
                 None,
-                format!("`from` and `to` leave none of its {points}, from {least} to {most} {unit}"),
+                format!(
+                    "`from` and `to` leave none of its {points}, from {least} to {most} {unit}. A bare number is in {unit}"
+                ),
             ));
         }
         Ok(kept)

@@ -1,5 +1,6 @@
 //! Reads a measured file. Where a column or a unit is in doubt, the error names the key that settles it.
 
+use std::borrow::Cow;
 use std::f64::consts::PI;
 use std::path::Path;
 
@@ -8,7 +9,7 @@ use num_complex::Complex64;
 
 use super::columns::{Choice, Reading, Title};
 use super::curve::{Abscissa, Compared, MeasuredCurve, Readings, Selection};
-use super::table::MeasuredTable;
+use super::table::{MeasuredTable, SHORTEST_TABLE, is_number};
 use crate::encoding::decode;
 use crate::error::{Error, Result};
 use crate::text::shorten;
@@ -41,7 +42,8 @@ impl FileFormat {
         selection: &Selection,
     ) -> Result<(MeasuredCurve, Vec<String>)> {
         let decoded = decode(path, bytes)?;
-        let table = MeasuredTable::new(path, &decoded.text)?;
+        let text = without_bars(&decoded.text);
+        let table = MeasuredTable::new(path, &text)?;
         let abscissa = match selection.abscissa {
             Abscissa::Delay => Reading::Delay,
             Abscissa::Frequency => Reading::Frequency,
@@ -78,7 +80,9 @@ impl FileFormat {
                 (Some(point), reason) => Error::at_line(path, table.lines()[point], reason),
                 (None, reason) => table.error(reason),
             })?;
-        Ok((curve, decoded.warning.iter().chain(&table.warnings).cloned().collect()))
+        let of_zero = curve.alignment.as_ref().and_then(|(found, _)| found.warning());
+        let of_zero = of_zero.map(|warning| format!("{}: {warning}", path.display()));
+        Ok((curve, decoded.warning.iter().chain(&table.warnings).cloned().chain(of_zero).collect()))
     }
 
     /// The abscissa's column, and then one or two that give what is compared.
@@ -131,7 +135,20 @@ impl FileFormat {
         let in_header = units::factor(reading.units(), &title.unit);
         let largest =
             values.iter().filter(|value| value.is_finite()).fold(0.0, |most, value| value.abs().max(most));
+        let given = self.units.iter().find(|(known, _)| *known == reading).map(|(_, factor)| *factor);
+        let refuse =
+            |reason: &str| Err(table.error(format!("the column `{}` {reason}", shorten(&title.text))));
         let (only_possible, example) = match reading {
+            Reading::Frequency
+                if title.unit.contains("rad") || given.or(in_header).is_none() && title.is_angular() =>
+            {
+                return refuse("is an angular frequency; divide it by 2π, and title it `frequency (Hz)`");
+            }
+            Reading::Amplitude if title.unit.to_lowercase().starts_with("db") => {
+                return refuse(
+                    "is in decibels; save the amplitude itself, or use the phase with `compare: phase`",
+                );
+            }
             Reading::Delay => ((largest <= LARGEST_IN_SECONDS).then_some(1.0), "ps"),
             Reading::Frequency => ((largest >= LEAST_IN_HERTZ).then_some(1.0), "Hz"),
             Reading::Phase => ((largest > LEAST_IN_DEGREES).then_some(PI / 180.0), "deg"),
@@ -139,7 +156,6 @@ impl FileFormat {
             Reading::Amplitude | Reading::Ratio => return Ok(1.0),
         };
         let (name, number) = (reading.name(), column + 1);
-        let given = self.units.iter().find(|(known, _)| *known == reading).map(|(_, factor)| *factor);
         let reason = match (given, in_header) {
             (Some(given), Some(own)) if given != own => {
                 return Err(
@@ -156,6 +172,18 @@ impl FileFormat {
         Err(table.error(format!(
             "the {name} in column {number} {reason}; give one, as in `{name}_unit: {example}`"
         )))
+    }
+}
+
+/// Semicolons take the place of bars that part numbers. A bar elsewhere, as in the title `|R|`, is no separator.
+fn without_bars(text: &str) -> Cow<'_, str> {
+    let has_barred_numbers = |line: &&str| {
+        line.contains('|') && line.split('|').filter(|cell| is_number(cell.trim())).count() >= 2
+    };
+    if text.lines().filter(has_barred_numbers).count() >= SHORTEST_TABLE {
+        text.replace('|', ";").into()
+    } else {
+        text.into()
     }
 }
 

@@ -15,11 +15,11 @@ use crate::units;
 /// The header and its row of units are looked for in this many lines above the numbers.
 const HEADING_LINES: usize = 4;
 /// This many rows of numbers in a row are a table. Fewer may be settings above it.
-const SHORTEST_TABLE: usize = 3;
+pub const SHORTEST_TABLE: usize = 3;
 
 type Line<'a> = (usize, &'a str);
 
-fn is_number(cell: &str) -> bool {
+pub fn is_number(cell: &str) -> bool {
     parse_number(&cell.replace(',', ".")).is_some()
 }
 
@@ -76,9 +76,10 @@ impl<'a> MeasuredTable<'a> {
         let rows = lines[start..end].iter().map(cells).collect::<Result<_>>()?;
         let outside = lines[..start].iter().filter(|(_, line)| starts_with_number(line)).chain(&lines[end..]);
         let outside = outside.map(|(line, _)| *line).collect_vec();
+        let (plural, verb) = if outside.len() == 1 { ("", "is") } else { ("s", "are") };
         let warning = (!outside.is_empty()).then(|| {
             format!(
-                "{}: the table is in lines {first_line} to {}; line {} is not read as data",
+                "{}: the table is in lines {first_line} to {}; line{plural} {} {verb} not read as data",
                 path.display(),
                 lines[end - 1].0,
                 shorten(&crate::text::runs(&outside))

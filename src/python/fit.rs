@@ -16,16 +16,16 @@ use crate::error::{Error, Result};
 use crate::measurement::Compared;
 use crate::solver::periodic::Complex;
 
-/// The delays of a raw scan, its two components, and the earliest and the latest delay to keep.
-type RawScan = (Vec<f64>, Vec<f64>, Vec<f64>, f64, f64);
+/// The delays of a raw scan, its two components, the earliest and the latest delay to keep, and its `modulation`.
+type RawScan = (Vec<f64>, Vec<f64>, Vec<f64>, f64, f64, f64);
 
 /// From a `knudsen.Measurement`.
 fn measurement(given: &Bound<PyAny>) -> PyResult<Measurement> {
     let compared = choice("compare", &given.getattr("compare")?, &Compared::ALL, Compared::name)?;
     let measurement = match given.getattr("_raw")?.extract::<Option<RawScan>>()? {
-        Some((delays, real, imaginary, earliest, latest)) => {
+        Some((delays, real, imaginary, earliest, latest, modulation)) => {
             let signal = real.iter().zip(imaginary).map(|(re, im)| Complex::new(*re, im)).collect_vec();
-            Measurement::aligned(compared, &delays, &signal, earliest..=latest)?
+            Measurement::aligned(compared, &delays, &signal, earliest..=latest, modulation)?
         }
         None => Measurement::new(
             compared,

@@ -77,13 +77,15 @@ class Measurement:
         *,
         earliest: float,
         latest: float = math.inf,
+        modulation: float = 0,
         compare: str = "ratio",
         weight: float = 1,
     ) -> Measurement:
         """Sets the zero of time and the phase of a raw scan, and keeps the delays from earliest to latest.
 
         The result's `delay` has the delays for its `Experiment`. `zero_delay`, in seconds, and `zero_phase`,
-        in degrees, are what was taken from the scan's delays and its phase.
+        in degrees, are what was taken from the scan's delays and its phase. If the probe is the delayed
+        beam, give the frequency as `modulation`, since the phase then turns with the delay.
         """
         named = {"delay": delay, "in_phase": in_phase, "out_of_phase": out_of_phase}
         times, real, imaginary = (_doubles(name, array) for name, array in named.items())
@@ -93,7 +95,7 @@ class Measurement:
         scan = cls.__new__(cls)
         ends = _number("earliest", earliest), _number("latest", latest)
         scan.compare, scan.weight = compare, weight
-        scan._raw = (times.tolist(), real.tolist(), imaginary.tolist(), *ends)
+        scan._raw = (times.tolist(), real.tolist(), imaginary.tolist(), *ends, _number("modulation", modulation))
         values, delays, (scan.zero_delay, scan.zero_phase) = _core._measured(scan)
         scan.values, scan.delay = _doubles("values", values), _doubles("delay", delays)
         return scan

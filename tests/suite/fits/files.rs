@@ -40,6 +40,9 @@ fn every_form_of_a_file_gives_the_same_curve() {
             "frequency_unit: MHz, phase_unit: rad",
         ),
         (file("f (Hz),phase (deg)\n", |f, s| format!("{f},{}", -degrees(s))), "lag: positive"),
+        (file("f (Hz) | phase (deg)\n", |f, s| format!("{f} | {}", degrees(s))), ""),
+        (file("Frequency, kHz\t|R|\tPhase, deg\n", |f, s| polar(f / 1e3, s)), ""),
+        (file("f (Hz);V(in) (uV);V(out) (mV)\n", |f, s| format!("{f};{};{}", 1e3 * s.re, s.im)), ""),
         (file("f (Hz),phase (deg)\n", |f, s| format!("{f},{}", degrees(s) + 360.0)), ""),
         (file("f (Hz),phase (deg)\n", |f, s| format!("{f},{}", degrees(-s))), "phase_offset: 180"),
     ];
@@ -64,6 +67,9 @@ fn what_is_in_doubt_is_refused_with_the_key_that_settles_it() {
         (file("f (Hz),phase\n", |f, s| format!("{f},{}", s.arg())), "", "`phase_unit: deg`"),
         (file("f,phase\n", |f, s| plain(f / 1e6, s)), "", "`frequency_unit: Hz`"),
         (file("f (rpm),phase\n", plain), "", "unknown unit `rpm`"),
+        (file("omega,phase\n", plain), "columns: {frequency: 1, phase: 2}", "angular frequency"),
+        (file("f (rad/s),phase\n", plain), "frequency_unit: Hz", "angular frequency"),
+        (file("f (Hz),R (dBV)\n", plain), "compare: amplitude", "decibels"),
         (file("f (Hz),phase\n", plain), "frequency_unit: kHz", "`frequency_unit` is not the unit"),
         (file("f (Hz),phase\n", |f, s| plain(f, s.conj())), "", "`lag: positive`"),
         (file("f (Hz),phase\n", |f, s| plain(f, -s)), "", "`phase_offset: 180`"),
@@ -88,7 +94,7 @@ fn what_is_in_doubt_is_refused_with_the_key_that_settles_it() {
 }
 
 /// A scan whose stage is `zero` picoseconds off, and whose lock-in amplifier `phase` degrees. Its pulses last 1 ps.
-fn raw_scan(zero: f64, phase: f64) -> String {
+fn raw_scan(zero: f64, phase: f64, delayed: Delayed) -> String {
     let near = (-20..20).map(|step| f64::from(step) + 0.5);
     let times = near.chain(geometric(20.0, 4000.0, 30)).collect_vec();
     let signal = |times: Vec<f64>| {
@@ -99,7 +105,8 @@ fn raw_scan(zero: f64, phase: f64) -> String {
     let after = signal(times.iter().map(|time| time.max(20.0)).collect());
     let (mut noise, jump) = (Noise(3), 1.2 * after[0].re);
     let row = |(time, after): (&f64, &Complex)| {
-        let value = (after - jump * 0.5 * (1.0 - time.tanh())) * Complex::cis(phase.to_radians()) / jump;
+        let turn = phase.to_radians() - if delayed == Delayed::Probe { TAU * 9e-6 * time } else { 0.0 };
+        let value = (after - jump * 0.5 * (1.0 - time.tanh())) * Complex::cis(turn) / jump;
         format!("{} {} {}\n", time + zero, value.re + 1e-4 * noise.normal(), value.im + 1e-4 * noise.normal())
     };
     "delay (ps)  X  Y\n".to_owned() + &times.iter().zip(&after).map(row).join("")
@@ -110,7 +117,7 @@ fn a_raw_scan_is_set_and_both_settings_are_printed() {
     let experiment = "e: {frequency: 9 MHz, repetition: 80 MHz, delayed: pump, data: {file: d.txt, align: true, from: 0.1 ns}}";
     let sandbox = Sandbox::with_study(study(experiment, "estimate: [G, k]"));
     for (zero, phase) in [(-3.2, 25.0), (240.0, -170.0)] {
-        sandbox.write("d.txt", raw_scan(zero, phase));
+        sandbox.write("d.txt", raw_scan(zero, phase, Delayed::Pump));
         let printed = sandbox.knudsen("run s.yaml").ok().stdout;
         let curve = &sandbox.table("s/curves")[0];
         assert!((curve.number("zero_delay") * 1e12 - zero).abs() < 0.01);
@@ -119,7 +126,22 @@ fn a_raw_scan_is_set_and_both_settings_are_printed() {
         assert_within(estimate(&sandbox, "k").number("value"), 35.0, 0.005);
         assert_eq!(sandbox.table("s/error_shares")[1].text("cause"), "phase of e");
     }
-    let scan = raw_scan(0.0, 0.0);
+    // A delayed probe turns the phase beside the rise, which is no part of the instrument's own.
+    let phases = [(Delayed::Pump, "pump"), (Delayed::Probe, "probe")].map(|(delayed, beam)| {
+        sandbox.write("d.txt", raw_scan(0.0, 10.0, delayed));
+        assert!(
+            !sandbox
+                .knudsen(&format!("run s.yaml --set experiments.e.delayed={beam}"))
+                .ok()
+                .stderr
+                .contains("apart")
+        );
+        sandbox.table("s/curves")[0].number("zero_phase")
+    });
+    assert!((phases[0] - phases[1]).abs() < 1e-3, "{phases:?}");
+    let scan = raw_scan(0.0, 0.0, Delayed::Pump);
+    sandbox.write("d.txt", scan.lines().take(13).chain(scan.lines().skip(23)).join("\n"));
+    sandbox.knudsen("run s.yaml").with(0, &["11 ps apart"]);
     sandbox.write("d.txt", scan.lines().take(1).chain(scan.lines().skip(41)).join("\n"));
     sandbox.knudsen("run s.yaml").with(2, &["`align` finds no rise"]);
     sandbox.write("d.txt", scan);

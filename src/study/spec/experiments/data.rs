@@ -43,6 +43,7 @@ impl<'a> Data<'a> {
         keys: keys::Data<'a>,
         abscissa: Abscissa,
         compared: Compared,
+        modulation: f64,
     ) -> Result<Self> {
         let file = keys.file.ok_or_else(|| node.missing("file"))?;
         let numbers = [&keys.from, &keys.to, &keys.weight, &keys.phase_offset];
@@ -63,6 +64,7 @@ impl<'a> Data<'a> {
             compared,
             range: [from?, to?],
             align,
+            modulation,
             lag: keys.lag.map(|node| node.choice(&lags)).transpose()?,
             phase_offset: keys.phase_offset.map(|node| node.number_in(-360.0..=360.0)).transpose()?,
             weight: keys.weight.map_or(Ok(1.0), |node| node.number_in(1e-30..=1e30))?,

@@ -73,7 +73,12 @@ impl<'a> Definition<'a> {
             return Err(node
                 .error(format!("a measured curve has one {key}; give each curve an experiment of its own")));
         }
-        Data::read(node, keys, abscissa, self.compared()?.unwrap_or(Compared::usual(has_pulses))).map(Some)
+        let without_points = self.experiment(None)?;
+        let is_turning = without_points.pulses.is_some_and(|pulses| pulses.delayed == Delayed::Probe);
+        let modulation =
+            without_points.frequencies.first().filter(|_| is_turning).map_or(0.0, |hertz| *hertz);
+        let compared = self.compared()?.unwrap_or(Compared::usual(has_pulses));
+        Data::read(node, keys, abscissa, compared, modulation).map(Some)
     }
 
     /// The experiment, at the delays or the frequencies of `data` if it has any. Its numbers are not yet checked
@@ -82,7 +87,9 @@ impl<'a> Definition<'a> {
         let keys = &self.keys;
         let axis = |node: &Option<Node>, key: &str, abscissa: Abscissa, units| match (node, data) {
             (Some(node), _) => {
-                node.axis(Spacing::Log, |value| value.within(value.quantity(units)?, 0.0..=1e30))
+                // The experiment's own check has the remedy for a negative delay.
+                let least = if abscissa == Abscissa::Delay { -1e30 } else { 0.0 };
+                node.axis(Spacing::Log, |value| value.within(value.quantity(units)?, least..=1e30))
             }
             (None, Some(data)) if data.abscissa == abscissa => Ok(data.curve.abscissae.clone()),
             // The keys of an experiment are checked even where its file cannot be read.
