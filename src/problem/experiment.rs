@@ -143,11 +143,17 @@ impl Pulses {
         })?;
         require(!self.delays.is_empty(), || "pulses need at least one `delay`".to_owned())?;
         let period = self.repetition.recip();
+        let turn = match self.delayed {
+            Delayed::Pump => {
+                ", and take 360° × `frequency`/`repetition` from the phase, as the pump is delayed"
+            }
+            Delayed::Probe => "",
+        };
         self.delays.iter().try_for_each(|&delay| {
             require(delay > 0.0 && delay < period, || {
                 format!(
                     "a delay of {} s is outside the period of the pulses: it must lie between 0 and {} s. Give its \
-                     unit, as in `100 ps`, or shorten it, or lower `repetition`. For a time before a pulse, add the period",
+                     unit, as in `100 ps`, or shorten it, or lower `repetition`. For a time before a pulse, add the period{turn}",
                     exact(delay),
                     rounded(period, 6)
                 )

@@ -18,6 +18,7 @@ use super::names::Names;
 use super::sentences::{self, ReportText};
 use super::table::TableKind;
 use crate::problem::Theory;
+use crate::study::run::signal_channels::is_crossed;
 use crate::study::tables::experiments::{ExperimentSet, JobDigest};
 use crate::study::tables::findings::Findings;
 use crate::text::{counted, exact, spread};
@@ -154,9 +155,13 @@ impl Sources<'_> {
             )),
             Some(if self.has_kinetic() { TWIN } else { "No layer has phonons, so there is only Fourier's law." }.to_owned()),
             jobs().any(has_channels).then(|| {
-                "The kinetic signal depends on the stack's frequency channels, which this report does not vary. Run it \
-                 again with twice as many channels to see by how much."
-.to_owned()
+                let is_checked = jobs().any(|job| job.label.model.stack.as_deref().is_some_and(is_crossed));
+                let how = match is_checked {
+                    true => ". Where phonons cross an interface, a few jobs were solved again with twice as many, and a \
+                             change past 1% or 0.2° gets a warning.",
+                    false => ", which this report does not vary. Run it again with twice as many channels to see by how much.",
+                };
+                format!("The kinetic signal depends on the stack's frequency channels{how}")
             }),
             setups().any(|setup| setup.experiment.pulses.is_some()).then(|| {
                 "The ratio is minus the in-phase signal over the out-of-phase one.".to_owned()

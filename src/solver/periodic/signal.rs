@@ -16,7 +16,7 @@ use super::sample::{Conduction, Sample, SampleLayer};
 use super::wavenumbers::{self, Onset, Wavenumber};
 use crate::problem::{Experiment, Heating, ProblemError, Theory};
 use crate::solver::error::{Result, SolverError};
-use crate::text::{exact, rounded};
+use crate::text::{counted, exact, rounded};
 
 /// Relative to the amplitude of each value.
 pub const DEFAULT_SIGNAL_TOLERANCE: f64 = 1e-6;
@@ -53,22 +53,13 @@ pub struct SignalSolver {
     solved: SolvedLayers,
 }
 
-/// The largest relative difference of two signals, and the index of its point.
-#[derive(Clone, Copy)]
-struct Difference {
-    size: f64,
-    point: usize,
+/// The relative difference of two signals at each point.
+fn differences<'a>(coarse: &'a [Complex], fine: &'a [Complex]) -> impl Iterator<Item = f64> + 'a {
+    coarse.iter().zip(fine).map(|(coarse, fine)| ((coarse - fine).norm() / fine.norm()).min(f64::MAX))
 }
 
-impl Difference {
-    fn of(coarse: &[Complex], fine: &[Complex]) -> Self {
-        let sizes = coarse
-            .iter()
-            .zip(fine)
-            .map(|(coarse, fine)| ((coarse - fine).norm() / fine.norm()).min(f64::MAX));
-        let (point, size) = sizes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0));
-        Self { size, point }
-    }
+fn largest_difference(coarse: &[Complex], fine: &[Complex]) -> f64 {
+    differences(coarse, fine).fold(0.0, f64::max)
 }
 
 impl SignalSolver {
@@ -110,8 +101,8 @@ impl SignalSolver {
         let (mut steps, mut coarse) = ([0; 3], self.evaluate(layers, [0; 3])?);
         loop {
             let fine = self.evaluate(layers, raised(steps, in_use))?;
-            let difference = Difference::of(&coarse, &fine);
-            if difference.size <= AGREEMENT * self.tolerance {
+            let difference = largest_difference(&coarse, &fine);
+            if difference <= AGREEMENT * self.tolerance {
                 self.steps = Some(raised(steps, in_use));
                 return Ok(fine);
             }
@@ -121,16 +112,16 @@ impl SignalSolver {
                 let alone = raised(steps, [0, 1, 2].map(|other| other == rule));
                 let is_only = alone == raised(steps, in_use);
                 changes[rule] = if is_only {
-                    difference.size
+                    difference
                 } else {
-                    Difference::of(&coarse, &self.evaluate(layers, alone)?).size
+                    largest_difference(&coarse, &self.evaluate(layers, alone)?)
                 };
             }
             let threshold = changes.into_iter().fold(0.0, f64::max).min(AGREEMENT * self.tolerance / 3.0);
             let at_fault = [0, 1, 2].map(|rule| in_use[rule] && changes[rule] >= threshold);
             steps = raised(steps, at_fault);
             if at_fault == [false; 3] || steps.iter().zip(LAST_STEPS).any(|(step, last)| *step >= last) {
-                return Err(self.not_met(difference));
+                return Err(self.not_met(&coarse, &fine));
             }
             coarse = if at_fault == in_use { fine } else { self.evaluate(layers, steps)? };
         }
@@ -150,9 +141,23 @@ impl SignalSolver {
         Ok(layers)
     }
 
-    fn not_met(&self, difference: Difference) -> SolverError {
-        let (frequency, delay) = self.experiment.points().nth(difference.point).unwrap_or_default();
-        let delay = delay.map_or(String::new(), |delay| format!(" and a delay of {} s", rounded(delay, 4)));
+    /// It spans all the points at fault, so that one edit of the experiment is enough.
+    fn not_met(&self, coarse: &[Complex], fine: &[Complex]) -> SolverError {
+        let points = self.experiment.points().zip(differences(coarse, fine));
+        let missed = points
+            .filter(|(_, size)| *size > AGREEMENT * self.tolerance)
+            .map(|(point, _)| point)
+            .collect_vec();
+        let span = |values: Vec<f64>, unit: &str| {
+            let (least, most) = values.into_iter().minmax().into_option()?;
+            Some(format!("{} {unit}", [least, most].map(|end| rounded(end, 4)).iter().dedup().join(" to ")))
+        };
+        let frequencies = span(missed.iter().map(|point| point.0).collect(), "Hz").unwrap_or_default();
+        let delays = span(missed.iter().filter_map(|point| point.1).collect(), "s");
+        let delays = delays.map(|span| format!(" and a delay of {span}")).unwrap_or_default();
+        let difference = largest_difference(coarse, fine);
+        let which = if missed.len() == 1 { "that point" } else { "those points" };
+        let loosen = if difference < AGREEMENT * TOLERANCES.end() { ", or loosen the tolerance" } else { "" };
         let cause = match self.experiment.heating {
             Heating::Spot { offset, .. } if offset > 0.0 => {
                 " Little heat may reach so far an `offset` there."
@@ -163,11 +168,12 @@ impl SignalSolver {
             _ => "",
         };
         SolverError::Unresolved(format!(
-            "the tolerance {} cannot be met: at {} Hz{delay}, the finest rules differ by {} of the amplitude.{cause} \
-             Loosen the tolerance, or leave that point out",
+            "the tolerance {} cannot be met at {} of {}: at {frequencies}{delays}, the finest rules differ by up to {} \
+             times the amplitude.{cause} Leave {which} out{loosen}",
             exact(self.tolerance),
-            rounded(frequency, 4),
-            rounded(difference.size, 2)
+            missed.len(),
+            counted(fine.len(), "point"),
+            rounded(difference, 2)
         ))
     }
 

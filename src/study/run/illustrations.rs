@@ -4,8 +4,8 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::checks::{self, ChannelCheck, CheckedModel, InterfaceRange};
-
 use super::samples::{Curves, Differences, Field, Sampler};
+use super::signal_channels;
 use super::stacks::StackSamples;
 use crate::analysis::ReducedModel;
 use crate::analysis::film::Boundary;
@@ -94,7 +94,9 @@ impl<'a> Illustrations<'a> {
             },
             || drawn.into_par_iter().map(solve).collect(),
         );
-        let warnings = [checks::long_paths(findings), limits.1, interfaces.1, channels.1].concat();
+        let of_signals = signal_channels::warnings(findings, stored);
+        let warnings =
+            [checks::long_paths(findings), limits.1, interfaces.1, channels.1, of_signals].concat();
         Self { limits: limits.0, interfaces: interfaces.0, channels: channels.0, solutions, warnings }
     }
 

@@ -11,6 +11,7 @@ mod problems;
 pub mod runner;
 pub mod samples;
 pub mod shard;
+pub mod signal_channels;
 pub mod slurm;
 pub mod stacks;
 pub mod threads;

@@ -117,6 +117,12 @@ fn a_study_that_cannot_be_fitted_says_why() {
         (ONE, "estimate: [G]\nuncertainty: {G: 3%}", "fitted once, or held"),
         (ONE, "estimate: {k: {max: 100}}", "outside its bounds"),
         (ONE, "uncertainty: {d: 3}", "as in `3%`"),
+        (ONE, "uncertainty: {G: 0.03}", "as in `3%`"),
+        (
+            "e: {frequency: 1e6, repetition: 8e7, delayed: pump, delay: -50 ps}",
+            "",
+            "add the period, and take 360°",
+        ),
         ("e: {frequency: 1 MHz}", "estimate: [G]", "nothing to fit to"),
         ("e: {data: {file: d.txt, from: 60 MHz}}", "estimate: [G, k]", "the data have 2 points"),
         (

@@ -10,7 +10,7 @@ use crate::document::Node;
 use crate::error::Result;
 use crate::formula::{self, Parameters, Scope};
 use crate::study::spec::parameters::read_value;
-use crate::text::{exact, shorten, suggestion};
+use crate::text::{exact, rounded, shorten, suggestion};
 
 /// The parameters that a job varies.
 #[derive(Default)]
@@ -106,6 +106,16 @@ impl Varied {
                     let value = exact(value);
                     return Err(node.error(format!(
                         "it is more than `{name}` itself, {value}; write a share as in `3%`"
+                    )));
+                }
+                // Taken as it stands, `G: 0.03` would add nothing to an error.
+                amount
+                    if (1e-3..1.0_f64.min(1e-3 * value.abs())).contains(&amount)
+                        && node.text()?.parse::<f64>().is_ok() =>
+                {
+                    let (value, percent) = (exact(value), rounded(100.0 * amount, 6));
+                    return Err(node.error(format!(
+                        "it is in the unit of `{name}`, which is {value}, and so is almost nothing; write a share as in `{percent}%`"
                     )));
                 }
                 amount => amount,

@@ -9,7 +9,7 @@ use crate::analysis::estimate::theories;
 use crate::document::Node;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
-use crate::problem::{ETA_VARIABLES, FAR, Problem, Reflection, Reflector, SizedLayer, Theory};
+use crate::problem::{ETA_VARIABLES, FAR, Problem, Reflection, Reflector, SizedLayer, Stack, Theory};
 use crate::solver::periodic::{Back, Sample};
 use crate::study::spec::axes::{Axis, Stage};
 use crate::study::spec::grid::{Model, Size};
@@ -142,7 +142,10 @@ pub fn sample(model: &Model, back: Back, size: Size) -> Result<Sample> {
     if model.stack.as_ref().is_some_and(|stack| stack.is_heated()) {
         return Err(Error::input("a layer has a `source`, and an experiment brings its own heat; remove it"));
     }
-    let stack = model.layered()?;
+    sample_of(model.layered()?, back, size)
+}
+
+pub fn sample_of(stack: Arc<Stack>, back: Back, size: Size) -> Result<Sample> {
     let layers = match size.thickness {
         Some(thickness) if stack.is_film => {
             vec![SizedLayer { thickness, kn: size.kn, source: None }]

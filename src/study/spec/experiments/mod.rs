@@ -12,6 +12,6 @@ mod plan;
 mod study_keys;
 
 pub use data::DataFile;
-pub use job::{ExperimentJob, back, backs, sample, sizes};
+pub use job::{ExperimentJob, back, backs, sample, sample_of, sizes};
 pub use plan::{Plan, Setup};
 pub use study_keys::{check_keys, record};

@@ -102,3 +102,34 @@ fn a_signal_that_misses_its_tolerance_fails_only_its_job() {
     assert_eq!(sandbox.table("s/signals").iter().map(|row| row.text("experiment")).collect_vec(), ["near"]);
     assert_eq!(sandbox.table("s/failures").len(), 1);
 }
+
+#[test]
+fn a_failure_spans_the_points_at_which_a_grating_has_decayed() {
+    // The slowest wave decays as exp(−4π²Dt/period²), with D above 7e-5 m²/s: by e⁻³ at 1 ns, and past e⁻⁵⁰ at 20 ns.
+    let experiment = |delays: &str| {
+        let keys =
+            format!("grating: 1 um, frequency: 0, repetition: 1 MHz, delayed: probe, delay: [{delays}]");
+        Sandbox::with_study(format!(
+            "{}grid: {{model: s}}\nexperiments: {{e: {{{keys}}}}}",
+            model("fourier").unwrap()
+        ))
+    };
+    let words = ["2 of 3 points", "a delay of 2e-8 to 5e-8 s", "Leave those points out"];
+    experiment("1 ns, 20 ns, 50 ns").knudsen("run s.yaml").with(1, &words);
+    experiment("1 ns").knudsen("run s.yaml").ok();
+}
+
+#[test]
+fn a_signal_that_depends_on_the_channels_gets_a_warning() {
+    let run = |channels: usize| {
+        let model = model("channel").unwrap().replace("channels: 5", &format!("channels: {channels}"));
+        let experiments = "experiments: {e: {depth: 10 nm, frequency: 1e8, compare: amplitude}}";
+        let sandbox = Sandbox::with_study(format!("{model}grid: {{model: s}}\n{experiments}"));
+        (sandbox.knudsen("run s.yaml").ok().stderr, sandbox.table("s/signals")[0].number("amplitude"))
+    };
+    let ((warned, own), (_, finer)) = (run(3), run(6));
+    let start = "with 6 frequency channels in place of 3, the kinetic amplitude of `e` moves by up to ";
+    let said: f64 = warned.split_once(start).expect(&warned).1.split('%').next().unwrap().parse().unwrap();
+    assert!((said / (100.0 * (finer / own - 1.0).abs()) - 1.0).abs() < 0.05, "{warned}");
+    assert!(!run(1).0.contains("frequency channels in place"));
+}
