@@ -47,6 +47,11 @@ mod testing;
 mod text;
 mod units;
 
+/// Makes the examples of the manual's page for Rust doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;
+
 pub use analysis::estimate::Apparent;
 pub use analysis::{Accumulation, Fluid, InPlane, Over, ReducedErrors, ReducedModel};
 pub use api::{Channels, Layer, Stack, StackSolution};

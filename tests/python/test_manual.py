@@ -1,4 +1,4 @@
-"""The examples of docs/python.md run as they are written, one after the other."""
+"""The examples of the manual run as they are written, one after the other."""
 
 import doctest
 import re
@@ -22,6 +22,15 @@ def test_every_example_runs(root, tmp_path, monkeypatch):
         exec(example, names)  # noqa: S102
     assert names["fit"].x[0] == pytest.approx(0.35, abs=1e-6)
     assert Path("results/mine/report.html").exists()
+
+
+def test_the_example_reads_a_table(root, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    knudsen.run({"grid": {"kn": [1 / 8, 1 / 16], "phi": "v"}}, out="results", name="second-order")
+    (example,) = re.findall(r"```python\n(.*?)```", (root / "docs/results.md").read_text("utf-8"), re.DOTALL)
+    names = {}
+    exec(example, names)  # noqa: S102
+    assert names["robin"].collect().height == 2
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,18 @@
 //! The examples in the README and the manual run as they are written.
 
 use std::fs;
+use std::path::PathBuf;
 
 use crate::sandbox::{ROOT, Sandbox};
 
+fn pages() -> impl Iterator<Item = PathBuf> {
+    let files = [ROOT.to_owned(), format!("{ROOT}/docs")].map(|folder| fs::read_dir(folder).unwrap());
+    let paths = files.into_iter().flatten().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+}
+
 fn blocks(language: &str) -> Vec<String> {
-    let pages = fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
-    let texts =
-        pages.chain([format!("{ROOT}/README.md").into()]).map(|page| fs::read_to_string(page).unwrap());
+    let texts = pages().map(|page| fs::read_to_string(page).unwrap());
     let in_page = |text: String| {
         let fenced = text.split("```").skip(1).step_by(2);
         Vec::from_iter(
@@ -36,6 +41,28 @@ fn every_study_runs() {
 fn every_command_runs() {
     for script in blocks("sh").iter().filter(|script| !script.starts_with("make")) {
         Sandbox::new().shell(script).ok();
+    }
+}
+
+/// A `console` block needs a file of the reader's own, or Slurm.
+#[test]
+fn every_command_on_a_readers_file_runs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("kappa-m111111_si_pbesol.hdf5", &blocks("csv")[0]);
+    sandbox.write("sweep.yaml", "grid: {kn: {from: 1/8, to: 1/64, count: 32}}");
+    let consoles = blocks("console").concat();
+    for arguments in consoles.lines().filter_map(|line| line.strip_prefix("$ knudsen ")) {
+        sandbox.shell(&format!("knudsen {}", arguments.replace("submit", "submit --dry-run"))).ok();
+    }
+}
+
+#[test]
+fn code_is_only_on_pages_that_a_test_runs() {
+    let python = ["python.md", "results.md", "experiments.md", "fits.md"];
+    for page in pages() {
+        let (text, name) = (fs::read_to_string(&page).unwrap(), page.file_name().unwrap().to_str().unwrap());
+        assert_eq!(text.contains("```rust"), name == "rust.md", "{name}");
+        assert_eq!(text.contains("```python"), python.contains(&name), "{name}");
     }
 }
 
@@ -75,7 +102,6 @@ fn the_four_orders_are_those_of_the_study() {
 
 #[test]
 fn every_link_leads_to_a_file_and_a_heading() {
-    let pages = fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
     let anchor = |heading: &str| {
         let kept = heading
             .trim_start_matches('#')
@@ -84,9 +110,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
             .filter(|letter| letter.is_alphanumeric() || " -_".contains(*letter));
         kept.collect::<String>().to_lowercase().replace(' ', "-")
     };
-    for page in
-        pages.chain([format!("{ROOT}/README.md").into()]).filter(|page| page.extension().unwrap() == "md")
-    {
+    for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
         // A link in a block of code, or at the end of a code span, is an example.
         let prose: String = text.split("```").step_by(2).collect();
