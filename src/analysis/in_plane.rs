@@ -27,9 +27,9 @@ const NAME: &str = "specularity";
 
 /// The in-plane conductivity of a material's films: the mean over the directions in the plane.
 ///
-/// With p the specularity of the faces, K = |v·n| τ/L and e = exp(−1/K),
+/// With p the specularity of the faces, K = |v_g·n| τ/L and e = exp(−1/K),
 ///
-/// κ = Σ C ½(|v|² − (v·n)²) τ [1 − (1 − p) K (1 − e)/(1 − p e)].
+/// κ = Σ C ½(|v_g|² − (v_g·n)²) τ [1 − (1 − p) K (1 − e)/(1 − p e)].
 ///
 /// A material without a normal n is integrated over all directions of v.
 ///
@@ -42,7 +42,7 @@ const NAME: &str = "specularity";
 #[derive(Clone, Debug)]
 pub struct InPlane {
     kappa_bulk: f64,
-    /// Of the modes with v·n = 0.
+    /// Of the modes with v_g·n = 0.
     kappa_parallel: f64,
     /// Of the other modes that a face reflects in full.
     kappa_reflected: f64,
@@ -50,7 +50,7 @@ pub struct InPlane {
     unit_warning: Option<String>,
 }
 
-/// Modes of one specularity, at the nodes of one unit of ln(|v·n| τ).
+/// Modes of one specularity, at the nodes of one unit of ln(|v_g·n| τ).
 #[derive(Clone, Debug)]
 struct PathBin {
     /// (1 − p)/p.

@@ -18,7 +18,7 @@ impl Material {
     /// The same material, with the rate `formula` added to 1/τ of each mode.
     ///
     /// The rate is in 1/s, and may be negative. It can use `omega` in rad/s, the material's temperature `T`, and
-    /// `speed`, which is |v| also along a normal.
+    /// `speed`, which is |v_g| also along a normal.
     ///
     /// ```
     /// let crystal = knudsen::Material::from_speeds(None, &[1e6], &[1e-10], &[3000.0])?;

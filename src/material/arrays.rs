@@ -36,7 +36,7 @@ impl Material {
         collect(omega, heat_capacity, relaxation_time, rows, None)
     }
 
-    /// The modes of a crystal's whole mesh, in a film whose `normal` n has any length: κ = Σ C (v·n)² τ.
+    /// The modes of a crystal's whole mesh, in a film whose `normal` n has any length: κ = Σ C (v_g·n)² τ.
     ///
     /// # Errors
     /// As [`Material::new`]; also if `normal` is zero, no mode moves along it, or the velocities lean to one side, as
@@ -56,7 +56,7 @@ impl Material {
 /// What only Python gives as arrays.
 #[cfg(feature = "python")]
 impl Material {
-    /// The same modes along a normal n, with v·n for each row of the arrays that they came from.
+    /// The same modes along a normal n, with v_g·n for each row of the arrays that they came from.
     pub(crate) fn with_normal_velocities(&self, normal: Normal, velocities: &[f64]) -> Result<Self> {
         let mut modes = self.modes().to_vec();
         for mode in &mut modes {

@@ -39,7 +39,7 @@ impl Material {
 
     /// As [`Material::read`], for a film whose normal n is a vector of any length in the file's Cartesian axes.
     ///
-    /// Each mode of the whole mesh crosses the film at the speed |v·n|, so that κ = Σ C (v·n)² τ.
+    /// Each mode of the whole mesh crosses the film at the speed |v_g·n|, so that κ = Σ C (v_g·n)² τ.
     ///
     /// # Errors
     /// As [`Material::read`]; also if `normal` is zero, or the file does not give the whole mesh's velocities.

@@ -14,7 +14,7 @@ pub struct PhononMode {
     pub lifetime: f64,
     /// NaN where the source has no frequencies.
     pub omega: f64,
-    /// |v·n| along the film's normal. `None` stands for all directions alike.
+    /// |v_g·n| along the film's normal. `None` stands for all directions alike.
     pub normal_speed: Option<f64>,
     /// The mode takes a share of a source's heat that is proportional to this times its heat capacity.
     pub heated: f64,
@@ -32,7 +32,7 @@ impl PhononMode {
         self.heat_capacity / self.lifetime
     }
 
-    /// Across the film: C v² τ / 3, or C (v·n)² τ along a normal.
+    /// Across the film: C |v_g|² τ / 3, or C (v_g·n)² τ along a normal.
     pub fn conductivity(&self) -> f64 {
         match self.normal_speed {
             None => self.heat_capacity * self.speed * self.path() / 3.0,
@@ -40,7 +40,7 @@ impl PhononMode {
         }
     }
 
-    /// Along a thick film: C v² τ / 3, or C ½(|v|² − (v·n)²) τ with a normal.
+    /// Along a thick film: C |v_g|² τ / 3, or C ½(|v_g|² − (v_g·n)²) τ with a normal.
     pub fn in_plane_conductivity(&self) -> f64 {
         match self.normal_speed {
             None => self.conductivity(),
@@ -50,7 +50,7 @@ impl PhononMode {
         }
     }
 
-    /// C v / 4, or C |v·n| / 2 along a normal.
+    /// C |v_g| / 4, or C |v_g·n| / 2 along a normal.
     pub fn ballistic_conductance(&self) -> f64 {
         self.heat_capacity * self.normal_speed.map_or(0.25 * self.speed, |speed| 0.5 * speed)
     }
@@ -106,7 +106,7 @@ impl Material {
         self.modes.len()
     }
 
-    /// Σ C v² τ / 3, or Σ C (v·n)² τ along a normal n.
+    /// Σ C |v_g|² τ / 3, or Σ C (v_g·n)² τ along a normal n.
     pub fn kappa_bulk(&self) -> f64 {
         self.kappa_bulk
     }

@@ -33,7 +33,7 @@ const FEW_GROUPS: usize = 20_000;
 /// normal: the film's normal, "x", "y", "z" or a Cartesian vector. It needs the velocity vectors of a
 ///     whole mesh, or `normal_velocity`. Without it, all directions count alike.
 /// heated: numbers, or a formula of `omega`. A mode takes a source's heat in proportion to this times its heat capacity.
-/// normal_velocity: v·n in m/s, beside speeds. Each mode then crosses the film both ways.
+/// normal_velocity: v_g·n in m/s, beside speeds. Each mode then crosses the film both ways.
 /// temperature: in kelvin, at which the arrays hold. It is `T` in `added_scattering`.
 /// added_scattering: a rate in 1/s that is added to 1/τ: numbers, or a formula of `omega`, `T` and `speed`.
 ///
@@ -191,7 +191,7 @@ impl Material {
         if self.0.is_fourier() { 0 } else { self.0.groups() }
     }
 
-    /// The bulk conductivity, Σ C v² τ / 3, or Σ C (v·n)² τ along a normal n, in W/(m K).
+    /// The bulk conductivity, Σ C |v_g|² τ / 3, or Σ C (v_g·n)² τ along a normal n, in W/(m K).
     #[getter]
     fn kappa_bulk(&self) -> f64 {
         self.0.kappa_bulk()
@@ -231,7 +231,7 @@ impl Material {
         self.column(py, self.0.has_heat_capacity(), |mode| mode.heat_capacity)
     }
 
-    /// The speed |v| of each mode that was kept. None for a table of cumulative κ.
+    /// The speed |v_g| of each mode that was kept. None for a table of cumulative κ.
     ///
     /// Along a normal, this array takes the modes' directions with it into a new `Material`.
     #[getter]
@@ -245,7 +245,7 @@ impl Material {
         }
     }
 
-    /// The speed |v·n| at which each mode that was kept crosses the film. None without a normal.
+    /// The speed |v_g·n| at which each mode that was kept crosses the film. None without a normal.
     #[getter]
     fn normal_velocity<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
         self.column(py, self.0.has_normal(), |mode| mode.normal_speed.unwrap_or(mode.speed))

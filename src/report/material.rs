@@ -114,7 +114,7 @@ impl<'a> Description<'a> {
             format!(
                 ", {} with {} 0",
                 self.groups_at_rest,
-                if self.normal.is_some() { "v·n =" } else { "speed" }
+                if self.normal.is_some() { "v_g·n =" } else { "speed" }
             )
         } else {
             String::new()

@@ -85,8 +85,11 @@ impl Axis {
         let range = [low - beyond, high + beyond];
         let stride = ((range[1] - range[0]) / MOST_DECADES).ceil() as i32;
         let few_decades = multiples(1.0, range).count() < 2;
+        // 2, 5 and 10 read better than 2×10⁰, 5×10⁰ and 10¹.
+        let is_plain = few_decades && -3.0 < range[0] && range[1] < 4.0;
         let tick = |(power, factor): (i32, i32)| {
             let text = match factor {
+                1 | 2 | 5 if is_plain => rounded(f64::from(factor) * 10_f64.powi(power), 1),
                 1 if power % stride == 0 => format!("10{}", superscript(power)),
                 2 | 5 if few_decades => format!("{factor}×10{}", superscript(power)),
                 _ => String::new(),
@@ -272,6 +275,7 @@ mod tests {
     #[test]
     fn ticks_are_round_and_at_least_two() {
         assert_eq!(texts(&Axis::logarithmic("", [1e-3, 0.2])), ["10⁻³", "10⁻²", "10⁻¹"]);
+        assert_eq!(texts(&Axis::logarithmic("", [2.0, 20.0])), ["2", "5", "10", "20"]);
         assert_eq!(texts(&Axis::linear("", [-1.0, 1.0], 0.0)), ["−1.0", "−0.5", "0.0", "0.5", "1.0"]);
         for values in
             [vec![], vec![0.0], vec![0.3], vec![1e-30, 1e30], vec![1e100], vec![0.0625, 0.25], vec![f64::NAN]]

@@ -40,7 +40,8 @@ fn card(entry: &IndexEntry, all: &[IndexEntry]) -> PageBlock<'static> {
         alarms: entry.alarms(),
         finding: entry.synopsis.headline.clone(),
         description: entry.synopsis.description.iter().map(paragraph).collect(),
-        thumbnail: thumbnail(entry),
+        // The answer, at the top of the page, has that study's picture.
+        thumbnail: thumbnail(entry).filter(|_| paper::answer(entry).is_none()),
     })
 }
 

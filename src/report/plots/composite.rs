@@ -47,7 +47,7 @@ pub fn overlay(subject: &Subject, solution: &SlabSamples) -> Option<Figure> {
     };
     let some = subject.share_of_jobs(across_slab.len());
     let caption = format!(
-        "The kinetic T (solid) and Fourier's ρ under the condition {condition} (dashed), with every Kn on one plot{some}. \
+        "The kinetic T (solid) and Fourier's ρ under the condition {condition} (dashed), on one plot{some}. \
          The layer at the wall gets thinner as Kn falls."
     );
     Some(subject.figure("overlay", caption, chart.draw()))

@@ -132,7 +132,11 @@ pub fn of_slab(subject: &Subject, solution: &SlabSamples) -> Vec<Figure> {
     let (detail, which) = match groups {
         1 => (String::new(), ""),
         _ if omega.is_nan() => (String::new(), ", for the group that conducts most"),
-        _ => (format!(", *ω* = {}", mathematics::times_ten(&rounded(*omega, 3))), ", at one frequency"),
+        _ => {
+            let is_si = size.thickness.is_some() && subject.units == UnitSystem::Si;
+            let unit = if is_si { " rad s⁻¹" } else { "" };
+            (format!(", *ω* = {}{unit}", mathematics::times_ten(&rounded(*omega, 3))), ", at one frequency")
+        }
     };
     if let Some(field) = directions {
         let caption = format!("The distribution f(x, v) over the direction cosine v{which}.");

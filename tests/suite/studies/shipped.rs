@@ -232,7 +232,8 @@ fn the_index_leads_from_each_figure_of_the_paper_to_ours() {
         let page = RESULTS.read(&format!("results/{file}"));
         assert!(anchor.is_empty() || page.contains(&format!("id=\"{anchor}\"")), "{address}");
     }
-    assert_eq!(index.matches("<img").count(), NAMES.len() + 1);
+    assert_eq!(index.matches("<img").count(), NAMES.len());
+    assert_eq!(index.matches("src=\"second-order/").count(), 1);
     for name in NAMES {
         crate::reports::pages::assert_shows_each_figure_once(&RESULTS, name);
     }
