@@ -47,7 +47,8 @@ fn with_newlines(text: String) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
-/// Bytes that are not all UTF-8. With the text comes the first doubtful place in it, and what is doubted.
+/// Decodes bytes that are not all UTF-8. It returns the text, and the position and description of its first
+/// doubtful letter.
 fn decode_legacy(bytes: &[u8], is_marked_utf8: bool) -> (String, Option<(usize, String)>) {
     let western = |bytes: &[u8]| WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
     let (mut letters, mut strays, mut stray_bytes) = (0, 0, 0);
@@ -71,7 +72,8 @@ fn decode_legacy(bytes: &[u8], is_marked_utf8: bool) -> (String, Option<(usize, 
     (text, doubt)
 }
 
-/// Western text has accents inside words, and a few signs. Another code page comes out as runs of them, or as rare ones.
+/// The position of the first letter that is unlikely in Western text, which has accents inside words and a
+/// few signs. Text in another code page decodes to runs of accents, or to rare signs.
 fn first_unlikely_letter(text: &str) -> Option<usize> {
     let letters: Vec<(usize, char)> = text.char_indices().collect();
     let at = |index: usize| letters.get(index).map_or(' ', |(_, letter)| *letter);

@@ -121,7 +121,8 @@ impl Document {
     }
 }
 
-/// A key sets itself in every entry of a list, such as joined grids, unless it is an index.
+/// Sets the value at the path `keys`. In a list, such as joined grids, a key that is not an index is set in
+/// every entry.
 fn assign(item: &mut Item, keys: &[&str], value: &Item) -> Result<(), String> {
     let Some((key, rest)) = keys.split_first() else {
         *item = value.clone();

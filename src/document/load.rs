@@ -102,7 +102,8 @@ pub fn line_of(text: &str, ordinal: usize) -> Option<usize> {
     find(text).or_else(|| find(&padded(text)))
 }
 
-/// The scanner takes time quadratic in the depth of brackets, before any limit of its own applies.
+/// Refuses deeply nested brackets. The YAML scanner takes time quadratic in their depth, before any limit of
+/// its own applies.
 fn check_brackets(text: &str) -> Result<(), LoadFault> {
     let mut depth = 0_usize;
     for (index, line) in text.lines().enumerate().filter(|(_, line)| !line.trim_start().starts_with('#')) {
@@ -171,7 +172,7 @@ fn formula_hint(line: &str, said: &str) -> Option<&'static str> {
     }
 }
 
-/// Takes the shape of the document, counting its items.
+/// The first pass, which records the shape of the document and counts its items.
 #[derive(Default)]
 struct Walk<'t> {
     source: &'t str,
@@ -192,7 +193,7 @@ impl Walk<'_> {
     }
 }
 
-/// Refuses whatever it meets, which makes serde_yaml say where that is.
+/// A visitor that refuses any value, so that serde_yaml's error gives that value's line.
 struct Stop;
 
 impl Visitor<'_> for Stop {

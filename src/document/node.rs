@@ -186,7 +186,8 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// `[0,5, 1,5]` and `[0,05]` are not lists of whole numbers; `[0,1]` and `[0, 5]` are.
+    /// Whether a list seems typed with decimal commas, as `[0,5, 1,5]` and `[0,05]` do. `[0,1]` and `[0, 5]`
+    /// are lists of whole numbers.
     fn has_decimal_commas(&self, first: &Item, texts: &[&str]) -> bool {
         let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
         let pairs = texts.windows(2).filter(|pair| is_integer(pair[0]) && starts_with_digit(pair[1]));

@@ -53,7 +53,8 @@ impl<'a> Node<'a> {
     }
 }
 
-/// Values that are meant to be round come out round: 1/32, 1e-7, 1.2.
+/// The point `index` of a range. Values that are meant to be round come out round, such as 1/32, 1e-7 and
+/// 1.2.
 fn point(from: f64, to: f64, index: usize, last: usize, spacing: Spacing) -> f64 {
     let share = index as f64 / last as f64;
     let value = match spacing {

@@ -50,7 +50,7 @@ impl Variable {
 #[derive(Clone, Debug)]
 pub struct Formula {
     text: String,
-    /// Only for a formula that was typed with parameters.
+    /// The text with the names of its parameters, if it was typed with any.
     typed: Option<String>,
     expression: Expression,
     /// For each of `Variable::ALL` that occurs in it, its place among the values.

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use crate::text::rounded;
 use crate::units;
 
-/// A [`ParameterSet`] has one bit for each.
+/// The limit is 64 because a [`ParameterSet`] has one bit for each parameter.
 pub const MAX_PARAMETERS: usize = 64;
 
 #[derive(Clone, Debug)]
@@ -103,7 +103,7 @@ impl Parameters {
         Self { declared: self.declared.clone(), values: (0..self.declared.len()).map(value_of).collect() }
     }
 
-    /// The same values but for one.
+    /// A copy in which the parameter `index` has `value`.
     pub fn with(&self, index: usize, value: f64) -> Self {
         self.map(|other| if other == index { Some(value) } else { self.values[other] })
     }

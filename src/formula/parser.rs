@@ -19,7 +19,7 @@ const COMPARISONS: &[(&str, Operator)] = &[
     (">=", Operator::GreaterOrEqual),
 ];
 
-/// Keys of a study that people take for variables. They are no misspelling of a constant.
+/// Keys of a study that people mistake for variables. They must not be reported as a misspelt constant.
 const STUDY_KEYS: &[&str] = &["kn", "phi", "eta", "alpha0", "thickness", "temperature"];
 
 pub fn parse(tokens: &[(Token, usize)], variables: &[&str]) -> Parsed {
@@ -120,7 +120,8 @@ impl Parser<'_> {
             previous = match (written, self.tokens.first()) {
                 (Some(operator), _) => operator,
                 (None, Some((Token::Symbol("|"), _))) if self.in_bars => return Ok(left),
-                // `|2|v|-1|` reads two ways; `2|v|` does not.
+                // `|2|v|-1|` is ambiguous, so a bar cannot start an implicit product after another bar.
+                // `2|v|` is allowed.
                 (None, Some((Token::Symbol("|"), _))) if self.has_bars => {
                     return Err(FormulaError::AmbiguousBars);
                 }
@@ -160,7 +161,7 @@ impl Parser<'_> {
         }
         let is_bracketed = matches!(self.tokens.first(), Some((Token::Symbol("(" | "{"), _)));
         let exponent = self.signed()?;
-        // `e^-2v` reads two ways; `v^2 (1 - v)` does not.
+        // `e^-2v` is ambiguous and is refused, but `v^2 (1 - v)` is allowed.
         if let (true, Some((Token::Name(_), at))) = (base.is_constant() && !is_bracketed, self.tokens.first())
             && !matches!(base, Expression::Number(_))
         {

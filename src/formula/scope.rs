@@ -11,7 +11,8 @@ use crate::units::{self, Units};
 /// No unit is spelt with more characters.
 const LONGEST_UNIT: usize = 40;
 
-/// The names that stand for numbers in some part of a document. Its clones share their note of what was used.
+/// The names that stand for numbers in some part of a document. Clones share one record of the parameters
+/// that were used.
 #[derive(Clone, Default)]
 pub struct Scope {
     parameters: Parameters,
@@ -38,7 +39,7 @@ impl Scope {
         ParameterSet(self.used.load(Ordering::Relaxed))
     }
 
-    /// For a result that was read earlier and is used again.
+    /// Marks parameters as used, when a cached result that depends on them is reused.
     pub fn mark_used(&self, set: ParameterSet) {
         self.used.fetch_or(set.0, Ordering::Relaxed);
     }

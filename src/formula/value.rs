@@ -6,7 +6,8 @@ use super::expression::{CONSTANTS, Expression, Function, Operator};
 use super::wide;
 
 impl Expression {
-    /// An overflow on the way must not pass as 0, so it is done again with a wider exponent.
+    /// Evaluates the formula. If a part overflows, it is evaluated again with a wider exponent, so that the
+    /// overflow does not turn into a false 0.
     pub fn value(&self, variables: &[f64]) -> f64 {
         let value = self.value_without_overflow(variables);
         if value.is_nan() { wide::value(self, variables) } else { value }
@@ -30,7 +31,8 @@ impl Expression {
             Self::Call(Function::Exp, argument) => of(argument).map(|value| Function::Exp.apply(value)),
             Self::Call(function, argument) => of(argument).map(|value| function.apply(value)),
             Self::Binary(..) => {
-                // A sum of thousands of terms nests as deep to the left, and a frame of this function is large.
+                // A sum of thousands of terms nests equally deep on the left. A loop follows it, because
+                // recursion would overflow the stack.
                 let (mut first, mut steps) = (self, Vec::new());
                 while let Self::Binary(operator, sides) = first {
                     steps.push((*operator, &sides[1]));

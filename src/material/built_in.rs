@@ -35,7 +35,7 @@ impl Material {
         [("grey", Self::grey()), ("six_bins", Self::six_bins())]
     }
 
-    /// `None` for any other material.
+    /// The name of this built-in material, or `None` if it is not one.
     pub(crate) fn built_in_name(&self) -> Option<&'static str> {
         let is_same = |other: &Self| self.source().is_built_in() && other.groups() == self.groups();
         Self::built_in().into_iter().find(|(_, other)| is_same(other)).map(|(name, _)| name)

@@ -49,7 +49,7 @@ pub enum ModeFault {
 pub struct Collector {
     pub source: Source,
     pub precision: Precision,
-    /// Over the velocities that [`Collector::add_star`] was given.
+    /// Sums over the velocities that [`Collector::add_star`] was given.
     pub mesh: MeshSums,
     modes: Vec<PhononMode>,
     dropped: Vec<DroppedMode>,
@@ -145,7 +145,8 @@ impl Collector {
     ) -> Result<Option<PhononMode>, ModeFault> {
         let row = self.source.rows as u32;
         self.source.rows += 1;
-        // Codes write an imaginary frequency as a negative one, and anything at all beside it.
+        // Codes write an imaginary frequency as a negative one, and the mode's other values are then
+        // meaningless.
         if let Some(omega) = omega.filter(|omega| *omega < 0.0 && omega.is_finite()) {
             self.dropped.push(DroppedMode {
                 reason: reason::IMAGINARY,

@@ -22,7 +22,7 @@ const NOTABLE_SHARE: f64 = 1e-3;
 pub struct LeftOut {
     pub reason: &'static str,
     pub count: usize,
-    /// Of the heat capacity of all modes, where these have any.
+    /// Their share of the heat capacity of all modes, if they have any heat capacity.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heat_capacity_share: Option<f64>,
 }
@@ -41,7 +41,7 @@ pub struct Kept {
     /// Σ C v.
     pub flux: f64,
     pub highest_omega: f64,
-    /// With the rows of the dropped modes.
+    /// The number of rows, including those of the dropped modes.
     pub rows: usize,
 }
 

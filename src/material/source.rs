@@ -34,7 +34,7 @@ pub const FORMATS_READ: &str = "The formats are phono3py's kappa-*.hdf5, the who
     .phononinfo, Phoebe's rta_ph_relaxation_times.json, ALAMODE's .result or .kappa.h5, TDEP's \
     outfile.thermal_conductivity_grid.hdf5, OpenBTE's rta.npz, a GiftBTE band table, a table of modes or of cumulative \
     κ, and a YAML model";
-/// Of a file that is read whole.
+/// The largest size of a file that is read whole.
 pub const MAX_MEGABYTES: u64 = 256;
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -65,7 +65,8 @@ pub struct Source {
     pub left_out: Vec<LeftOut>,
     /// The crystal's conductivity, where it is known.
     pub tensor: Option<Tensor>,
-    /// A third of its trace, or its part along the normal, if the source states it.
+    /// The source's own κ, if it states one: a third of the tensor's trace, or its component along the
+    /// normal.
     pub own_kappa: Option<f64>,
     /// Known reasons for which the source's own conductivity may not be that of its modes. They are kept until the two
     /// are compared.
@@ -122,8 +123,8 @@ impl Source {
         }
     }
 
-    /// Refuses directions that share out the source's own κ otherwise than its tensor does. Where the traces differ
-    /// too, the cause is not in the directions, and [`Source::compare`] warns.
+    /// Refuses velocities whose κ tensor has the trace of the source's own tensor, but other components. If
+    /// the traces differ too, the directions are not the cause, and [`Source::compare`] warns instead.
     pub(super) fn check_tensor(&self, found: &Tensor) -> Result<(), String> {
         let (Some(own), None) = (self.tensor, self.interpolated_between) else { return Ok(()) };
         let mean = trace(&own) / 3.0;

@@ -73,7 +73,7 @@ impl ChosenTemperature {
     /// interpolated, so the result meets the file's values whatever weights those include.
     pub fn heat_capacity(&self, omega: f64, [low, high]: [f64; 2]) -> f64 {
         let [one_below, one_above] = self.ends.map(|kelvin| mode_heat_capacity(omega, kelvin));
-        // Equal ends are those of a classical run.
+        // A heat capacity that is the same at both temperatures comes from a classical run.
         if low == high || !one_above.is_normal() {
             return self.linear([low, high]);
         }
@@ -95,7 +95,8 @@ impl ChosenTemperature {
         Ok(read(self.below)?.into_iter().zip_eq(high).map(|ends| join(self, ends.into())).collect())
     }
 
-    /// Within these ratios, κ was off by at most 0.8% for ALAMODE runs of silicon and NaCl, and 4.2% for diamond.
+    /// Warns if the file's two temperatures are far apart. Within the allowed ratios, κ was off by at most
+    /// 0.8% for ALAMODE runs of silicon and NaCl, and 4.2% for diamond.
     fn warning(&self) -> Option<String> {
         let [low, high] = self.ends;
         let largest_ratio = if low < NONLINEAR_BELOW { 1.1 } else { 2.0 };

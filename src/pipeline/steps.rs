@@ -96,7 +96,7 @@ impl Pipeline<'_> {
 
     pub fn merge(&self, out: &Path) -> Result<Outcome> {
         let (started, folder) = (SystemTime::now(), Folder::of(self.spec, out));
-        // Where no shard has run, the refusal below leaves nothing behind.
+        // The lock is taken only if the folder exists, so that a refused merge creates no folder.
         let _lock =
             folder.work.is_dir().then(|| folder.lock(Access::Exclusive, self.observer)).transpose()?;
         let store = Store::scan(&folder.work, self.spec, &work::whole(self.spec))?;
@@ -106,7 +106,8 @@ impl Pipeline<'_> {
         Ok(self.write(out, &store, started, 0)?.0)
     }
 
-    /// Makes the checks and solves what figures show. One check may take long, so a clock and not a count says that it goes on.
+    /// Makes the checks, and solves the problems that figures show. One check may take long, so progress is
+    /// reported by elapsed time and not by a count.
     fn illustrate<'a>(
         &self,
         findings: &Findings<'a>,
@@ -137,7 +138,8 @@ impl Pipeline<'_> {
 
     /// `tasks` are what is left of `total` jobs. Returns how many kinetic problems were solved.
     ///
-    /// `earlier` has the kinetic solutions of earlier runs, and `kinetic` finds those that are stored by then.
+    /// `earlier` has the kinetic solutions of earlier runs. `kinetic` scans for those that are stored after
+    /// the first round of this run.
     fn compute(
         &self,
         tasks: Vec<Task>,
@@ -152,7 +154,8 @@ impl Pipeline<'_> {
         let run = |tasks: &[Task], earlier: Option<&Store>| {
             Runner { spec: self.spec, save, earlier, fail_fast, observer, cancellation }.compute(tasks)
         };
-        // A second round would go on after a failure in the first.
+        // With `fail_fast` all tasks run in one round, since a second round would go on after a failure in
+        // the first.
         let [first, second] =
             if fail_fast { [tasks, Vec::new()] } else { Task::split_by_kinetic_problem(tasks) };
         let computed = run(&first, earlier).and_then(|solved| match second.is_empty() {
@@ -163,7 +166,8 @@ impl Pipeline<'_> {
         computed
     }
 
-    /// Computes what `portion` lacks. Returns all of it, and how many jobs were computed.
+    /// Computes the jobs that `portion` lacks. Returns the store with all of its jobs, and how many were
+    /// computed.
     fn complete(&self, folder: &Folder, portion: &Portion) -> Result<(Store, usize)> {
         let scan = || {
             let store = Store::scan(&folder.work, self.spec, portion)?;

@@ -26,7 +26,7 @@ fn first_link(text: &str) -> Option<(&str, Passage<'_>, &str)> {
     })
 }
 
-/// All but a link to a study stays text.
+/// Splits a paragraph into text and links to studies. Any other link stays plain text.
 pub fn passages(mut paragraph: &str) -> Vec<Passage<'_>> {
     let mut found = Vec::new();
     while let Some((text, link, rest)) = first_link(paragraph) {
@@ -37,7 +37,7 @@ pub fn passages(mut paragraph: &str) -> Vec<Passage<'_>> {
     found
 }
 
-/// With the words of each link in its place.
+/// The paragraph with each link replaced by its words.
 pub fn plain(paragraph: &str) -> String {
     passages(paragraph).iter().map(|passage| passage.text).collect()
 }

@@ -22,7 +22,8 @@ pub fn escape(text: &str) -> String {
         '>' => "\\textgreater{}".to_owned(),
         '|' => "\\textbar{}".to_owned(),
         '"' => "\\texttt{\\char34}".to_owned(),
-        // After the end of a row these would be its options; a backtick makes ligatures.
+        // After the `\\` that ends a row, LaTeX would read a bracket or a star as its option. A backtick
+        // would form a ligature.
         '[' | ']' | '*' | '`' => format!("{{{letter}}}"),
         '−' => "$-$".to_owned(),
         '°' => "$^\\circ$".to_owned(),

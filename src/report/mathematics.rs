@@ -7,7 +7,7 @@ use crate::text::{exact, superscript, truncate};
 /// Past this length a formula fits no page, and is cut.
 const LONGEST: usize = 300;
 
-/// How tightly a piece holds together.
+/// The precedence of a part of a formula, which decides whether it needs parentheses.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
     Comparison,

@@ -38,7 +38,7 @@ use table::{Table, TableKind};
 
 /// The terminal gets the tables of this many series.
 const PRINTED_SERIES: usize = 4;
-/// It only names a longer table.
+/// A table with more rows than this is only named in the terminal.
 const PRINTED_ROWS: usize = 60;
 
 pub struct Report<'a> {
@@ -149,7 +149,7 @@ impl<'a> Report<'a> {
                 .collect_vec()
         };
         let mut parts = vec![format!("{}\n", self.findings.spec.title)];
-        // The tables over a parameter say most of what those of its series would.
+        // The tables over a parameter summarise its series, so with them only one series is printed.
         let printed = if self.chapters.over_parameters.is_empty() { PRINTED_SERIES } else { 1 };
         parts.extend(spread(series.len(), printed).into_iter().flat_map(|index| main_tables(&series[index])));
         if series.len() > printed {

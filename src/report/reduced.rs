@@ -33,7 +33,8 @@ pub fn title(model: &ReducedModel) -> String {
     format!("{} for films of {range}", counted(model.fluids().len(), "fluid"))
 }
 
-/// Follows an error that leaves the walls out, since the warning may be printed elsewhere.
+/// The caveat to print after an error that leaves out the walls. It is needed because the full warning may be
+/// printed elsewhere.
 pub fn wall_caveat(model: &ReducedModel) -> &'static str {
     if model.warning().is_some() { ", away from the walls" } else { "" }
 }

@@ -21,7 +21,7 @@ pub struct ShortName {
     pub formula: Phrase,
 }
 
-/// Decides where a table is left out.
+/// The kind of a table, which decides the outputs that leave it out.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum TableKind {
     #[default]
@@ -48,7 +48,7 @@ pub struct Table {
     pub footer: Vec<Vec<Phrase>>,
     /// Whether the last of them holds verdicts, which a bare LaTeX table leaves out.
     pub ends_with_verdicts: bool,
-    /// Those of its series. The ones that the table shows get a note.
+    /// The short names of the table's series. Those that appear in the table are defined in a note.
     pub short_names: Vec<ShortName>,
     pub notes: Vec<Phrase>,
 }

@@ -43,7 +43,7 @@ impl Drift {
         norm(self.sum) / self.weights
     }
 
-    /// Directions drawn at random drift this far in 3 of 10,000 draws.
+    /// Whether the drift is too large for chance: random directions drift this far in 3 of 10,000 draws.
     fn is_beyond_chance(&self) -> bool {
         self.share() > 0.02 && norm(self.sum) > 2.5 * self.squares.sqrt()
     }
@@ -53,7 +53,7 @@ impl Drift {
 pub struct MeshSums {
     /// Σ C τ v⊗v.
     pub tensor: Tensor,
-    /// With the weights of the ballistic conductance, and with those of κ.
+    /// The drift weighted by ballistic conductance, and the drift weighted by κ.
     drifts: [Drift; 2],
 }
 

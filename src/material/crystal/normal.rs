@@ -19,7 +19,7 @@ pub fn norm(vector: Vector) -> f64 {
     dot(vector, vector).sqrt()
 }
 
-/// That of the cell with these edges, which may be left-handed.
+/// The volume of the cell with these edges, which may be left-handed.
 pub fn volume([a, b, c]: [Vector; 3]) -> f64 {
     let term = |axis: usize| {
         let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);

@@ -44,7 +44,8 @@ impl Stars {
         }
         let Some(cell_path) = cell_file(path) else {
             if wedge.has_one_normal_speed_per_star(normal) {
-                // The other components of these velocities are not the stars', so no tensor can be compared.
+                // Only the normal components of these velocities hold for the whole star, so their κ tensor
+                // cannot be compared with the file's.
                 source.tensor = None;
                 return Ok(unrotated);
             }
@@ -88,8 +89,8 @@ impl Stars {
         self.of(q).map(move |rotation| rotation.cartesian.map(|row| dot(row, velocity)))
     }
 
-    /// Whether the stars have the sizes that the file states. A size is the number of rotations over that of those
-    /// that fix q.
+    /// Whether the stars have the sizes that the file states. A star's size is the number of rotations
+    /// divided by the number of those that fix q.
     fn match_weights(&self, wedge: &Wedge) -> bool {
         wedge.weights.iter().enumerate().all(|(point, weight)| {
             match wedge.qpoints.map(|qpoints| qpoints[point]) {

@@ -14,14 +14,15 @@ use crate::material::collect::MAX_GROUPS;
 use crate::material::source::{Source, SourceFile};
 use crate::text::exact;
 
-/// Of one read. A damaged file may state any shape.
+/// The most values in one read. A damaged file may state any shape.
 const MAX_VALUES: usize = 32 * MAX_GROUPS;
 
 pub fn is_hdf5(path: &Path) -> bool {
     signature::starts_with(path, signature::HDF5)
 }
 
-/// The superblock holds the file's length, which shows a cut even in a dataset that is not read.
+/// Checks the file's length against that in its superblock. This finds a truncated file even if the cut is in
+/// a dataset that is not read.
 fn check_length(path: &Path) -> Result<()> {
     let mut start = [0; 56];
     let read = |mut file: File| file.read_exact(&mut start).and_then(|()| file.metadata());

@@ -22,7 +22,7 @@ const MAIN_FILE: &str = "rta_ph_relaxation_times.json";
 const CUTOFF: f64 = 2e9;
 /// 5/cm, in rad/s. Later versions leave out all modes below it, and give them no relaxation time.
 const LATER_CUTOFF: f64 = 9.418_258e11;
-/// How the warning starts that a negative `added_scattering` answers.
+/// The start of the warning about boundary scattering, which a negative `added_scattering` can remove.
 pub const BOUNDARY_NOTE: &str = "Phoebe's rates hold any `boundaryLength` of the run";
 const RUN_ON_THE_WHOLE_MESH: &str = "Run Phoebe's phononTransport with useSymmetries = false";
 
@@ -58,7 +58,8 @@ impl RelaxationTimes {
 
     /// A whole mesh has −q for each q, also where a window of energies has thinned it out.
     fn has_opposite_points(&self) -> bool {
-        // With this many steps, no fraction of a usual mesh lies halfway between two.
+        // Coordinates are rounded to this many steps, so that no point of a usual mesh lies halfway between
+        // two steps.
         const STEPS: f64 = 65_536.0;
         let cell =
             |q: &Vector, sign: f64| q.map(|part| (sign * part * STEPS).round().rem_euclid(STEPS) as u32);
@@ -242,7 +243,7 @@ fn specific_heat(beside: &Path, kelvin: f64, source: &mut Source) -> Result<f64>
     value.map(|value| value * to_si).ok_or_else(|| Error::in_file(&path, message))
 }
 
-/// This only checks the import, so the file may be absent.
+/// Phoebe's own κ. It serves only to check the import, so its file may be absent.
 fn own_kappa(beside: &Path, kelvin: f64) -> Option<Vec<f64>> {
     let path = beside.with_file_name("rta_phonon_thermal_cond.json");
     let file: ThermalConductivity = parse(&path, &Source::default().read_text(&path).ok()?).ok()?;

@@ -249,7 +249,8 @@ impl Modes {
         Ok(Self { shape, temperature_index, weights, frequencies, heat_capacities, rates })
     }
 
-    /// Moves these modes, of the upper temperature, to the chosen one.
+    /// Interpolates these modes, which are at the upper temperature, to the chosen one. `below` has the modes
+    /// at the lower temperature.
     fn interpolate(&mut self, below: &Self, chosen: &ChosenTemperature) {
         for (mode, frequency) in self.frequencies.iter().enumerate() {
             self.rates[mode] = chosen.rate([below.rates[mode], self.rates[mode]]);

@@ -80,7 +80,8 @@ pub fn read(folder: &Path, temperature: Option<f64>, mut source: Source) -> Resu
     collector.finish_sorted().map_err(|fault| Error::in_file(folder, fault))
 }
 
-/// In 1/ps, with the q-point running fastest. BTE.w_final is the result of the iteration, and no relaxation rate.
+/// The scattering rates from BTE.w in 1/ps, with the q-point running fastest. BTE.w_final is not used: it is
+/// the result of the iteration, not a relaxation rate.
 fn read_rates(folder: &Path, omegas: &NumberedRows, source: &mut Source) -> Result<Vec<f64>> {
     let (path, points) = (folder.join("BTE.w"), omegas.len());
     let listed = rows(source, &path, Some(2), Some(points * omegas[0].1.len()))?;

@@ -17,7 +17,7 @@ const COMPRESSED: [(&[u8], &str); 6] = [
     (b"7z\xbc\xaf", "7z"),
 ];
 
-/// False for a pipe, which can be read only once.
+/// Whether the file starts with `signature`. It is false for a pipe, which can be read only once.
 pub fn starts_with(path: &Path, signature: &[u8]) -> bool {
     let mut start = vec![0; signature.len()];
     path.is_file()
@@ -25,7 +25,8 @@ pub fn starts_with(path: &Path, signature: &[u8]) -> bool {
         && start == signature
 }
 
-/// What a file is, if it is of a kind that people take for a material file and that holds no text to read.
+/// Why a file is refused, if it is of a kind that people mistake for a material file and that holds no
+/// readable text.
 pub fn refusal(bytes: &[u8]) -> Option<String> {
     if bytes.is_empty() {
         return Some("it is empty".to_owned());

@@ -104,7 +104,8 @@ fn poscar_volume(text: &str) -> Option<f64> {
     Some(if scale < 0.0 { -scale } else { scale.powi(3) * unscaled })
 }
 
-/// That of the relaxation times alone is in a text file beside the grid. The grid's own has the iterations' part too.
+/// Reads TDEP's κ in the relaxation-time approximation from the text file beside the grid. The κ in the grid
+/// file also includes the iterative correction.
 fn read_own_kappa(data: &Datasets, kelvin: f64, [points, bands]: [usize; 2], source: &mut Source) {
     let text = Source::default()
         .read_text(&data.path.with_file_name("outfile.thermal_conductivity"))

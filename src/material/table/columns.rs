@@ -185,7 +185,8 @@ impl Header {
         if cells.len() < wanted && self.separator == Separator::Tabs {
             cells = Separator::Spaces.split(row);
         }
-        // Only marks such as `,` show that a missing cell is one of the last.
+        // A short row is accepted only with a separator such as `,`, which shows that the empty cells are the
+        // last ones.
         let trailing_blanks =
             matches!(self.separator, Separator::Character(mark) if row.matches(mark).count() + 1 >= wanted);
         let cause = match cells.len() {

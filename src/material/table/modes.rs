@@ -120,7 +120,8 @@ fn temperature_in_name(path: &Path) -> Option<f64> {
     parse_number(kelvin).filter(|kelvin| *kelvin > 0.0 && kelvin.is_finite())
 }
 
-/// A degeneracy multiplies the heat capacity. A weight may do so, or be normalised first, or be in it already.
+/// Checks the columns of degeneracies and weights. A degeneracy multiplies the heat capacity. A weight is
+/// ambiguous: it may multiply it, need normalising first, or be included in it already.
 fn check_weights(
     path: &Path,
     header: &Header,

@@ -47,7 +47,8 @@ impl Separator {
     }
 }
 
-/// A spreadsheet's `#N/A` or `#DIV/0!` is a cell, and starts no comment that would hide its row.
+/// Removes a `#` comment from a line. A spreadsheet's `#N/A` or `#DIV/0!` is kept as a cell, or its row would
+/// be hidden.
 fn without_comment(line: &str) -> &str {
     let Some((content, comment)) = line.split_once('#') else { return line };
     let word = comment.split([',', ';', '\t', ' ', '"']).next().unwrap_or_default();

@@ -56,7 +56,7 @@ impl<'a> FitBatch<'a> {
         topic
     }
 
-    /// Each with its row.
+    /// The fits under one theory, each with the index of its row.
     fn fits(&self, theory: Theory) -> impl Iterator<Item = (usize, &FitDigest)> + Clone {
         let rows = self.jobs.iter().enumerate();
         rows.filter_map(move |(row, job)| Some((row, job.fits.iter().find(|fit| fit.theory == theory)?)))
@@ -185,7 +185,8 @@ impl<'a> FitBatch<'a> {
         }
     }
 
-    /// Against the one number in which the jobs differ, or else against the number of their series.
+    /// A figure of the fitted values against the one number in which the jobs differ, or else against the
+    /// number of their series.
     fn figure(&self, number: usize) -> Option<Figure> {
         let along = self.tags.abscissae().first().copied().filter(|_| self.tags.varied.len() == 1);
         let place = |row: usize| match along {

@@ -17,10 +17,10 @@ pub struct SweptPanel {
     pub values: Vec<[Option<f64>; 2]>,
 }
 
-/// What a figure along a column is called, and says.
+/// The name, the legend and the caption of a figure against one column of tags.
 pub struct SweepWords<'a> {
     pub name: String,
-    /// Of the values, and of their references.
+    /// The legend's names for the values and for their references.
     pub legend: [&'a str; 2],
     /// A sentence without its full stop.
     pub caption: &'a str,

@@ -29,7 +29,7 @@ pub fn histograms(heading: &str, [quantity, counted]: [&str; 2], bin_width: f64,
         let frame = Rectangle { left: y.breadth(), top: bottom - PANEL_HEIGHT, right: COLUMN - 10.0, bottom };
         for [centre, count] in bars.bins.iter().filter(|[_, count]| *count > 0.0) {
             let [left, right] = [-0.45, 0.45].map(|side| frame.x_at(x.share(centre + side * bin_width)));
-            // One case among thousands still shows.
+            // A bar is at least one point high, so that one case among thousands still shows.
             let top = frame.y_at(y.share(*count)).min(bottom - 1.0);
             scene.fill(Rectangle { left, top, right, bottom }, bars.colour);
         }

@@ -26,7 +26,7 @@ static PALETTE: LazyLock<[Colour; 256]> = LazyLock::new(|| {
 pub enum RowBlending {
     /// Smoothly within the upper half and within the lower half, as f does on each side of v = 0.
     SmoothHalves,
-    /// Each row belongs to a band, such as one of frequency, and has no part in its neighbours.
+    /// Each row is a separate band, such as one of frequency, and is not blended with its neighbours.
     Bands,
 }
 

@@ -23,7 +23,7 @@ const GLYPH_NUMBERS: SystemInfo =
 #[derive(Default)]
 struct FontSubset {
     glyphs: GlyphRemapper,
-    /// By the glyph's number in the subset.
+    /// The letter of each glyph, by the glyph's number in the subset.
     letters: BTreeMap<u16, char>,
 }
 
@@ -83,7 +83,8 @@ impl<'a> Canvas<'a> {
             let font = &mut self.fonts[*face as usize];
             let encode = |letter: char| {
                 let code = font.glyphs.remap(face.glyph(letter));
-                // Every missing letter has glyph 0, so that one stands for none.
+                // All letters that the font lacks share glyph 0, so that glyph maps to the replacement
+                // character.
                 font.letters.insert(code, if code == 0 { char::REPLACEMENT_CHARACTER } else { letter });
                 code.to_be_bytes()
             };

@@ -12,7 +12,7 @@ use crate::text::counted;
 pub const SYNOPSIS_FILE: &str = "summary.json";
 pub const SYNOPSIS_FORMAT: u32 = 1;
 
-/// Results of 0.2.0 and earlier have none, and get the default.
+/// The contents of `summary.json`. Results of 0.2.0 and earlier have no such file, and get the default.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Synopsis {
@@ -31,7 +31,7 @@ pub struct Synopsis {
 }
 
 pub struct IndexEntry {
-    /// That of the study and of its folder.
+    /// The name of the study and of its folder.
     pub name: String,
     pub manifest: manifest::Summary,
     pub synopsis: Synopsis,

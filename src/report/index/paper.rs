@@ -1,4 +1,5 @@
-//! The parts of the index that answer the paper: its claim as measured, and the way from its figures to ours.
+//! The parts of the index that answer the paper: its claim as measured, and a table that maps its figures to
+//! ours.
 
 use itertools::Itertools;
 
@@ -65,7 +66,8 @@ const FIGURES: [(&str, &[Figures]); 8] = [
     ),
 ];
 
-/// A study of the user's may have a shipped name, but says nothing of the paper.
+/// The entry of the shipped study `name`. A user's own study of the same name does not count, as it says
+/// nothing about the paper.
 fn shipped<'a>(entries: &'a [IndexEntry], name: &str) -> Option<&'a IndexEntry> {
     entries.iter().find(|entry| entry.name == name && entry.synopsis.is_shipped)
 }

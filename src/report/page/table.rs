@@ -13,7 +13,7 @@ struct HtmlCell {
     is_left: bool,
 }
 
-/// It holds only plain text, so that `summary.json` can keep it for the index.
+/// A table for a page. It holds only plain text, so that `summary.json` can store it for the index.
 #[derive(Clone, Serialize, Deserialize, Template)]
 #[template(
     ext = "html",

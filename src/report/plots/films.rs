@@ -88,7 +88,7 @@ pub fn superlattice(subject: &Subject, films: &[Film]) -> Figure {
     )
 }
 
-/// From κ = 0 up.
+/// A linear axis of κ that includes 0.
 fn kappa_axis(lines: &[Line], units: UnitSystem) -> Axis {
     Axis::linear(&units.heading("*κ*", KAPPA_UNIT), coordinates(lines, 1).chain([0.0]), 0.04)
 }

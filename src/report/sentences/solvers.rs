@@ -51,7 +51,8 @@ pub fn half_space_solver(blocks: &[&Block]) -> String {
     orders.map_or("modal".to_owned(), |orders| format!("spectral of order {orders}"))
 }
 
-/// Whether the reference, and whether the limit, is to blame in the shown series that the solvers limit.
+/// Which solvers cause the verdict `reference_limited` in the shown series: first whether the kinetic one
+/// does, then whether the half-space or diffusion one does.
 fn culprits(findings: &Findings) -> [bool; 2] {
     let mut blamed = [false; 2];
     for series in &findings.shown {

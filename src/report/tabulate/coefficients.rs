@@ -50,7 +50,7 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
     let has_inflow_right = findings.shown.iter().any(|series| !series.label.is_zero(Axis::PhiRight));
     let row = |series: &Series| {
         let solvers = series.label.block.settings.solvers;
-        // No more decimals than the method gets right.
+        // The table shows no more decimals than the method gets right.
         let accuracy = match solvers.half_space {
             HalfSpaceMethod::Modal => solvers.kinetic.tolerance(),
             HalfSpaceMethod::Spectral { order, .. } => 0.5 / (order as f64).powi(4),
@@ -68,7 +68,7 @@ pub fn coefficients(findings: &Findings, names: &Names) -> Option<Table> {
         let [b2, b4] = [(NEAR, b.b2()), (FAR, b.b4())].map(|(side, length)| {
             if b.is_insulating(side) { "insulating".into() } else { number(length / kn) }
         });
-        // At an insulating wall it is a slope, which grows like 1/Kn.
+        // At an insulating wall b₀ is a slope, which grows like 1/Kn.
         let inflow = |side: usize, value: f64| match b.is_insulating(side) && value != 0.0 {
             true => number(value * kn) + "/Kn".into(),
             false => number(value),

@@ -81,7 +81,8 @@ pub fn symmetric_eigen(matrix: Array2<f64>) -> Result<(Array1<f64>, Array2<f64>)
     matrix.eigh_into(UPLO::Lower).map_err(failure(size))
 }
 
-/// The same for A x = μ B x, with B positive definite.
+/// Solves the generalised eigenproblem A x = μ B x, with B positive definite. The result is as in
+/// `symmetric_eigen`.
 pub fn definite_eigen(a: Array2<f64>, b: Array2<f64>) -> Result<(Array1<f64>, Array2<f64>)> {
     let _permit = lapack::enter()?;
     let size = a.nrows();

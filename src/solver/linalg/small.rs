@@ -82,10 +82,11 @@ fn subtract_from_all<const HEIGHT: usize>(
 fn eliminate<const HEIGHT: usize>(columns: &mut [AlignedLanes]) -> Option<Vec<(usize, f64)>> {
     let mut columns = columns.as_chunks_mut::<HEIGHT>().0;
     let mut pivots = Vec::with_capacity(columns.len());
-    // All ones but the sign and the last six bits for a row that is still free, and 0 for any other.
+    // A bit mask for each row. If the row can still be a pivot, it keeps all bits but the sign and the last
+    // six. Otherwise it is 0.
     let mut free = [[(u64::MAX >> 1) - 63; LANES]; HEIGHT];
     while let Some((own, later)) = columns.split_first_mut() {
-        // Magnitudes compare as integers, and the row rides along in the last bits.
+        // Magnitudes are compared as integers, with the row's index stored in the last six bits.
         let mut largest = 0;
         for (block, (entries, free)) in own.iter().zip(&free).enumerate() {
             for (lane, (entry, free)) in entries.0.iter().zip(free).enumerate() {

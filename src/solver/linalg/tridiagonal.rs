@@ -9,7 +9,7 @@ use crate::solver::error::{Result, SolverError};
 
 const MOST_SWEEPS: usize = 60;
 
-/// No entry may be far above 1.
+/// A symmetric tridiagonal matrix. Its entries must not be far above 1, as they are squared without scaling.
 pub struct Tridiagonal {
     pub diagonal: Vec<f64>,
     /// Entry i couples rows i and i + 1.
@@ -26,7 +26,8 @@ impl Tridiagonal {
         Ok(values.into_iter().zip(firsts).collect())
     }
 
-    /// In columns. It takes the same steps as [`Self::spectrum`], so it converges where that did.
+    /// The eigenvectors, in columns. This takes the same steps as [`Self::spectrum`], so it converges where
+    /// that did.
     pub fn eigenvectors(&self) -> Array2<f64> {
         self.decompose(self.diagonal.len()).1
     }

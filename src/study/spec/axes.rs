@@ -22,7 +22,7 @@ pub struct AxisDefinition {
     /// The description in the schema.
     pub about: &'static str,
     pub kind: Kind,
-    /// Only an axis of `Stage::Material` may lack one.
+    /// The default value. Only an axis of `Stage::Material` may lack one.
     pub default: Option<&'static str>,
     pub stage: Stage,
     /// Whether a study that leaves the axis out still gets its column and its label.
@@ -41,7 +41,8 @@ pub enum Kind {
     Formula(&'static [&'static str]),
 }
 
-/// What a change of the value computes again. Jobs share the work of the stages in which they agree.
+/// What must be computed again when the value of an axis changes. Jobs share the work of the stages in which
+/// they agree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     /// Everything. Stored work knows these axes only through the material's fingerprint.

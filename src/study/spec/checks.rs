@@ -42,7 +42,8 @@ pub fn solvers(model: &Model, solvers: Methods, node: &Node) -> Result<()> {
     Ok(())
 }
 
-/// What f^A and its layers need.
+/// Checks that the model allows the composite approximation f^A and its boundary layers, if the study asks
+/// for them.
 pub fn composite(model: &Model, settings: &Settings, node: &Node) -> Result<()> {
     let Some(key) = settings.composite_keys().pop() else { return Ok(()) };
     let refuse = |reason: &dyn Display| Err(node.error(format!("`{key}` cannot be used: {reason}")));
@@ -153,7 +154,7 @@ impl Checker<'_> {
         }
         for thickness in self.some_thicknesses(formula.uses(Variable::Thickness)) {
             let source = match Source::new(formula, thickness) {
-                // One that is too hard to integrate fails its own jobs, and no others.
+                // A source that is too hard to integrate does not stop the study. Only its own jobs fail.
                 Err(error) if !error.is_bad_input() => None,
                 source => source?,
             };
@@ -165,7 +166,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// The depths of the spectra, a stack's size, and its sources at the grid's thicknesses, with their way out.
+    /// Checks the depths of the spectra, a stack's size, its sources at the grid's thicknesses, and that
+    /// their heat can escape.
     pub fn layers(&self, node: &Node) -> Result<()> {
         if let Some(spectra) = &self.settings.output.spectra {
             let refuse = |reason| node.error(format!("with the model `{}`, {reason}", self.model.title));

@@ -12,7 +12,7 @@ use crate::formula::{self, Formula};
 use crate::problem::Condition;
 use crate::text::{exact, shorten};
 
-/// The b's among them are Robin's own.
+/// The variables of a custom condition's formulas. The b's stand for Robin's coefficients.
 const VARIABLES: [&str; 8] = ["kn", "alpha0", "b0", "b1", "b2", "b3", "b4", "b0_right"];
 /// As a condition's name, each would clash with a key of `expect` or with a column.
 const TAKEN_NAMES: [&str; 3] = ["tolerance", "temperature", "kinetic"];
@@ -37,7 +37,8 @@ impl Coefficient {
         }
     }
 
-    /// Its value at those of `VARIABLES`. A negative jump length can leave the equation without a solution.
+    /// Evaluates `formula` at the values of `VARIABLES`. A negative jump length is refused, since it can
+    /// leave the equation without a solution.
     pub fn value(self, formula: &Formula, variables: &[f64; VARIABLES.len()]) -> Result<f64, String> {
         let value = formula.value(variables) + 0.0;
         let fault = match self {
@@ -190,7 +191,7 @@ impl StudyCondition {
         }
     }
 
-    /// The built-in condition that it is, but for the coefficients that it replaces.
+    /// The built-in condition that this one is based on.
     pub fn form(&self) -> Condition {
         match self {
             Self::BuiltIn(condition) => *condition,

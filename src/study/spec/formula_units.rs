@@ -10,9 +10,9 @@ use crate::material::UnitSystem;
 use crate::problem::Stack;
 use crate::text::exact;
 
-/// More would only repeat the lesson.
+/// Further warnings would only repeat the same point.
 const MOST_WARNINGS: usize = 10;
-/// Each check sorts a model's frequencies, which a sweep over many formulas need not wait for.
+/// At most this many formulas are checked, because each check sorts a model's frequencies.
 const MOST_CHECKS: usize = 2000;
 
 pub fn warnings(blocks: &[Block]) -> Vec<String> {

@@ -26,9 +26,9 @@ use crate::solver::limits;
 use crate::text::exact;
 
 const MAX_JOBS: f64 = 5e8;
-/// Over all grids, models and combinations of parameters.
+/// The most axis values over all grids, models and combinations of parameters.
 const MAX_VALUES: usize = 4_000_000;
-/// At one combination of parameters, and at all of them.
+/// The most products of axes at one combination of parameters, and at all combinations together.
 const MAX_PRODUCTS: [usize; 2] = [10_000, 100_000];
 const MAX_INFLOWS: usize = 100_000;
 /// The record of the study lists an axis in full up to this length, and else as it was typed.
@@ -55,7 +55,7 @@ type TypedValues<'a> = (Node<'a>, Vec<(u64, Value)>);
 struct Combination {
     settings: Arc<Settings>,
     products: Vec<Product>,
-    /// By the place of the model. Each product of that model runs all of them.
+    /// The experiments of each model, by the model's index. Each product of that model runs all of them.
     experiments: HashMap<usize, Vec<Arc<ExperimentJob>>>,
 }
 

@@ -251,7 +251,8 @@ impl<'a> Models<'a> {
             {
                 continue;
             }
-            // With that axis, a model may rely on a grid for its temperature.
+            // If a grid has a `temperature`, a model may rely on it and cannot be built here. Then only its
+            // keys are checked.
             if !self.built.by_temperature {
                 self.get(&name, None, study)?;
             } else if let ModelSource::Written(written) = &self.definitions[index].1 {

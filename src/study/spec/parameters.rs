@@ -12,10 +12,11 @@ use crate::problem::Condition;
 use crate::text::shorten;
 use crate::units::{self, Units};
 
-/// Over all grids. Each combination is read and checked on its own.
+/// The most combinations of parameters over all grids. Each one is read and checked on its own.
 const MAX_COMBINATIONS: usize = 100_000;
 
-/// The variables of formulas that any study may have. A formula with others refuses a parameter of such a name itself.
+/// The variables that the formulas of any study may have, which a parameter cannot be named after. A formula
+/// with further variables checks for those clashes itself.
 const VARIABLES: &[&str] = &["v", "omega", "x", "L", "T", "speed"];
 
 /// The columns of the tables of steady jobs, apart from the axes and those that are named after a condition.
@@ -39,7 +40,7 @@ const UNITS: &[(&str, Units)] = &[
 
 /// The parameters of all grids of a study.
 pub struct ParameterAxes<'a> {
-    /// They have no values.
+    /// The parameters, without values.
     pub declared: Parameters,
     /// Where each is first declared.
     nodes: Vec<Node<'a>>,
@@ -113,7 +114,7 @@ impl<'a> ParameterAxes<'a> {
         })
     }
 
-    /// A parameter that nothing uses would only repeat the jobs, under a label that suggests otherwise.
+    /// Refuses a parameter that nothing uses. It would only repeat the same jobs under different labels.
     pub fn check_used(&self, used: ParameterSet) -> Result<()> {
         match (0..self.nodes.len()).find(|index| !used.contains(*index)) {
             Some(index) => Err(self.nodes[index].error(format!(

@@ -30,9 +30,9 @@ pub struct Spec {
     pub description: String,
     pub text: String,
     pub overrides: Vec<String>,
-    /// Those of the first block. A number in them may differ between blocks, if it uses a parameter.
+    /// The settings of the first block. A number in them may differ between blocks, if it uses a parameter.
     pub settings: Arc<Settings>,
-    /// Each at its first value. A series has its own in `Label::parameters`.
+    /// The parameters, each at its first value. A series has its own values in `Label::parameters`.
     pub parameters: Parameters,
     /// The axes that get a column and a label.
     pub axes: Vec<Axis>,
@@ -114,7 +114,7 @@ impl Spec {
                 (name, (&model.name, model.temperature.map(f64::to_bits), place, warning))
             })
         });
-        // What holds at many values of a parameter is said of the first.
+        // A warning that holds at many values of a parameter is given only for the first.
         let of_models = of_models
             .unique_by(|(_, said)| said.clone())
             .map(|(name, (.., warning))| format!("{name}: {warning}"));
@@ -132,7 +132,8 @@ impl Spec {
         }
         if let (Value::Object(resolved), Value::Object(settings)) = (&mut resolved, json!(*settings)) {
             resolved.extend(settings.clone());
-            // The values of one block would not give the other blocks again.
+            // Settings that use parameters are recorded as they were typed, since one block's values would
+            // not reproduce the other blocks.
             for (key, node) in root.entries()?.into_iter().filter(|(_, node)| node.mentions_parameter()) {
                 let key = canonical(key);
                 if settings.contains_key(&key) {
@@ -167,8 +168,8 @@ impl Spec {
         self.document.root().in_scope(&Scope::new(parameters.clone()))
     }
 
-    /// One of the study's models at other values of the parameters. What those leave as it was is shared with the
-    /// grid's models, and no file is read again. The grid's `temperature` stays.
+    /// One of the study's models at other values of the parameters. The parts that those values do not change
+    /// are shared with the grid's models, and no file is read again. The grid's `temperature` stays.
     pub fn model_at(&self, model: &Model, parameters: &Parameters) -> Result<Arc<Model>> {
         let root = self.root(parameters);
         let definitions = keys::Study::read(&root)?.models;

@@ -12,7 +12,7 @@ use crate::document::{Node, Spacing, canonical};
 use crate::error::Result;
 use crate::formula::Formula;
 
-/// More would make a page that no browser opens at ease.
+/// At most this many series can be chosen, since a larger report is slow to open in a browser.
 const MOST: usize = 200;
 
 /// The places of the chosen series in grid order, from 0 and rising.

@@ -157,7 +157,8 @@ pub fn fingerprint(stack: &Stack) -> String {
                     .map(|t| t.formula().map_or_else(|| json!(t.text()), |t| json!(id(t))))
             ),
         ];
-        // What release 0.2.0 did not know enters only where it is given.
+        // Keys that were added after release 0.2.0 enter the hash only where they are given, so older hashes
+        // stay valid.
         parts.extend(conductance.map(|conductance| json!({"conductance": conductance})));
         parts.extend(is_absent.then(|| json!("no interface")));
         let fourier = input.material.fourier_properties();

@@ -195,7 +195,8 @@ fn load<'a>(store: &Store, (block, side, cases): &CaseRun<'a>) -> Result<Vec<Ser
 
 /// The tables that are made from the profiles of jobs.
 ///
-/// Returns how many jobs without a thickness lack their energy temperature. The summaries tell of the others.
+/// Returns how many jobs without a thickness lack their energy temperature. For the other jobs, their
+/// summaries show that.
 fn of_profiles(
     spec: &Spec,
     store: &Store,
@@ -232,7 +233,7 @@ fn of_profiles(
                 |(job, case)| Some((block.label(*side, case), block.size(case), records.get(job).ok()?));
             let jobs = cases.clone().enumerate().filter_map(solved).collect_vec();
             if !block.has_thickness() && block.model.has_heat_capacity() {
-                // Work of format 1, which has no flux here, never had an energy temperature.
+                // Work of format 1 has neither a flux profile nor an energy temperature, and is not counted.
                 let lacks = |record: Record| {
                     record.get(Field::EnergyTemperature).is_none() && record.get(Field::FluxProfile).is_some()
                 };

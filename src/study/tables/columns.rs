@@ -90,7 +90,7 @@ impl Columns {
         jobs: impl Iterator<Item = (Label<'a>, Size, usize)> + Clone,
     ) -> Self {
         let mut columns = Self::of_series(spec, jobs.clone().map(|(label, _, rows)| (label, rows)));
-        // A stack of Fourier layers has no path.
+        // A stack of Fourier layers has no mean free path, and so no kn.
         let kn = |(label, size, rows): (Label, Size, usize)| {
             ((!label.model.material.is_fourier()).then_some(size.kn), rows)
         };
@@ -111,7 +111,8 @@ impl Columns {
         self
     }
 
-    /// Puts the axes that only some studies have here, so that a column which is newer than they are moves none.
+    /// Places the optional axes' columns here. Columns that are added later follow them, so a new column
+    /// moves no existing one.
     pub fn after_axes(mut self) -> Self {
         self.leading.append(&mut self.trailing);
         self

@@ -1,7 +1,8 @@
 //! Writes data frames as the row groups of a Parquet file.
 //!
-//! Polars writes the file and its metadata, and the pages of values are laid out here. Its public writer cannot
-//! serve: without optimisation it takes longer than the solvers, and with it the first build takes a minute more.
+//! Polars writes the file and its metadata, and the pages of values are laid out here. Polars' public writer
+//! is not used: unoptimised it takes longer than the solvers, and optimising it adds a minute to the first
+//! build.
 
 use std::fs::File;
 use std::io::BufWriter;
@@ -157,7 +158,7 @@ where
     let widen = |[least, most]: [T::Native; 2], &value: &T::Native| {
         [if value < least { value } else { least }, if value > most { value } else { most }]
     };
-    // Four running bounds do not wait for each other.
+    // Four independent running bounds let the CPU overlap the comparisons.
     let bounds = first.map(|first| {
         let (fours, rest) = values.as_chunks::<4>();
         let widen_all =

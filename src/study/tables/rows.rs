@@ -113,7 +113,7 @@ fn coefficients(tables: &Tables, stretches: &[Stretch]) -> Columns {
     for (index, name) in ["b0", "b1", "b2", "b3", "b4"].into_iter().enumerate() {
         columns = columns.optional(name, column(Field::Coefficients.into(), index));
     }
-    // A flux has the units of a material's phonons.
+    // The unit of flux comes from a material's phonons, so a Fourier material gets an empty cell.
     let fluxes = jobs.iter().map(|(series, _, record)| {
         record.number(Field::Flux).filter(|_| !series.label.model.material.is_fourier())
     });

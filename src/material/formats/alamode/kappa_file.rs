@@ -69,7 +69,8 @@ pub fn read(data: &Datasets, temperature: Option<f64>, mut source: Source) -> Re
             let listed = four.averaged_linewidths(index)?;
             linewidths::add(&mut sum, &four.mesh()?.interpolate(&listed, three.bands, qpoints.as_chunks().0));
         }
-        // The versions that write this file average the whole sum too, and those of `.result` files need not.
+        // The versions that write this file also average the total linewidth over degenerate bands. Those
+        // that write `.result` files may not.
         linewidths::averaged(data.path, &three.frequencies(index)?, sum, three.bands)
     })?;
     let own = data.read("kappa/kappa_peierls", &[temperatures, 3, 3], Some(chosen.above));

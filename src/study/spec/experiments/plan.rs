@@ -52,9 +52,9 @@ pub struct Plan {
     pub names: Vec<String>,
     /// Its file from a pattern or a list.
     pub batch_file: Option<String>,
-    /// Empty if that file cannot be read.
+    /// The experiments. The list is empty if `batch_file` cannot be read.
     pub setups: Vec<Setup>,
-    /// Why it cannot be read.
+    /// Why `batch_file` cannot be read, if it cannot.
     pub failure: Option<String>,
     pub varied: Arc<Varied>,
     pub tolerance: f64,
@@ -130,7 +130,8 @@ impl Plan {
         };
         let batch = entries.iter().filter_map(|(_, data)| data.as_ref()).find(|data| data.is_batch);
         let found = match batch.zip(batch_file) {
-            // A fault of the study's own keys shows without the file, and fails more than this job.
+            // The keys are first checked without the file, because a fault in them must fail the whole study
+            // and not only this job.
             Some((data, name)) => {
                 setups(None).map(|_| data.load(name).and_then(|file| setups(Some(file))))?
             }
@@ -210,7 +211,7 @@ impl Plan {
             .collect()
     }
 
-    /// `curves` are its `comparisons`.
+    /// The fit of this plan. `curves` must be the result of `comparisons`.
     pub fn estimation<'a>(&'a self, curves: &'a [Comparison<'a>]) -> Estimation<'a> {
         Estimation {
             unknowns: &self.varied.unknowns,

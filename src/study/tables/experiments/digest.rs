@@ -11,10 +11,11 @@ use crate::study::spec::experiments::Plan;
 use crate::study::spec::grid::{Label, Size};
 use crate::text::spread;
 
-/// Over the whole study.
+/// The most jobs that get a digest, over the whole study.
 const MOST_DIGESTS: usize = 50_000;
 const MOST_SETS_DRAWN: usize = 24;
-/// Of one set, unless the study chooses them; and of the thicknesses of a chosen series.
+/// The most jobs that are drawn of one set. If the study chooses its series, it is the most thicknesses of
+/// each.
 const MOST_JOBS_DRAWN: usize = 6;
 
 /// How well one theory meets the data of a job.
@@ -29,18 +30,18 @@ pub struct FitDigest {
 }
 
 pub struct JobDigest<'a> {
-    /// That of its series in grid order, from 1, by which `output.series` chooses it.
+    /// The number of the job's series in grid order, from 1, by which `output.series` chooses it.
     pub number: usize,
     pub label: Label<'a>,
     pub size: Size,
     pub plan: &'a Plan,
     pub has_failed: bool,
-    /// Of the experiments without data, each with a parting for each of its quantities.
+    /// The traces of the experiments without data, each with a `Parting` for each of its quantities.
     pub traces: Vec<(Trace, Vec<Parting>)>,
     /// One for each theory, if it has data.
     pub fits: Vec<FitDigest>,
     pub apparent: Vec<Apparent>,
-    /// Only of the jobs that are drawn.
+    /// The full results, which are kept only for the jobs that are drawn.
     pub whole: Option<FinishedExperiments<'a>>,
 }
 
@@ -67,7 +68,7 @@ impl FitDigest {
         })
     }
 
-    /// Of an unknown that the data fix.
+    /// The fitted value of `unknown`, if the fit converged and the data determine it.
     pub fn sound_value(&self, unknown: usize) -> Option<&FittedValue> {
         Some(&self.values[unknown]).filter(|value| self.has_converged && value.standing == Standing::Fitted)
     }
@@ -101,7 +102,7 @@ impl<'a> JobDigest<'a> {
 }
 
 impl<'a> ExperimentSet<'a> {
-    /// Those of a study, still empty.
+    /// The sets of a study, with no jobs added yet.
     pub fn all(spec: &'a Spec) -> Vec<Self> {
         let mut counts = indexmap::IndexMap::<&[String], usize>::new();
         for block in &spec.blocks {

@@ -17,7 +17,7 @@ pub struct FinishedExperiments<'a> {
     pub label: Label<'a>,
     pub size: Size,
     pub job: &'a ExperimentJob,
-    /// Or why the job failed.
+    /// The job's results, or why it failed.
     pub results: Result<ExperimentResults, String>,
 }
 
@@ -46,7 +46,8 @@ impl<'a> FinishedExperiments<'a> {
         let job = block.experiments.as_ref().ok_or_else(lacking)?;
         let results = match store.read(block, 0, case..case + 1, Part::Summary)?.get(0) {
             Ok(record) => Ok(ExperimentResults::read(job, record).ok_or_else(lacking)?),
-            // A file that is still faulty may be so in another way than when its job was stored.
+            // A faulty data file may now have another fault than when the job was stored, so the current
+            // message is preferred.
             Err(message) => Err(job.plan.failure.as_deref().unwrap_or(message).to_owned()),
         };
         Ok(Self { label: block.label(0, case), size: block.size(case), job, results })
@@ -91,7 +92,8 @@ impl<'a> FinishedExperiments<'a> {
         parts.into_iter().flatten().join(", ")
     }
 
-    /// The stack's warnings at the fitted values, if detailed balance cuts a t there. Those of the start are known.
+    /// The stack's further warnings at the fitted values, if detailed balance limits a transmissivity there.
+    /// Those at the starting values were already given.
     fn new_warnings(&self, spec: &Spec, estimate: &Estimate) -> Vec<String> {
         let Some(stack) = self.label.model.stack.as_ref().filter(|_| !estimate.values.is_empty()) else {
             return Vec::new();

@@ -82,7 +82,8 @@ impl<'a> ExperimentTables<'a> {
         columns
     }
 
-    /// Adds `file`: that of the job in a batch, and else the row's `own`, or all of the job's.
+    /// Adds the column `file`. In a batch it is the job's file. Otherwise it is the file of the row's `own`
+    /// curve, or all the job's files if the row has no curve.
     fn with_file<T>(
         &self,
         columns: Columns,

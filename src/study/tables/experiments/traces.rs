@@ -15,7 +15,7 @@ pub struct Trace {
     /// The place of the experiment in its job.
     pub place: usize,
     pub along: Abscissa,
-    /// Where it has only one.
+    /// The frequency, if all points have the same one.
     pub frequency: Option<f64>,
     /// What is shown of it.
     pub quantities: Vec<Compared>,
@@ -41,9 +41,9 @@ pub struct Gap {
 pub struct Parting {
     pub compared: Compared,
     pub ends: [Gap; 2],
-    /// The last point, if there is no kinetic signal.
+    /// The point with the largest gap, or the last point if there is no kinetic signal.
     pub widest: Gap,
-    /// Whether Fourier's curve passes zero, so that its size is its largest one.
+    /// Whether Fourier's curve crosses zero. Differences are then relative to its largest magnitude.
     pub passes_zero: bool,
     /// `None` if no gap is past [`Parting::threshold`].
     pub apart: Option<Apart>,
@@ -129,7 +129,7 @@ impl Gap {
 }
 
 impl Parting {
-    /// About the noise of a measurement.
+    /// The gap above which the theories count as apart. It is about the noise of a measurement.
     pub fn threshold(compared: Compared) -> f64 {
         if compared == Compared::Phase { 0.2 } else { 0.01 }
     }
