@@ -118,7 +118,10 @@ pub(super) fn check_ends(inputs: &[LayerInput], repeats: Option<usize>) -> Resul
     }
     if repeats.is_none() {
         if first.is_absent {
-            return refuse(0, "the period of a superlattice without end must begin at an interface");
+            return refuse(
+                0,
+                "the period of a superlattice without end must begin at an interface; start the list at another layer",
+            );
         }
         if let Some(layer) = inputs.iter().position(LayerInput::is_heated) {
             return refuse(

@@ -103,9 +103,13 @@ impl Names {
     /// The model, and `symbol = value` for each other axis but `omitted`, and for each parameter but `varied`.
     fn parts(&self, label: &Label, omitted: Option<Axis>, varied: ParameterSet) -> Vec<Phrase> {
         let has_value = |axis: &Axis| Some(*axis) != omitted && !matches!(label.value(*axis), Value::Missing);
-        // A stack has no absorption, and its sources are in its layers.
-        let applies =
-            |axis: &Axis| label.model.stack.is_none() || ![Axis::Alpha0, Axis::Source].contains(axis);
+        // A stack has no absorption, and its sources are in its layers. One without end has no walls.
+        let is_of_wall = |axis: &Axis| [Axis::PHI, Axis::ETA, Axis::REFLECTION].as_flattened().contains(axis);
+        let applies = |axis: &Axis| match &label.model.stack {
+            Some(stack) if stack.is_endless && is_of_wall(axis) => false,
+            Some(_) => ![Axis::Alpha0, Axis::Source].contains(axis),
+            None => true,
+        };
         let part = |axis: Axis| match axis {
             Axis::Model => self.cell(label, axis),
             _ => symbol(axis) + " = ".into() + self.cell(label, axis),
@@ -145,7 +149,7 @@ impl Names {
     /// `silicon (T = 300 K)`: the model, and the axes that are not at their defaults.
     pub fn brief(&self, label: &Label) -> String {
         // Beside a source or a φ on the right, the default φ = 1 adds a kelvin that a reader would overlook.
-        let has_other_heat = label.is_heated() || !label.is_zero(Axis::PhiRight);
+        let has_other_heat = label.is_given_heat() || !label.is_zero(Axis::PhiRight);
         let is_default =
             |axis: Axis| label.id(axis) == axis.default_id() && !(axis == Axis::Phi && has_other_heat);
         let others = self.axes.iter().filter(|axis| **axis != Axis::Model && !is_default(**axis));

@@ -34,7 +34,7 @@ pub fn chapter(findings: &Findings, names: &Names, with_figures: bool) -> Option
     let film = |series: &Series| Film::of(series, series.rows.first().filter(|_| series.jobs == 1)?);
     let kind = |label: &Label| {
         let heading = names.heading_without(label, ParameterSet::ALL).plain;
-        (label.model.name.clone(), heading, label.is_heated(), label.has_black_walls())
+        (label.model.name.clone(), heading, label.is_given_heat(), label.has_black_walls())
     };
     let mut groups = IndexMap::<_, (Vec<&Series>, Vec<Film>)>::new();
     for (series, film) in findings.shown.iter().filter_map(|series| Some((series, film(series)?))) {
@@ -80,7 +80,8 @@ impl ParameterSweep<'_> {
     /// The first result that the parameters change: its name, its unit, and its value in each series.
     fn result(&self) -> Option<(&'static str, &'static str, Vec<f64>)> {
         let label = &self.series[0].label;
-        let across: (_, _, fn(&Film) -> Option<f64>) = match (label.is_heated(), label.has_black_walls()) {
+        let across: (_, _, fn(&Film) -> Option<f64>) = match (label.is_given_heat(), label.has_black_walls())
+        {
             (true, _) => ("peak temperature rise", "K", |film| film.peak_temperature),
             (false, true) => ("cross-plane *κ*", "W m⁻¹ K⁻¹", |film| film.kappa_kinetic),
             (false, false) => ("heat flux at *x* = 0", "W m⁻²", |film| Some(film.heat_flux)),

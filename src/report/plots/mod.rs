@@ -25,7 +25,7 @@ pub fn against_thickness(subject: &Subject, limits: &[FilmLimits]) -> Option<Fig
     match (films.len(), &label.model.stack) {
         // A single thickness makes no curve.
         (0 | 1, _) => None,
-        _ if label.is_heated() => Some(thickness::heating(subject, &films)),
+        _ if label.is_given_heat() => Some(thickness::heating(subject, &films)),
         _ if label.model.is_endless() => Some(films::superlattice(subject, &films)),
         (_, Some(_)) => Some(thickness::conductance(subject, &films)),
         (_, None) => films::conductivity(subject, limits),

@@ -33,12 +33,15 @@ pub fn heating(subject: &Subject, films: &[Film]) -> Figure {
     }));
     peaks.retain(|line| !line.points.is_empty());
     let leaving = vec![line("kinetic", MARKED_KINETIC, curve(films, |film| Some(-film.heat_flux)))];
+    let has_outflow = !Film::are_insulated(films);
     let panels = [
         panel(subject, &subject.units.heading("peak temperature rise", "K"), peaks),
-        panel(subject, &subject.units.heading("heat flux out", "W m⁻²"), leaving),
+        panel(subject, &subject.units.heading("heat flux out", "W m⁻²"), leaving).filter(|_| has_outflow),
     ];
-    let caption = "The peak of the energy temperature, which a thermometer reads, beside that of Fourier's law; and the \
-                   heat that leaves through x = 0.";
+    let caption = format!(
+        "The peak of the energy temperature, which a thermometer reads, beside that of Fourier's law{}.",
+        if has_outflow { "; and the heat that leaves through x = 0" } else { "" }
+    );
     let chart = Chart { heading: subject.heading.clone(), panels: panels.into_iter().flatten().collect() };
     subject.figure("heating", caption, chart.draw())
 }

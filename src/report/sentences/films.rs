@@ -40,16 +40,25 @@ fn fourier_peaks(series: &Series) -> Option<String> {
     Some(format!(" Fourier's law ({condition}) gives {}.", listed(ends.into_iter().take(films.len()))))
 }
 
+/// What the φ of an insulating wall at x = 0 brings in, as a sentence after a space.
+fn imposed_flux(series: &Series) -> Option<String> {
+    let (films, units) = (Film::all_of(series), series.label.model.units());
+    let film = films.first().filter(|_| Film::are_insulated(&films) && !series.label.is_zero(Axis::Phi))?;
+    let flux = rounded(units.to_megawatts() * film.heat_flux + 0.0, 4) + units.only_si(" MW/m²");
+    Some(format!(" Its φ brings in a heat flux of {flux} at x = 0."))
+}
+
 /// The main result of a series with thicknesses.
 pub fn finding(series: &Series, names: &Names) -> Option<String> {
     let (label, name) = (&series.label, names.brief(&series.label));
     let scale = names::units(label.model).to_megawatts();
     let leaving = || at_both_ends(series, " W/m²", |film| Some(-film.heat_flux));
-    if label.is_heated() {
+    if label.is_given_heat() {
         return Some(match at_both_ends(series, " K", |film| film.peak_temperature) {
             Some(peaks) => format!(
-                "The peak temperature rise of {name} is {peaks}.{}",
-                fourier_peaks(series).unwrap_or_default()
+                "The peak temperature rise of {name} is {peaks}.{}{}",
+                fourier_peaks(series).unwrap_or_default(),
+                imposed_flux(series).unwrap_or_default()
             ),
             None => format!("The heat flux out of {name} through x = 0 is {}.", leaving()?),
         });
@@ -79,7 +88,7 @@ pub fn finding(series: &Series, names: &Names) -> Option<String> {
 fn second_finding(series: &Series) -> Option<String> {
     match &series.label.model.stack {
         Some(stack) => interfaces::conductance(series, stack),
-        None if series.label.is_heated() => None,
+        None if series.label.is_given_heat() => None,
         None => Some(format!(
             "The in-plane κ is {}.",
             at_both_ends(series, " W/(m K)", |film| film.kappa_in_plane)?

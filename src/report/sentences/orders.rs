@@ -7,6 +7,7 @@ use crate::analysis::Verdict;
 use crate::problem::Condition;
 use crate::report::names;
 use crate::report::phrase::Phrase;
+use crate::report::tabulate::convergence::is_relative;
 use crate::solver::HalfSpaceMethod;
 use crate::study::spec::grid::Block;
 use crate::study::spec::settings::Compared;
@@ -237,10 +238,23 @@ fn advice(findings: &Findings, verdict: Verdict) -> Option<String> {
     })
 }
 
+/// What a φ means at a wall that reflects everything, and what it does to the orders.
+fn imposed_flux(findings: &Findings) -> Option<String> {
+    let mut imposed = findings.shown.iter().filter(|series| series.label.imposes_flux()).peekable();
+    imposed.peek()?;
+    let orders = match imposed.any(|series| findings.reports_slopes(series) && !is_relative(series)) {
+        true => " That flux makes T grow like 1/Kn, and the errors with it, which lowers each order by 1.",
+        false => "",
+    };
+    Some(format!(
+        "At a wall with η = 1, φ is a heat flux and no temperature; a wall that only insulates needs φ = 0.{orders}"
+    ))
+}
+
 pub fn notes(findings: &Findings) -> Vec<String> {
     let (spec, settings) = (findings.spec, &findings.spec.settings);
     let advice = verdicts(findings).into_iter().filter_map(|verdict| advice(findings, verdict));
-    let mut notes = bias(findings).into_iter().chain(advice).collect_vec();
+    let mut notes = imposed_flux(findings).into_iter().chain(bias(findings)).chain(advice).collect_vec();
     if findings.tallied > 0
         && settings.error.of == Compared::Interior
         && settings.error.nodes().margin() == 0.0

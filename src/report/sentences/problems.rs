@@ -1,5 +1,10 @@
 //! Warnings about a study's results, its failed jobs and its missed expectations.
 
+use std::hash::Hash;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+
 use super::interfaces::job_name;
 use crate::report::names::{self, Names};
 use crate::report::phrase::Phrase;
@@ -9,6 +14,18 @@ use crate::study::run::illustrations::Illustrations;
 use crate::study::spec::settings::Target;
 use crate::study::tables::findings::{Examples, Findings};
 use crate::text::counted;
+
+/// The first warning about each subject. A sweep would otherwise repeat it for every value of its parameters.
+fn once_for_each<K: Hash + Eq>(warnings: impl Iterator<Item = (K, String)>) -> impl Iterator<Item = String> {
+    let mut subjects = IndexMap::<K, (String, usize)>::new();
+    for (subject, warning) in warnings {
+        subjects.entry(subject).and_modify(|(_, others)| *others += 1).or_insert((warning, 0));
+    }
+    subjects.into_values().map(|(warning, others)| match others {
+        0 => warning,
+        _ => format!("{warning}. The same check warns of {}", counted(others, "other variant")),
+    })
+}
 
 /// What puts a result in doubt. None of it depends on whether figures are drawn.
 pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustrations) -> Vec<String> {
@@ -33,8 +50,15 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
         let others = if count > 1 { format!(". {count} jobs are past that") } else { String::new() };
         rise.warning(&format!("the temperature of {}", job_name(&label, size, names))) + &others
     });
-    let long_paths = illustrations.interfaces.iter().filter_map(|range| range.warning.clone());
-    let unsteady = illustrations.channels.iter().filter_map(channels);
+    let long_paths = once_for_each(
+        (illustrations.interfaces.iter())
+            .filter_map(|range| Some(((&range.model.short_title, range.layer), range.warning.clone()?))),
+    );
+    let worst_first = (illustrations.channels.iter())
+        .sorted_by(|a, b| b.effect.largest_change().total_cmp(&a.effect.largest_change()));
+    let unsteady = once_for_each(
+        worst_first.filter_map(|check| Some((&check.label.model.short_title, channels(check)?))),
+    );
     let Examples { count, first } = &findings.fit_doubts;
     let more = (*count > first.len()).then(|| {
         format!(

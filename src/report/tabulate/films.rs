@@ -35,6 +35,10 @@ fn numbers(films: &[Film], value: impl Fn(&Film) -> Option<f64>) -> Vec<Phrase> 
     films.iter().map(cell).collect()
 }
 
+fn size_heading(series: &Series) -> String {
+    if series.label.model.is_endless() { "period" } else { "thickness" }.to_owned()
+}
+
 /// The columns of a heated film or stack, and the note that explains them.
 fn heating(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<FilmColumn>, Phrase) {
     let conditions = series.label.block.settings.conditions.iter().enumerate();
@@ -43,13 +47,20 @@ fn heating(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<FilmColum
     columns.extend(conditions.map(|(position, condition)| {
         (format!("by {}", names::condition(condition)), numbers(films, |film| film.fourier_peaks[position]))
     }));
-    columns.push((units.heading("heat flux out", "W/m²"), numbers(films, |film| Some(-film.heat_flux))));
-    let note = "The peak is the largest change of the energy temperature, which a thermometer reads. Beside it is that of \
-                Fourier's law under each condition. The heat flux is what leaves through x = 0.";
-    (columns, note.into())
+    let flux = if Film::are_insulated(films) {
+        "The wall at x = 0 has η = 1."
+    } else {
+        columns.push((units.heading("heat flux out", "W/m²"), numbers(films, |film| Some(-film.heat_flux))));
+        "The heat flux is what leaves through x = 0."
+    };
+    let note = format!(
+        "The peak is the largest change of the energy temperature, which a thermometer reads. Beside it is that of \
+         Fourier's law under each condition. {flux}"
+    );
+    (columns, note.as_str().into())
 }
 
-/// The same without a source.
+/// The same between walls that set the temperatures.
 fn conduction(series: &Series, films: &[Film], units: UnitSystem) -> (Vec<FilmColumn>, Phrase) {
     // Behind an insulating wall, and between walls at one temperature, both are 0 or round-off.
     let deviation = |film: &Film| {
@@ -106,10 +117,7 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
     let lengths = |of: fn(&Film) -> f64| {
         films.iter().map(|film| units.length(of(film), 4).as_str().into()).collect_vec()
     };
-    let mut all: Vec<FilmColumn> = vec![(
-        if label.model.is_endless() { "period" } else { "thickness" }.to_owned(),
-        lengths(|film| film.total_thickness),
-    )];
+    let mut all: Vec<FilmColumn> = vec![(size_heading(series), lengths(|film| film.total_thickness))];
     match &label.model.stack {
         Some(stack) if stack.uses_thickness() => {
             all.insert(0, ("L".to_owned(), lengths(|film| film.thickness)))
@@ -120,8 +128,11 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
             all.push(("Kn".to_owned(), rows.map(|row| Phrase::scientific(row.size.kn, 3)).collect()));
         }
     }
-    let (results, note) =
-        if label.is_heated() { heating(series, &films, units) } else { conduction(series, &films, units) };
+    let (results, note) = if label.is_given_heat() {
+        heating(series, &films, units)
+    } else {
+        conduction(series, &films, units)
+    };
     all.extend(results);
     let in_plane =
         label.block.in_plane.as_ref().filter(|_| films[0].kappa_in_plane.is_some()).map(|in_plane| {
@@ -141,7 +152,7 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
     Some(Table {
         name: format!("film-{}", findings.number(index)),
         heading: Phrase::from(kind) + names.heading(label),
-        short_heading: Some(if label.is_heated() { "Heating" } else { "Conduction" }.to_owned()),
+        short_heading: Some(if label.is_given_heat() { "Heating" } else { "Conduction" }.to_owned()),
         columns: columns([], all.iter().map(|(heading, _)| heading.as_str().into())),
         rows: (0..films.len()).map(|row| all.iter().map(|(_, cells)| cells[row].clone()).collect()).collect(),
         short_names: names.short_names([label]),
@@ -158,12 +169,12 @@ pub fn film(findings: &Findings, names: &Names, index: usize) -> Option<Table> {
 /// The columns and notes for `films`, which are the only jobs of `series` and differ in the parameters `varied`.
 pub fn sweep(series: &[&Series], films: &[Film], varied: &[(usize, &Parameter)]) -> Table {
     let units = series[0].label.model.units();
-    let (mut results, note) = match series[0].label.is_heated() {
+    let (mut results, note) = match series[0].label.is_given_heat() {
         true => heating(series[0], films, units),
         false => conduction(series[0], films, units),
     };
     let thicknesses = films.iter().map(|film| units.length(film.total_thickness, 4).as_str().into());
-    results.insert(0, ("thickness".to_owned(), thicknesses.collect()));
+    results.insert(0, (size_heading(series[0]), thicknesses.collect()));
     if films[0].kappa_in_plane.is_some() {
         results.push((units.heading("in-plane κ", "W/(m K)"), numbers(films, |film| film.kappa_in_plane)));
     }

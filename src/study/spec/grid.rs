@@ -444,6 +444,17 @@ impl<'a> Label<'a> {
         !self.is_zero(Axis::Source) || self.model.stack.as_ref().is_some_and(|stack| stack.is_heated())
     }
 
+    /// Whether a wall reflects everything and has a φ. That φ is then a heat flux, and no temperature.
+    pub fn imposes_flux(&self) -> bool {
+        let is_mirror = |eta: Axis| self.formula(eta).constant_value() == Some(1.0);
+        Axis::ETA.into_iter().zip(Axis::PHI).any(|(eta, phi)| is_mirror(eta) && !self.is_zero(phi))
+    }
+
+    /// Whether the heat is given, by a source or at a wall, so that the temperature is the result.
+    pub fn is_given_heat(&self) -> bool {
+        self.is_heated() || self.imposes_flux()
+    }
+
     /// Black walls at 1 and 0, with no absorption and no source. Only then is heat flux times thickness a conductivity.
     pub fn has_black_walls(&self) -> bool {
         let is_one_kelvin =

@@ -40,6 +40,11 @@ impl Film {
         series.rows.iter().filter_map(|row| Self::of(series, row)).collect()
     }
 
+    /// Whether all have an insulating wall at x = 0. The heat flux there is then given, and no result.
+    pub fn are_insulated(films: &[Self]) -> bool {
+        films.iter().all(|film| film.jump_length.is_none())
+    }
+
     /// `None` for a job that failed, or was given by its kn.
     pub fn of(series: &Series, row: &Row) -> Option<Self> {
         let (thickness, record, model) = (row.size.thickness?, series.outcome(row).ok()?, series.label.model);

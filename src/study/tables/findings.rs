@@ -189,7 +189,7 @@ impl<'a> Findings<'a> {
         let materials = label.model.materials();
         let materials = || materials.iter().map(|(_, material)| *material);
         // One kelvin between two walls only sets the unit of a result.
-        let is_driven = label.is_heated()
+        let is_driven = label.is_given_heat()
             || [NEAR, FAR]
                 .into_iter()
                 .any(|side| label.inflow(side).as_ref().is_ok_and(|phi| phi.largest() > 1.0));

@@ -240,3 +240,52 @@ fn the_built_in_six_bins_shares_its_work_with_the_written_model() {
     sandbox.write("s.yaml", grid);
     assert_eq!(sandbox.computed(""), 0);
 }
+
+#[test]
+fn an_imposed_heat_flux_is_answered_with_a_temperature() {
+    let study = |rest: &str| {
+        tables(&format!(
+            "grid: {{model: a, thickness: 10 um, eta_left: 1{rest}}}\noutput: {{figures: false}}"
+        ))
+    };
+    // φ = 1 brings in C v/4, which crosses 10 µm and a jump length of 0.7104 × 90 nm, at κ = 90 W/(m K).
+    let text = study("");
+    assert!(text.contains("heat flux of 750 MW/m²") && text.contains("gives 83.87 K"), "{text}");
+    assert!(text.contains("φ is a heat flux") && !text.contains("error (%)"), "{text}");
+    let text = study(", phi: 0, source: 1e12");
+    assert!(text.contains("The wall at x = 0 has η = 1") && !text.contains("heat flux"), "{text}");
+}
+
+#[test]
+fn an_imposed_heat_flux_is_named_as_the_cause_of_a_lower_order() {
+    for (phi, order) in [(1, 1.0), (0, 2.0)] {
+        let sandbox = run(format!(
+            "grid: {{kn: [1/64, 1/128, 1/256], eta: 1, phi_right: {phi}, alpha0: 1}}\noutput: {{figures: false}}"
+        ));
+        assert!((robin_slope(&sandbox) - order).abs() < 0.1, "{}", robin_slope(&sandbox));
+        assert_eq!(sandbox.read("results/s/tables.md").contains("lowers each order by 1"), phi == 1);
+    }
+}
+
+#[test]
+fn a_superlattice_without_end_is_given_no_walls_and_no_thickness() {
+    let text = tables(
+        "  pair: {layers: [{model: a, thickness: d}, {model: b, thickness: d}], repeat: inf}\n\
+         grid: {model: pair, parameters: {d: [10 nm, 20 nm]}}\noutput: {figures: false}",
+    );
+    assert!(!text.contains("η = 0") && !text.contains("thickness |") && text.contains("period |"), "{text}");
+}
+
+#[test]
+fn a_sweep_gives_a_warning_once() {
+    let sandbox = run("
+models:
+  long: {omega: [1e12, 1e13], heat_capacity: [1e3, 1e6], group_velocity: 3000, relaxation_time: [1e-8, 1e-11]}
+  oxide: {kappa: 1.4}
+  pair: {layers: [{model: long, thickness: 10 nm}, {model: oxide, thickness: 2 nm}], repeat: N}
+grid: {model: pair, parameters: {N: [1, 3, 7]}}
+output: {figures: false}");
+    let text = sandbox.read("results/s/tables.md");
+    assert_eq!(text.matches("is decided by a few long paths").count(), 1, "{text}");
+    assert!(text.contains("2 other variants"), "{text}");
+}
