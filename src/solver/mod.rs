@@ -18,5 +18,5 @@ pub use steady::{
 };
 pub use steady::{DEFAULT_TOLERANCE, DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
 
-/// Raise this whenever a result changes, even in its last bit: stored work is keyed on it.
+/// Stored work is keyed on this, so raise it when results change by more than their tolerance.
 pub const VERSION: u32 = 2;
