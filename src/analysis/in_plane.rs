@@ -1,7 +1,8 @@
 //! The conductivity along a film, after Fuchs and Sondheimer.
 //!
-//! The share of its κ that a mode keeps is smooth in the logarithms of its path and of (1 − p)/p. So the modes are
-//! moved once onto interpolation nodes in both, and a thickness then costs the same for any number of modes.
+//! The share of its κ that a mode keeps is smooth in the logarithms of its path and of (1 − p)/p, where p is
+//! the specularity of the faces. So the modes are moved once onto interpolation nodes in both, and a
+//! thickness then costs the same for any number of modes.
 
 use std::array;
 use std::num::NonZeroUsize;
@@ -42,20 +43,21 @@ const NAME: &str = "specularity";
 #[derive(Clone, Debug)]
 pub struct InPlane {
     kappa_bulk: f64,
-    /// Of the modes with v_g·n = 0.
+    /// The κ of the modes that move parallel to the film, with v_g·n = 0.
     kappa_parallel: f64,
-    /// Of the other modes that a face reflects in full.
+    /// The κ of the other modes that the faces reflect with the specularity 1.
     kappa_reflected: f64,
     panels: Vec<PathBin>,
     unit_warning: Option<String>,
 }
 
-/// Modes of one specularity, at the nodes of one unit of ln(|v_g·n| τ).
+/// The modes of one specularity whose ln(|v_g·n| τ) lies in one unit interval, moved onto that interval's
+/// interpolation nodes.
 #[derive(Clone, Debug)]
 struct PathBin {
     /// (1 − p)/p.
     odds: f64,
-    /// The path at its upper end.
+    /// The path at the upper end of the interval.
     longest: f64,
     kappas: [f64; NODES],
     /// Σ κ and Σ κ · path.
@@ -221,7 +223,8 @@ fn odds(specularity: &Share, index: usize, mode: &PhononMode) -> Result<f64, Str
     }
 }
 
-/// 1 − (1 − p)(1 − e)/(δ (1 − p e)) with e = exp(−δ), as a ratio of positive sums that does not cancel in thin films.
+/// The share of its κ that a mode keeps, 1 − (1 − p)(1 − e)/(δ (1 − p e)), where δ is the thickness over the
+/// path and e = exp(−δ). It is computed as a ratio of positive sums, which does not cancel in thin films.
 fn kept_share(delta: f64, odds: f64) -> f64 {
     let lost = -(-delta).exp_m1();
     let diffuse = match delta < 0.1 {

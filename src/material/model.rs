@@ -14,7 +14,7 @@ use crate::document::{Document, Node, canonical};
 use crate::error::{Error, Result};
 use crate::text::{shorten, suggestion};
 
-/// Files may name files this deep, which also ends a file that names itself.
+/// Files may refer to other files to this depth. The limit also stops a file that refers to itself.
 const MAX_NESTING: usize = 4;
 
 /// What to take from a file. Each part that is given replaces a YAML model's own.

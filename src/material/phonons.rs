@@ -81,7 +81,7 @@ impl Material {
             heated: 1.0,
             row: 0,
         };
-        // All share one, and with it the rules that the solvers keep.
+        // All callers share one grey material, and with it the rules that the solvers cache.
         static GREY: OnceLock<Material> = OnceLock::new();
         GREY.get_or_init(|| Self::of(vec![mode], Source { rows: 1, ..Source::new(format::BUILT_IN) })).clone()
     }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::units::{self, Units};
 
-/// To radians.
+/// The units of angle, with their factors to radians.
 const ANGLE: Units = &[
     ("deg", PI / 180.0),
     ("degree", PI / 180.0),
@@ -143,7 +143,8 @@ impl Title {
         Self { text: text.to_owned(), named: recognise(name), unit: unit.trim().to_owned() }
     }
 
-    /// What it holds by its name and its unit: `T (K)` is no delay, and the `x (mm)` of a stage no signal.
+    /// What the column holds, judged by its name and its unit. `T (K)` is not a delay, and a stage's `x (mm)`
+    /// is not a signal.
     pub fn reading(&self) -> Option<Reading> {
         // `A` is the unit of a current too.
         let is_foreign = |units: Units| self.unit != "A" && units::factor(units, &self.unit).is_some();

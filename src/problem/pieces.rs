@@ -135,7 +135,8 @@ struct Cutter<'a> {
     function: &'a UserFunction<'a>,
     accuracy: Accuracy,
     halvings: u32,
-    /// The largest magnitude on a coarse scan, which a pole cannot inflate without bound.
+    /// The largest magnitude on a coarse scan. Unlike `largest`, it does not grow as the samples approach a
+    /// pole.
     scale: f64,
     largest: f64,
     pieces: Vec<Piece>,

@@ -44,7 +44,7 @@ pub trait SignalModel {
 pub struct Unknown {
     pub name: String,
     pub start: f64,
-    /// Infinite where there is none.
+    /// The least and the largest allowed value. A bound is infinite where there is none.
     pub bounds: [f64; 2],
 }
 
@@ -94,7 +94,7 @@ pub struct Estimation<'a> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Standing {
     Fitted,
-    /// Its error is over half its size, or other unknowns can stand in for it.
+    /// Its error is over half its size, or other unknowns can compensate for it.
     NotFixed,
     OnBound,
     /// The fit would go on to values that the model refuses, such as a transmissivity above 1.
@@ -113,7 +113,7 @@ pub struct FittedValue {
     /// How far the value moves when a held parameter rises by its uncertainty, for each of them; and then the
     /// same for the phase of each aligned scan. Empty where there is no `error`.
     pub shifts: Vec<f64>,
-    /// With each unknown, from the residuals.
+    /// The correlation with each unknown, from the noise of the residuals.
     pub correlations: Vec<Option<f64>>,
 }
 
@@ -129,10 +129,10 @@ pub struct Estimate {
     /// One for each unknown.
     pub values: Vec<FittedValue>,
     pub has_converged: bool,
-    /// Of each experiment, at the fitted values.
+    /// The signal of each experiment, at the fitted values.
     pub signals: Vec<Vec<Complex64>>,
     /// For each unknown and then each held parameter p, and for each experiment: ∂ phase/∂ ln p in degrees,
-    /// or ∂ ln/∂ ln p of what else is compared.
+    /// or ∂ ln y/∂ ln p for any other compared quantity y.
     pub sensitivities: Vec<Vec<Vec<f64>>>,
 }
 
@@ -160,7 +160,8 @@ impl Estimation<'_> {
         (squares / weights).sqrt()
     }
 
-    /// `guess` is tried before the unknowns' own starts, such as the result of a cheaper model.
+    /// Runs the fit. A `guess`, such as the result of a cheaper model, is tried before the unknowns' own
+    /// starting values.
     pub fn run(&self, model: &mut dyn SignalModel, guess: Option<&[f64]>) -> Result<Estimate> {
         self.check()?;
         let mut objective = Objective { estimation: self, model };
@@ -193,7 +194,8 @@ impl Estimation<'_> {
         let columns =
             columns.map(|(place, own)| objective.direction(&minimum.trial, place, own)).collect_vec();
         let values = self.fitted_values(&minimum, &columns, &self.changes(&minimum.trial, &of_held));
-        // The search stops a value that runs off, which is no minimum if the fit would still gain by it.
+        // The search caps a value that grows without bound. That is not a minimum if the fit would still
+        // improve beyond the cap.
         let is_stopped = |(place, unknown): (usize, &Unknown)| {
             unknown.is_out_of_reach(minimum.trial.values[place]) && !minimum.is_flat(place)
         };
@@ -254,7 +256,8 @@ impl Estimation<'_> {
             })
         });
         let linear = LinearModel::new(columns, &minimum.trial.residuals, &curves.collect_vec());
-        // An unknown that has run off to where the signal ignores it has no error, and still widens the others'.
+        // An unknown that has grown so large that the signal ignores it gets no error, but still widens the
+        // errors of the others.
         let error = |place: usize| {
             let (value, error) = (minimum.trial.values[place], linear.covariance(place, place)?.sqrt());
             let is_lost =
@@ -264,7 +267,8 @@ impl Estimation<'_> {
         let fitted = |(place, unknown): (usize, &Unknown)| {
             let (value, derivative) = (minimum.trial.values[place], &minimum.derivatives[place]);
             let is_near = |bound: f64| (value - bound).abs() <= 1e-3 * derivative.size;
-            // One that others can stand in for may rest on a bound by chance, with nothing to gain beyond it.
+            // An unknown that others can compensate for may rest on a bound by chance, with nothing to gain
+            // beyond it.
             let is_pressed = error(place).is_some() || !minimum.is_settled(&[place], self.resolution);
             let standing = match minimum.blocked_side(place).filter(|_| is_pressed) {
                 _ if columns[place].residuals.iter().all(|slope| *slope == 0.0) => Standing::NotInModel,

@@ -1,7 +1,7 @@
 //! Finds the least sum of squares within the bounds.
 //!
-//! Levenberg–Marquardt knows no bounds. So each round holds the unknowns that press against one, moves the
-//! others, and then tests the result with fresh derivatives.
+//! Levenberg–Marquardt does not support bounds. So each round freezes the unknowns that press against a
+//! bound, moves the others, and then tests the result with fresh derivatives.
 
 use std::cell::{Cell, RefCell};
 
@@ -22,16 +22,17 @@ const ROUNDS: usize = 8;
 const PATIENCE: usize = 25;
 /// The step of a forward difference, as a share of an unknown's size.
 const STEP: f64 = 1e-5;
-/// No step changes a logarithm by more. A longer one may land where the signal no longer depends on the unknown.
+/// No step changes the logarithm of an unknown by more than this. A longer step may land where the signal no
+/// longer depends on the unknown.
 const LONGEST_STEP: f64 = 2.5;
-/// A logarithm keeps its unknown within this factor of the start.
+/// On the logarithmic scale, an unknown stays within this factor of its starting value.
 const REACH: f64 = 1e6;
 /// A fit has converged when the next step would be less than this share of a standard error.
 const SETTLED: f64 = 0.01;
 /// A doubtful fit is tried again from this many other starts.
 const RESTARTS: usize = 3;
-/// A minimum may be a false one if a curve's residuals have a trend and an rms past the first share, or are past the
-/// second. A phase counts in radians.
+/// A minimum may be a false one if a curve's residuals have a trend and an rms above the first number, or
+/// have an rms above the second. Phases count in radians.
 const MISFITS: [f64; 2] = [0.005, 0.05];
 
 /// Where a search begins.
@@ -58,14 +59,15 @@ impl Minimum {
         gain <= SETTLED.powi(2) * self.trial.squares() / count + resolution.powi(2) * count
     }
 
-    /// Whether a change of an unknown by its whole size would gain no more than a residual or two.
+    /// Whether changing an unknown by its whole size would lower the sum of squares by no more than one or
+    /// two average terms.
     pub fn is_flat(&self, unknown: usize) -> bool {
         let residuals = &self.trial.residuals;
         dot(&self.derivatives[unknown].residuals, residuals).abs() * residuals.len() as f64
             <= self.trial.squares()
     }
 
-    /// The side of an unknown, 0 or 1, on which the fit would improve if it were allowed there.
+    /// The direction, 0 for down or 1 for up, in which the fit would improve but the unknown may not move.
     pub fn blocked_side(&self, unknown: usize) -> Option<usize> {
         let derivative = &self.derivatives[unknown];
         let downhill = usize::from(dot(&derivative.residuals, &self.trial.residuals) < 0.0);
@@ -96,7 +98,7 @@ impl Unknown {
         }
     }
 
-    /// Whether the search may take it no further.
+    /// Whether `value` is at the limit of the search, `REACH` times the unknown's starting size.
     pub(super) fn is_out_of_reach(&self, value: f64) -> bool {
         value.abs() >= 0.99 * REACH * self.size(Scale::Linear, 0.0)
     }
@@ -112,7 +114,8 @@ impl Unknown {
 
 /// The best minimum that is found from `first`, and from other starts if that one is in doubt.
 ///
-/// A misfit alone is no doubt if `first` is a guess from a like model, which has had that search.
+/// A poor fit alone causes no restart if `first` is a guess from a similar model, whose own fit has already
+/// tried other starts.
 pub fn minimum(objective: &mut Objective, first: Trial, start: Start) -> Result<Minimum> {
     let (estimation, unknowns) = (objective.estimation, objective.estimation.unknowns);
     let is_misfit = |trial: &Trial| {
@@ -183,7 +186,7 @@ fn descend(objective: &mut Objective, mut trial: Trial) -> Result<Minimum> {
         trial = objective.trial(values, Rules::Chosen)?;
         let mut derivatives = Vec::new();
         for (place, (unknown, scale)) in unknowns.iter().zip(&mut scales).enumerate() {
-            // The data may want this one at 0, or below it, where no logarithm gets.
+            // The best value may be 0 or negative, which the logarithmic scale cannot reach.
             if trial.values[place] < 10.0 * unknown.start / REACH {
                 *scale = Scale::Linear;
             }
@@ -249,7 +252,7 @@ impl<'a, 'b> Round<'a, 'b> {
         method.with_ftol(1e-7).with_xtol(1e-6).with_patience(PATIENCE).minimize(round).0.best.values
     }
 
-    /// The value of an unknown for its variable, before it is brought within its bounds, and within them.
+    /// The value of an unknown for its `variable`: first as it is, and then clamped to its bounds.
     fn value(&self, place: usize, variable: f64) -> [f64; 2] {
         let (unknown, origin) = (&self.objective.borrow().estimation.unknowns[place], self.origin[place]);
         let (value, reach) = match self.scales[place] {

@@ -1,4 +1,5 @@
-//! Fits a sample under each theory, and reads a kinetic signal as a Fourier fit would.
+//! Fits a sample under each theory, and finds the apparent properties that a Fourier fit reads from a kinetic
+//! signal.
 
 use itertools::Itertools;
 use num_complex::Complex64;
@@ -74,11 +75,11 @@ impl Estimation<'_> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Apparent {
-    /// Of the last kinetic layer, in W/(m K).
+    /// The fitted conductivity of the last kinetic layer, in W/(m K).
     pub kappa: Option<f64>,
-    /// Of the interface above that layer, in W/(m² K).
+    /// The fitted conductance of the interface above that layer, in W/(m² K).
     pub conductance: Option<f64>,
-    /// Of the fit's residuals: in degrees for a phase, and else relative.
+    /// The root mean square of the fit's residuals: in degrees for a phase, and else relative.
     pub rms: f64,
     /// The layer's κ in the Fourier twin, at which the fit starts.
     pub kappa_bulk: f64,
@@ -87,7 +88,8 @@ pub struct Apparent {
 }
 
 impl Apparent {
-    /// The experiments that are each read on their own: with pulses, a curve of delays at each frequency.
+    /// Splits an experiment into the curves that are fitted separately. With pulses, there is one curve of
+    /// delays for each frequency.
     pub(crate) fn curves(experiment: &Experiment) -> Vec<Experiment> {
         match &experiment.pulses {
             Some(pulses) if pulses.delays.len() > 1 => {

@@ -18,7 +18,7 @@ use crate::problem::{Experiment, Heating, ProblemError, Theory};
 use crate::solver::error::{Result, SolverError};
 use crate::text::{counted, exact, rounded};
 
-/// Relative to the amplitude of each value.
+/// The default tolerance, relative to the amplitude of each value.
 pub const DEFAULT_SIGNAL_TOLERANCE: f64 = 1e-6;
 const TOLERANCES: RangeInclusive<f64> = 1e-11..=0.1;
 /// Coarser rules than those for this tolerance save little, and two of them could agree by chance.
@@ -42,14 +42,15 @@ pub struct SignalSolver {
     experiment: Experiment,
     theory: Theory,
     tolerance: f64,
-    /// Those that last met the tolerance.
+    /// The refinement steps that last met the tolerance.
     steps: Option<Steps>,
-    /// By the bits of the frequency. They are those of the sample that was last checked.
+    /// The `Onset` at each frequency, keyed by the frequency's bits. They belong to the sample that was last
+    /// checked.
     onsets: HashMap<u64, Onset>,
     wavenumbers: HashMap<(Onset, usize), Vec<Wavenumber>>,
-    /// For samples that bring none.
+    /// The cache for samples that have none of their own.
     cache: LayerCache,
-    /// Those of the present sample.
+    /// The cached layers of the present sample.
     solved: SolvedLayers,
 }
 
@@ -141,7 +142,8 @@ impl SignalSolver {
         Ok(layers)
     }
 
-    /// It spans all the points at fault, so that one edit of the experiment is enough.
+    /// The error for a missed tolerance. It names the range of all points that miss it, so that one edit of
+    /// the experiment is enough.
     fn not_met(&self, coarse: &[Complex], fine: &[Complex]) -> SolverError {
         let points = self.experiment.points().zip(differences(coarse, fine));
         let missed = points
@@ -225,7 +227,8 @@ impl SignalSolver {
         if !signal.is_finite() {
             return Err(SolverError::NotFinite("the signal"));
         }
-        // A kinetic admittance is what is left of the ballistic one, whose round-off two rules can share.
+        // A kinetic admittance is a small difference of terms as large as the ballistic conductance. Two
+        // rules can share its round-off, so comparing them would not reveal it.
         let ballistic =
             layers.iter().map(|layer| layer.conduction.ballistic_conductance()).fold(0.0, f64::max);
         let round_off = ROUND_OFF * ballistic * squares / modulus(signal);

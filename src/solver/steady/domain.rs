@@ -1,4 +1,4 @@
-//! The family of slabs that one rule serves.
+//! The family of slabs for which one quadrature rule must be accurate.
 //!
 //! Slabs fall into fixed bands of thickness and absorption. A job's rule depends on its band, and never
 //! on the other jobs of a study, so its numbers stay the same when a study grows.
@@ -13,13 +13,14 @@ const BAND_RATIO: f64 = 16.0;
 const THICKNESS_OFFSET: f64 = 4.0;
 /// The ratio of one sampled depth to the last.
 pub const DEPTH_STEP: f64 = 1.5;
-/// Past this many of the longest paths, the two boundary layers no longer reach each other.
+/// In a slab thicker than this many times the longest path, the two boundary layers do not reach each other.
 const DECOUPLED: f64 = 200.0;
 /// Trial points crowd at this many kinks of a source, and visit this many of its pieces.
 const MOST_KINKS: usize = 6;
 const MOST_PIECES: usize = 24;
 
-/// The powers of the band's ratio that a slab's Θ lies above, and its β below.
+/// A band of slabs, given by powers of `BAND_RATIO`: one that bounds the thickness Θ from below, and one that
+/// bounds the absorption β from above.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Band {
     thickness: i32,
@@ -47,7 +48,8 @@ impl Band {
         if source.is_some() { band } else { band.without_source(groups, tolerance) }
     }
 
-    /// All slabs that are too thick, or too thin, to differ from this band's are in the one that it returns.
+    /// Clamps the band of thickness. Without a source, all very thick slabs can share one rule, and so can
+    /// all very thin ones.
     fn without_source(self, groups: &Groups, tolerance: f64) -> Self {
         let of = |thickness: f64| Self::of(Regime { kn: thickness.recip(), alpha0: 0.0 }).thickness;
         let (least, most) = (of(faint_depth(groups, tolerance)), of(DECOUPLED * groups.longest()) + 1);
@@ -55,7 +57,7 @@ impl Band {
     }
 }
 
-/// Nothing changes over a depth below this.
+/// A depth so small that the solution changes by less than the tolerance over it.
 fn faint_depth(groups: &Groups, tolerance: f64) -> f64 {
     0.01 * tolerance.max(f64::EPSILON) * groups.shortest()
 }
@@ -65,7 +67,7 @@ fn faint_depth(groups: &Groups, tolerance: f64) -> f64 {
 pub enum Weighting {
     /// T, weighted by C/τ, with the flux and the coefficients.
     Coupling,
-    /// Those, and the energy temperature.
+    /// All that `Coupling` covers, and the energy temperature too.
     Energy,
 }
 
@@ -79,7 +81,7 @@ pub struct AccuracyDomain {
     pub resolution: Resolution,
 }
 
-/// The same for equal domains, and for no others.
+/// A key that is equal exactly when two domains are equal.
 pub type DomainKey = (Weighting, [u64; 5]);
 
 impl AccuracyDomain {
@@ -118,7 +120,7 @@ impl AccuracyDomain {
         (weighting, [thinnest, absorption, tolerance, nearest, source_depth].map(f64::to_bits))
     }
 
-    /// Θ and β of each trial slab.
+    /// The thickness Θ and the absorption β of each slab on which a rule is tested.
     pub fn slabs(&self) -> Vec<(f64, f64)> {
         let mut slabs = vec![(self.thinnest, 0.0), (self.thinnest * BAND_RATIO, 0.0)];
         slabs.extend((self.absorption > 0.0).then_some((self.thinnest, self.absorption)));

@@ -1,6 +1,8 @@
 //! The exponential solutions of the discrete equation, from the secular equation.
 //!
-//! With y = 1/k², d = σ² and c = mσ², the rates k solve Σ c_j / (y − d_j) = β.
+//! A mode decays like e^(−kζ) in the depth ζ. For a rule with nodes σ and masses m, let y = 1/k², d = σ² and
+//! c = mσ². Then the rates k solve Σ c_j / (y − d_j) = β, where β is the absorption. One root lies in each
+//! gap between neighbouring d_j.
 
 use multiversion::multiversion;
 use ndarray::Array2;
@@ -15,7 +17,7 @@ const MAX_STEPS: usize = 200;
 /// A root that lies further into its gap than this would lose digits, and is sought from the other end.
 const FURTHEST_SHARE: f64 = 0.75;
 
-/// y = origin² + offset, as the node that is its origin and that offset.
+/// A root y = origin² + offset, stored as the pair (origin, offset). The origin is a node next to the root.
 type Root = (f64, f64);
 
 /// M modes for M nodes: M − 1 boundary-layer modes, fastest first, then the slow mode (k = 0 where β = 0).
@@ -24,7 +26,8 @@ pub struct Eigenmodes {
     pub rates: Vec<f64>,
     /// Column i holds W_j = 1/(1 − k_i²σ_j²).
     pub shapes: Array2<f64>,
-    /// Those of the boundary-layer modes, in whole vectors.
+    /// The roots of the boundary-layer modes, in batches of `LANES`. They are kept as guesses for another
+    /// absorption.
     roots: Vec<[Root; LANES]>,
 }
 
@@ -33,7 +36,8 @@ impl Eigenmodes {
         Self::find(rule, absorption, &[])
     }
 
-    /// The modes of the same rule for another absorption. The search starts from these, which are close if both are small.
+    /// The modes of the same rule for another absorption. The search starts from this set's roots, which are
+    /// close if both absorptions are small.
     pub fn with_absorption(&self, rule: &Rule, absorption: f64) -> Result<Self> {
         Self::find(rule, absorption, &self.roots)
     }

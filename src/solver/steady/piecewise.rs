@@ -8,12 +8,14 @@ use super::responses::Responses;
 use crate::problem::{Piece, Source, chebyshev};
 use crate::solver::linalg::{LANES, Lanes, add_scaled, lanes};
 
-/// A tail counts as 0 where it has fallen by e to this power.
+/// A tail e^(−a) is taken as 0 once a exceeds this.
 const DECAYED: f64 = 45.0;
-/// Products replace exponentials for this many nodes, and a polynomial is evaluated at as many at once.
+/// The number of nodes in a block. `exp` is called once for each block, and a polynomial is evaluated at a
+/// whole block at once.
 const BLOCK: usize = 32;
 
-/// In each lane e^(−rate·|x − origin|), times one amplitude below the origin and another from it on.
+/// One exponential e^(−rate·|x − origin|) in each SIMD lane, with one amplitude for x < origin and another
+/// for x ≥ origin.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tails {
     origin: f64,
@@ -23,7 +25,7 @@ pub(super) struct Tails {
 }
 
 impl Tails {
-    /// `None` where all are 0.
+    /// Returns `None` if all amplitudes are 0.
     pub fn new(origin: f64, rates: Lanes, amplitudes: [Lanes; 2]) -> Option<Self> {
         let slowest = rates.into_iter().fold(f64::INFINITY, f64::min);
         (amplitudes != [[0.0; LANES]; 2]).then_some(Self { origin, rates, slowest, amplitudes })
@@ -60,7 +62,8 @@ fn sum_of_tails(all: &[Tails], x: f64) -> f64 {
     sums.iter().sum()
 }
 
-/// The default is 0. All pieces that are added to one must have the same ends.
+/// A function made of polynomial pieces, exponential tails and a constant. The default is 0. Functions that
+/// are added together must have the same ends of their pieces.
 #[derive(Clone, Debug, Default)]
 pub struct Piecewise {
     pieces: Vec<Piece>,
@@ -88,14 +91,15 @@ impl Piecewise {
         Self { pieces: source.pieces().iter().map(integrate).collect(), ..Self::default() }
     }
 
-    /// One solution of y″ − `rate`²·y = −s that is no larger than it must be.
+    /// A particular solution of y″ − `rate`²·y = −s, chosen to be small so that the wall terms need not
+    /// cancel it.
     pub fn response(source: &Source, rate: f64) -> Self {
         let mut response = Self::default();
         Responses::new(source, &[rate], |_| 1.0).add_to(&mut response, |_| 1.0);
         response
     }
 
-    /// Its pieces. If it has none yet, it takes the ends of `pieces`.
+    /// The function's pieces. If it has none yet, empty ones are made on the intervals of `pieces`.
     pub(super) fn pieces_like(&mut self, pieces: &[Piece]) -> &mut [Piece] {
         if self.pieces.is_empty() {
             self.pieces = pieces.iter().map(|piece| Piece { series: Vec::new(), ..*piece }).collect();
@@ -137,7 +141,7 @@ impl Piecewise {
         }
     }
 
-    /// It must have no wall tails, whose slope at x = 1 would take the wrong sign.
+    /// The derivative. The function must have no wall tails, whose slope at x = 1 would take the wrong sign.
     pub fn derivative(&self) -> Self {
         let of_piece = |piece: &Piece| {
             let series =
@@ -155,7 +159,8 @@ impl Piecewise {
         }
     }
 
-    /// The start and the middle of each piece, between which no feature can hide.
+    /// The start and the middle of each piece. The pieces resolve the function, so a search from these points
+    /// misses no narrow feature.
     pub fn landmarks(&self) -> impl Iterator<Item = f64> {
         self.pieces.iter().flat_map(|piece| [piece.from, piece.from + piece.half_width()])
     }

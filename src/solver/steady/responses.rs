@@ -1,7 +1,8 @@
 //! Solutions of y″ − λ²y = −s for one piecewise polynomial s and many rates λ.
 //!
 //! Each is exact at any λ. It has no pole where the source decays at the rate λ, and does not cancel for small λ.
-//! The recurrences wait on their divisions, so several rates go through them side by side.
+//! The recurrences are limited by the latency of their divisions, so several rates are computed at once in
+//! SIMD lanes.
 
 use multiversion::multiversion;
 
@@ -14,7 +15,7 @@ type LaneSeries = Vec<Lanes>;
 /// The value and the slope.
 type End = [Lanes; 2];
 
-/// The solutions for a few rates, which are all above 1 or all not. Spare lanes hold 0.
+/// The solutions for a few rates, which are either all above 1 or all at most 1. Spare lanes hold 0.
 struct RateBatch {
     count: usize,
     /// One for each piece of the source.
@@ -22,14 +23,14 @@ struct RateBatch {
     tails: Vec<Tails>,
 }
 
-/// For each rate, one solution that is no larger than it must be.
+/// A particular solution for each rate, chosen to be small so that the wall terms need not cancel it.
 pub struct Responses {
     source: Source,
     batches: Vec<RateBatch>,
 }
 
 impl Responses {
-    /// s is the `source` times the `factor` of the rate.
+    /// Solves for each of `rates`, with s equal to the `source` times the `factor` of that rate.
     pub fn new(source: &Source, rates: &[f64], factor: impl Fn(f64) -> f64) -> Self {
         let solve = |some: &[f64]| {
             let rates = lanes(|lane| some[lane.min(some.len() - 1)]);

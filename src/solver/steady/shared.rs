@@ -23,7 +23,7 @@ pub(super) enum Entering {
     Channels([Option<usize>; 2]),
 }
 
-/// What a layer's rule has to serve.
+/// The requirements that a layer's quadrature rule must meet.
 #[derive(Clone, Copy)]
 pub(super) struct RuleRequest<'a> {
     pub material: usize,
@@ -58,12 +58,12 @@ pub struct SharedWork {
     pub(super) inflows: [Vec<Arc<Inflow>>; 2],
     pub(super) methods: Methods,
     margin: f64,
-    /// The same for [`Stack::merged`].
+    /// The shared work of [`Stack::merged`], if some layers are joined with no interface.
     pub(super) merged: Option<Arc<Self>>,
     pub(super) quadratures: Arc<Quadratures>,
     /// The rules of layers that have no mirror.
     pub(super) black_rules: Arc<Cache<RuleKey, Result<Arc<LayerRule>>>>,
-    /// R of each different interface.
+    /// The resistance of each distinct interface.
     pub(super) resistances: Vec<OnceLock<Result<f64>>>,
     pub(super) spectral: OnceLock<Result<Spectral>>,
     /// The spectral coefficients of each wall where it is black, for each of its φ.
@@ -77,7 +77,7 @@ pub struct RecentWork(Vec<Arc<SharedWork>>);
 impl RecentWork {
     const KEPT: usize = 8;
 
-    /// `work`, with the rules of a recent stack that needs the same ones.
+    /// Returns `work`, sharing the rules of a recent stack if that one needs the same rules.
     pub fn share(&mut self, mut work: SharedWork) -> Arc<SharedWork> {
         if let Some(place) = self.0.iter().position(|known| known.has_rules_of(&work)) {
             let known = self.0.remove(place);
@@ -110,7 +110,8 @@ impl SharedWork {
         }
     }
 
-    /// Whether both need the same rules, as stacks do that differ in a thickness, an interface or their repeats.
+    /// Whether both need the same rules. Stacks do if they differ only in a thickness, an interface or their
+    /// repeats.
     fn has_rules_of(&self, other: &Self) -> bool {
         let [own, others] = [self, other].map(|work| {
             let stack = &work.stack;
@@ -128,7 +129,8 @@ impl SharedWork {
         self.methods.kinetic.tolerance()
     }
 
-    /// Its inflows are those of the near wall, then those of the far wall, and last any values by channel.
+    /// The adaptive quadrature for `request`. Its inflows are those of the near wall, then those of the far
+    /// wall, and last any values by channel.
     pub(super) fn quadrature(&self, request: RuleRequest) -> Result<Arc<AdaptiveQuadrature>> {
         self.quadratures.known.get(request.key(), || {
             let material = &self.stack.materials[request.material];
@@ -175,7 +177,8 @@ impl SharedWork {
         })
     }
 
-    /// Values that jump from channel to channel stand for any that a layer's neighbours may send.
+    /// A test inflow that jumps irregularly from channel to channel. It represents whatever a layer's
+    /// neighbours may send.
     fn irregular_value(&self, group: &Group) -> f64 {
         let of_channel = |channel: usize| 2.0 * (channel as f64 * 0.618_033_988_749_895).fract() - 1.0;
         self.stack.channels.shares(group).iter().map(|(channel, share)| share * of_channel(*channel)).sum()

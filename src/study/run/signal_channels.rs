@@ -20,15 +20,17 @@ use crate::study::tables::experiments::FinishedExperiments;
 use crate::study::tables::findings::Findings;
 use crate::text::{rounded, spread};
 
-/// A phase that moves by more degrees gets a warning, and so does another quantity that moves by more per cent.
+/// A warning is given if a phase moves by more than this many degrees, or another quantity by more than
+/// `LIMIT_IN_PERCENT`.
 const LIMIT_IN_DEGREES: f64 = 0.2;
 const LIMIT_IN_PERCENT: f64 = 1.0;
 const TOLERANCE: f64 = 1e-4;
 const MOST_JOBS: usize = 4;
 const MOST_FREQUENCIES: usize = 5;
 
-/// One drawn job of each model and experiment is solved again with twice the channels. That costs more than a curve, so
-/// it is done only where phonons cross an interface. Under a metal alone they matter less.
+/// Solves one drawn job of each model and experiment again with twice the channels, and warns if its signal
+/// moves. That is costly, so it is done only where phonons cross an interface. The channels matter less at an
+/// interface with a Fourier layer, such as a metal.
 pub fn warnings(findings: &Findings, stored: &StoredChecks) -> Vec<String> {
     let drawn = findings.experiments.iter().flat_map(|set| &set.digests).filter_map(|job| job.whole.as_ref());
     let jobs = drawn

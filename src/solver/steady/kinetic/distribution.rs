@@ -1,6 +1,7 @@
-//! f at any point and direction, by integrating g along the characteristic.
+//! The distribution f at any point and direction, by integrating g = T/α along the characteristic.
 //!
-//! The integrals are divided differences of exponentials, so they stay finite where σ meets a root.
+//! The integrals are divided differences of exponentials, so they stay finite where σ equals a mode's decay
+//! length.
 
 use super::basis::Basis;
 use super::heating::ParticularSolution;
@@ -8,8 +9,8 @@ use super::round_trips::round_trips;
 use super::solution::ModalSolution;
 use crate::solver::steady::exponential::rise;
 
-/// The particular solution for a source has a pole where σ meets a root. Within this share of one,
-/// f is the mean of its values on both sides.
+/// The particular solution for a source has a pole where σ equals a mode's decay length. Within this relative
+/// distance of a pole, f is taken as the mean of its values on both sides.
 const POLE_WIDTH: f64 = 3e-6;
 
 /// One direction of one group.
@@ -21,7 +22,7 @@ pub struct Ray {
     pub entering: [f64; 2],
     /// The share that each wall reflects like a mirror.
     pub reflectivity: [f64; 2],
-    /// h.
+    /// The group's `heating` h.
     pub heating: f64,
 }
 
@@ -68,7 +69,8 @@ impl ModalSolution {
     }
 }
 
-/// Most terms have died out at most points, and this spares them their exponentials.
+/// e^(−exponent), or 0 if it is negligible. Most terms have decayed at most points, so this saves most calls
+/// of `exp`.
 fn decay(exponent: f64) -> f64 {
     if exponent < super::basis::DECAYED { (-exponent).exp() } else { 0.0 }
 }
@@ -116,7 +118,8 @@ impl Basis {
             let norm = 2.0 * k * self.ramp_norm(mode);
             return ((along - image * against) / norm, (against - image * along) / norm);
         }
-        // Else by its particular solution (g − σg′)/(1 − k²σ²), which here is far from its pole.
+        // Otherwise the integral comes from the ramp's particular solution (g − σg′)/(1 − k²σ²), which here
+        // is far from its pole.
         let particular = |depth: f64, rest: f64, sign: f64| {
             let (value, descent) = self.mode_at(mode, depth, rest);
             (value + sign * descent / rate) / (1.0 - (k / rate).powi(2))

@@ -10,15 +10,15 @@ use crate::solver::steady::piecewise::Piecewise;
 use crate::solver::steady::responses::Responses;
 
 pub(super) struct ParticularSolution {
-    /// S.
+    /// The scaled source S.
     pub source: Source,
-    /// c of each mode.
+    /// The factor c of each mode.
     pub strengths: Vec<f64>,
     /// Each mode's a, over its c.
     responses: Responses,
     /// Each mode's a at the walls.
     pub at_walls: Vec<WallValues>,
-    /// What g has of S directly, through the groups at rest.
+    /// The factor of S in g that comes directly from the groups at rest.
     pub direct: f64,
     thickness: f64,
 }
@@ -63,7 +63,7 @@ impl ParticularSolution {
         sum
     }
 
-    /// S carried along the characteristics of each of `speeds`, which are values of σ.
+    /// The source S, integrated along the characteristic of each of `speeds`, which are values of σ.
     pub fn carried(&self, speeds: &[f64]) -> Carried {
         let rates: Vec<f64> = speeds.iter().map(|sigma| self.thickness / sigma).collect();
         let even = Responses::new(&self.source, &rates, |rate| rate * rate);
@@ -77,11 +77,13 @@ impl ParticularSolution {
     }
 }
 
-/// What a group with h = 1 has straight from the source at each σ, when nothing enters at the walls.
+/// The f that a group with h = 1 receives directly from the source at each σ, when nothing enters at the
+/// walls.
 pub(super) struct Carried {
-    /// Solutions of ψ − σ²ψ″ = S. The group has ψ ∓ σψ′, less what that has `entering`, as it decays.
+    /// Solutions of ψ − σ²ψ″ = S. The group's f is ψ ∓ σψ′ minus the value `entering`, which decays along the
+    /// ray.
     pub even: Responses,
-    /// At the near wall and at the far wall.
+    /// The value of ψ ∓ σψ′ that enters at the near wall and at the far wall.
     pub entering: Vec<[f64; 2]>,
     pub leaving: Vec<[f64; 2]>,
 }

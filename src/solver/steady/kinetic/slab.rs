@@ -1,4 +1,4 @@
-//! One slab on one rule, ready for all that may drive it.
+//! One slab on one quadrature rule, factorised so that it can be solved for any inflow or source.
 
 use std::sync::{Arc, OnceLock};
 
@@ -28,12 +28,14 @@ pub struct Faces {
     pub entering: [Array2<f64>; 2],
     /// Moving towards the wall.
     pub arriving: [Array2<f64>; 2],
-    /// The part of f that is odd in the direction, as it is in f towards x = 0.
+    /// The part of f that is odd in the direction, with the sign that it has for phonons moving towards x =
+    /// 0.
     odd: [Array2<f64>; 2],
 }
 
 impl Faces {
-    /// What enters less what arrives, in the first solution. At a mirror of a thick slab that difference would cancel.
+    /// The f that enters minus the f that arrives, in the first solution. It is taken from the odd part,
+    /// because the direct difference would cancel at a mirror of a thick slab.
     pub(super) fn net(&self, side: usize, node: usize) -> f64 {
         self.odd[side][[node, 0]] * if side == NEAR { -2.0 } else { 2.0 }
     }
@@ -44,19 +46,19 @@ pub struct Slab {
     pub(super) round_trips: Option<RoundTrips>,
     pub basis: Basis,
     pub(super) system: System,
-    /// Σ mσ²W: the flux of each mode for a unit of its descent.
+    /// Σ mσ²W: the flux of each mode per unit of its negative slope.
     pub(super) conductivities: Vec<f64>,
     /// The functions at the walls, in the order of the amplitudes.
     at_walls: Vec<WallValues>,
-    /// Ways from amplitudes to fluxes over kn: what each mode carries at x = 0, what leaves at x = 1,
-    /// and what is absorbed.
+    /// Weights that turn the amplitudes into fluxes over kn: `carried` gives the flux at x = 0, `escaped` the
+    /// flux that leaves at x = 1, and `absorbed` the flux that is absorbed.
     pub(super) carried: Vec<f64>,
     pub(super) escaped: Vec<f64>,
     pub(super) absorbed: Vec<f64>,
     table: OnceLock<TabulatedBasis>,
 }
 
-/// What a wall lets out at each node, for a unit of f and for f = σ.
+/// The flux that escapes through a wall at each node, for f = 1 and for f = σ.
 struct EscapeWeights([Vec<f64>; 2]);
 
 impl EscapeWeights {
@@ -68,7 +70,7 @@ impl EscapeWeights {
         Self([by_value, by_slope])
     }
 
-    /// What it lets out of a mode, for a unit of its value and of its slope.
+    /// The flux of a mode that escapes, per unit of the mode's value and per unit of its slope.
     fn of(&self, shape: &[f64]) -> [f64; 2] {
         self.0.each_ref().map(|weights| dot(weights, shape))
     }
@@ -202,7 +204,8 @@ impl Slab {
         Ok(Faces { entering, arriving, odd })
     }
 
-    /// Adds the functions at `nodes`, each times its amplitude. The table of the first nodes is kept.
+    /// Adds the functions at `nodes`, each times its amplitude. The table for the first `nodes` that are
+    /// asked for is cached.
     pub(super) fn add_on(&self, amplitudes: &[f64], nodes: &Nodes, sum: &mut [f64]) {
         match self.table.get_or_init(|| TabulatedBasis::new(&self.basis, nodes)) {
             table if table.nodes == *nodes => table.add_to(&self.basis, amplitudes, sum),
@@ -212,7 +215,8 @@ impl Slab {
 
     /// Adds the derivative in depth of the same sum.
     ///
-    /// A mode descends at its rate times its value. A ramp descends at e^(−rate·depth)/norm less that.
+    /// A mode's negative slope is its rate times its value. A ramp's is e^(−rate·depth)/norm minus that
+    /// product.
     pub(super) fn add_slope_on(&self, amplitudes: &[f64], nodes: &Nodes, sum: &mut [f64]) {
         let (basis, mut by_rate, mut decays) = (&self.basis, amplitudes.to_vec(), Vec::new());
         for (mode, rate) in basis.modes.rates.iter().enumerate() {

@@ -23,8 +23,9 @@ pub(super) enum System {
         across: Array2<f64>,
     },
     OneMirror(Lu),
-    /// Little may leave between two mirrors, and the conditions lose it to round-off. So the one of index `row`
-    /// gives way to their sum with the flux `weights`, which is the balance of heat and is known exactly.
+    /// Between two mirrors so little heat may escape that the conditions lose it to round-off. So the
+    /// condition at `row` is replaced by the sum of all conditions with the flux `weights`. That sum is the
+    /// heat balance, which is known exactly.
     UniformMirrors {
         system: Lu,
         row: usize,
@@ -45,7 +46,7 @@ fn black_rows(rows: &mut [f64], shape: &[f64], nodes: &[f64], [value, slope]: [f
     }
 }
 
-/// The same at any wall, with the slope taken outwards: W(λg + (2 − λ)σg′).
+/// Like `black_rows` for a reflecting wall, with the slope taken outwards: W(λg + (2 − λ)σg′).
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn mirror_rows(rows: &mut [f64], shape: &[f64], nodes: &[f64], shares: &[f64], [value, slope]: [f64; 2]) {
     for (((row, shape), node), share) in rows.iter_mut().zip(shape).zip(nodes).zip(shares) {

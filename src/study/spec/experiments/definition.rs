@@ -87,7 +87,8 @@ impl<'a> Definition<'a> {
         let keys = &self.keys;
         let axis = |node: &Option<Node>, key: &str, abscissa: Abscissa, units| match (node, data) {
             (Some(node), _) => {
-                // The experiment's own check has the remedy for a negative delay.
+                // A negative delay is let through, because the experiment's own check refuses it with a more
+                // helpful message.
                 let least = if abscissa == Abscissa::Delay { -1e30 } else { 0.0 };
                 node.axis(Spacing::Log, |value| value.within(value.quantity(units)?, least..=1e30))
             }

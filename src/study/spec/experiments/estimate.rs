@@ -39,7 +39,7 @@ impl Varied {
         Ok(varied)
     }
 
-    /// `parameters` with these at `values`.
+    /// A copy of `parameters` in which the varied ones have these `values`.
     pub fn apply(&self, parameters: &Parameters, values: &[f64]) -> Parameters {
         self.indices
             .iter()
@@ -47,7 +47,7 @@ impl Varied {
             .fold(parameters.clone(), |all, (index, value)| all.with(*index, *value))
     }
 
-    /// The name of one of these that occurs in `node`.
+    /// The name of a varied parameter that occurs in `node`, if any does.
     pub fn mentioned_in(&self, node: &Node) -> Option<String> {
         let varied = self.indices.iter().map(|index| &node.scope().parameters().declared()[*index]);
         let is_mentioned = |parameter: &&formula::Parameter| {
@@ -108,7 +108,8 @@ impl Varied {
                         "it is more than `{name}` itself, {value}; write a share as in `3%`"
                     )));
                 }
-                // Taken as it stands, `G: 0.03` would add nothing to an error.
+                // A tiny bare number, as in `G: 0.03`, was probably meant as a share. As an absolute
+                // uncertainty it would have no effect.
                 amount
                     if (1e-3..1.0_f64.min(1e-3 * value.abs())).contains(&amount)
                         && node.text()?.parse::<f64>().is_ok() =>
