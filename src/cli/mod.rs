@@ -1,4 +1,5 @@
-//! Arguments in, calls out: the only place that prints or exits.
+//! The command line, which turns arguments into calls of the library. It is the only place that prints or
+//! exits.
 
 mod arguments;
 mod clean;

@@ -11,9 +11,9 @@ use super::console;
 use crate::study::{Event, with_clock};
 use crate::text::{counted, printable_path};
 
-/// A log gets a line at each tenth of the work, but no more often than this,
+/// A log gets a line at each tenth of the work, but lines are at least this far apart.
 const LEAST_PAUSE: Duration = Duration::from_secs(1);
-/// and no less often than this.
+/// The lines of a log are at most this far apart.
 const MOST_PAUSE: Duration = Duration::from_secs(60);
 
 /// Does `work`, and says now and then that it goes on if it is slow.
@@ -33,7 +33,7 @@ struct State {
 
 pub struct ProgressDisplay {
     name: String,
-    /// Among several studies, one that is soon done logs nothing.
+    /// Whether the study is one of several. It then logs nothing if it finishes quickly.
     is_brief: bool,
     state: Mutex<State>,
 }
@@ -53,7 +53,7 @@ impl ProgressDisplay {
         }
     }
 
-    /// Does a `run` that reports to this display, and breaks any long silence of it.
+    /// Calls `run`, which reports to this display, and prints a line whenever it has been silent for long.
     pub fn watch<T>(&self, run: impl FnOnce() -> T) -> T {
         let tick = |seconds: u64| {
             let (name, mut state) = (&self.name, self.state.lock().unwrap_or_else(PoisonError::into_inner));

@@ -15,7 +15,7 @@ use crate::study::run::threads;
 use crate::study::{Cancellation, Event, Spec, shipped};
 use crate::text::{counted, printable_path, wrap};
 
-/// A longer name does not push the findings of the other studies to the right.
+/// The column of names is at most this wide, so that one long name does not push all findings to the right.
 const WIDEST_NAME: usize = 20;
 
 /// Reads a study, and says what was noticed on the way.

@@ -24,7 +24,8 @@ fn is_ignored(signal: i32) -> bool {
     mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
 }
 
-/// Dies of `signal`. A shell stops its loop for that, but goes on after an exit status of 130.
+/// Ends the process by `signal` itself. A shell's loop stops for that, but would go on after an exit status
+/// of 130.
 fn die_of(signal: i32) -> ! {
     // The first process of a container cannot be killed by its own signal.
     if std::process::id() != 1 {
@@ -33,7 +34,8 @@ fn die_of(signal: i32) -> ! {
     signal_hook::low_level::exit(128 + signal)
 }
 
-/// Every file is written under a temporary name, so there is nothing to wait for but the renames.
+/// Makes SIGINT and SIGTERM stop the process at once. Every file is written under a temporary name, so only
+/// renames that are under way must finish first.
 pub fn stop_on_request() -> Result<()> {
     let failure = |error| Error::system(format!("cannot watch for signals: {error}"));
     // Catching SIGXFSZ turns a limit on file size into an error of the write, like a full disk.

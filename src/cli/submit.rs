@@ -33,7 +33,8 @@ pub fn submit(arguments: &Submit) -> Result<()> {
     }
     folder.create()?;
     submission.write_scripts()?;
-    // Even if every shard is cancelled in the queue, the merge can then name them.
+    // A shard mark is written now, so that the merge can name the missing shards even if all are cancelled in
+    // the queue.
     wanted
         .first()
         .map_or(Ok(()), |&index| shard::Shard { index, count: *shards }.mark(&spec, &folder.work))?;

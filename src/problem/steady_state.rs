@@ -91,7 +91,7 @@ impl Stack {
         }
     }
 
-    /// The same for η.
+    /// Refuses an η that the wall of `side` cannot have.
     pub fn check_eta(&self, side: usize, eta: &Formula) -> Result<(), &'static str> {
         match eta.constant_value() {
             Some(0.0) => Ok(()),

@@ -148,7 +148,8 @@ impl Names {
 
     /// `silicon (T = 300 K)`: the model, and the axes that are not at their defaults.
     pub fn brief(&self, label: &Label) -> String {
-        // Beside a source or a φ on the right, the default φ = 1 adds a kelvin that a reader would overlook.
+        // With a source or a φ on the right, even the default φ = 1 is named, since a reader would overlook
+        // the kelvin that it adds.
         let has_other_heat = label.is_given_heat() || !label.is_zero(Axis::PhiRight);
         let is_default =
             |axis: Axis| label.id(axis) == axis.default_id() && !(axis == Axis::Phi && has_other_heat);
@@ -202,7 +203,7 @@ pub fn along(material: &Material) -> String {
     material.source().normal.map(|normal| format!(" along {normal}")).unwrap_or_default()
 }
 
-/// A stack has none, as each of its layers has its own.
+/// The words for a film's normal. They are empty for a stack, whose layers each have their own.
 fn film_direction(model: &Model) -> String {
     if model.stack.is_none() { along(&model.material) } else { String::new() }
 }

@@ -28,7 +28,7 @@ pub struct Model {
     pub short_title: String,
     /// In kelvin, where it is known.
     pub temperature: Option<f64>,
-    /// In a stack, that of its leading layer, which sets kn.
+    /// The film's material. In a stack, it is that of the leading layer, which sets kn.
     pub material: Material,
     pub groups: Arc<Groups>,
     pub stack: Option<Arc<Stack>>,
@@ -49,7 +49,7 @@ impl Model {
         self.stack.as_ref().map_or(0, |stack| stack.interface_count())
     }
 
-    /// Only then do the b's describe the whole problem.
+    /// Whether the model is a single layer with phonons. Only then do the b's describe the whole problem.
     pub fn is_one_kinetic_layer(&self) -> bool {
         self.interfaces() == 0 && !self.material.is_fourier()
     }
@@ -63,7 +63,7 @@ impl Model {
         self.stack.as_ref().map_or(&self.material, |stack| &stack.material(layer).material)
     }
 
-    /// Without it there is no energy temperature.
+    /// Whether all its materials have heat capacities, which the energy temperature needs.
     pub fn has_heat_capacity(&self) -> bool {
         self.materials().iter().all(|(_, material)| material.has_heat_capacity())
     }
@@ -135,7 +135,7 @@ pub type CheckedInflow = Result<Arc<Inflow>, ProblemError>;
 pub struct Sweep {
     pub model: Arc<Model>,
     pub settings: Arc<Settings>,
-    /// Those that are the same in all of its jobs.
+    /// The parameters that are the same in all of its jobs.
     pub parameters: Parameters,
     pub axes: [Values; Axis::COUNT],
     pub sizes: Arc<[Size]>,
@@ -150,18 +150,18 @@ pub struct Block {
     /// Its place among the blocks of the study.
     pub index: usize,
     pub model: Arc<Model>,
-    /// The study's, at the parameters of this block.
+    /// The study's settings, at the parameters of this block.
     pub settings: Arc<Settings>,
     /// Set for a film that a grid gives a thickness.
     pub in_plane: Option<Arc<InPlane>>,
     /// Whether its jobs store T on the window even without `output.profiles`.
     pub keeps_temperature: bool,
     pub sizes: Arc<[Size]>,
-    /// What each job does in place of the steady one.
+    /// The experiments that each job runs instead of the steady problem.
     pub experiments: Option<Arc<ExperimentJob>>,
     /// At each wall, one for each value of its φ. Experiments have none.
     pub inflows: [Vec<CheckedInflow>; 2],
-    /// Those that are the same in all of its jobs.
+    /// The parameters that are the same in all of its jobs.
     parameters: Parameters,
     axes: [Values; Axis::COUNT],
     size_ids: Arc<IndexSet<u64>>,
@@ -176,14 +176,15 @@ pub struct Dimension<'a> {
     pub ids: &'a IndexSet<u64>,
     pub default_id: Option<u64>,
     pub stride: usize,
-    /// `ids` in rising order, for an axis on which values that differ by rounding alone are one. Else empty.
+    /// `ids` in rising order, for an axis on which values that differ only by rounding count as equal. It is
+    /// empty for any other axis.
     pub sorted_ids: &'a [u64],
 }
 
 impl Dimension<'_> {
     /// The place of a stored value. A range that is extended gives its old sizes again, but not to the last bit.
     pub fn position(&self, id: u64) -> Option<usize> {
-        // Far less than the sizes of one series lie apart.
+        // This allowance for rounding is far smaller than the distance between two sizes of a series.
         const ULPS: u64 = 64;
         let first = self.sorted_ids.partition_point(|known| *known < id.saturating_sub(ULPS));
         let near = self.sorted_ids.get(first).filter(|known| known.abs_diff(id) <= ULPS);
@@ -237,8 +238,9 @@ impl Block {
         }
     }
 
-    /// T on the window is over ten times the rest of a job's result, so only studies up to some size keep it. A film's
-    /// modal solution takes about as long as storing it, so such blocks get less room than those that are slow to solve.
+    /// Decides which blocks store T on the window. That is over ten times the rest of a job's result, so only
+    /// studies up to some size keep it. Solving a film by the modal method takes about as long as storing its
+    /// T, so such blocks get less room than those that are slow to solve.
     pub fn choose_kept_temperatures(blocks: &mut [Self]) {
         let is_slow = |block: &Self| {
             block.model.layers() > 1 || matches!(block.settings.solvers.kinetic, KineticMethod::Upwind { .. })
@@ -260,7 +262,8 @@ impl Block {
         if self.settings.needs_distribution() { self.model.groups.sampled_rays().len() } else { 0 }
     }
 
-    /// Whether a stored job of it serves one that differs only in its conditions, or in the solvers of the limit.
+    /// Whether its jobs store T, so that a job with other conditions, or other half-space or diffusion
+    /// solvers, can reuse it.
     pub fn stores_temperature(&self) -> bool {
         self.experiments.is_none() && (self.keeps_temperature || self.settings.output.profiles)
     }
@@ -269,7 +272,7 @@ impl Block {
         &self.axes[axis as usize]
     }
 
-    /// Whether its study has any.
+    /// Whether the study has any parameters.
     pub fn has_parameters(&self) -> bool {
         !self.parameters.declared().is_empty()
     }
@@ -415,7 +418,7 @@ impl<'a> Label<'a> {
 
     /// The order that the theory gives a condition. An interface's R is of second order.
     pub fn order(&self, condition: &StudyCondition) -> u8 {
-        // Other coefficients than Robin's cost an order.
+        // A custom condition is taken as first order, since coefficients other than Robin's lose an order.
         let StudyCondition::BuiltIn(condition) = *condition else { return 1 };
         match self.model.interfaces() {
             0 if condition == Condition::Landauer => Condition::Robin.order(),

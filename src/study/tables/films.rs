@@ -15,22 +15,22 @@ pub struct Film {
     /// In a stack this is `L`.
     pub thickness: f64,
     pub total_thickness: f64,
-    /// At x = 0, and positive towards x = 1.
+    /// The heat flux at x = 0, positive towards x = 1.
     pub heat_flux: f64,
     /// Whether the fluxes that the two walls drive cancel, down to the error of the solver.
     pub has_no_flux: bool,
-    /// For a stack, that of its layers in series.
+    /// The bulk conductivity. For a stack, it is that of its layers in series.
     pub kappa_bulk: f64,
-    /// Heat flux times total thickness. With a source that is no conductivity, so there is none.
+    /// Heat flux times total thickness. It is `None` with a source, where that product is not a conductivity.
     pub kappa_kinetic: Option<f64>,
     pub kappa_robin: Option<f64>,
-    /// At x = 0. An insulating wall has none.
+    /// The jump length at x = 0. An insulating wall has none.
     pub jump_length: Option<f64>,
     /// The other κ's are cross-plane. This one does not depend on φ, η, α₀ or a source, and a stack has none.
     pub kappa_in_plane: Option<f64>,
     /// The energy temperature that is farthest from 0. A superlattice without end has none.
     pub peak_temperature: Option<f64>,
-    /// The same of Fourier's ρ, under each of the study's conditions.
+    /// The ρ that is farthest from 0, under each of the study's conditions.
     pub fourier_peaks: Vec<Option<f64>>,
 }
 
@@ -40,7 +40,7 @@ impl Film {
         series.rows.iter().filter_map(|row| Self::of(series, row)).collect()
     }
 
-    /// Whether all have an insulating wall at x = 0. The heat flux there is then given, and no result.
+    /// Whether all have an insulating wall at x = 0. The heat flux there is then an input, not a result.
     pub fn are_insulated(films: &[Self]) -> bool {
         films.iter().all(|film| film.jump_length.is_none())
     }
@@ -64,7 +64,7 @@ impl Film {
                 ([thickness, bulk], thickness, bulk * descent)
             }
         };
-        // No more than this crosses: the ballistic flux, or that of the bulk.
+        // An upper bound on the heat flux: the smaller of the ballistic flux and the bulk one.
         let most = record.number(Field::Scale).unwrap_or(1.0)
             * (kappa_bulk / total_thickness).min(model.groups.flux_unit());
         let tolerance = series.label.block.settings.solvers.kinetic.tolerance();
@@ -90,9 +90,9 @@ impl Film {
 
 /// One interface in one job.
 pub struct InterfaceResult {
-    /// From 1.
+    /// The interface's number, counted from 1.
     pub number: usize,
-    /// In m² K/W. Neither exists where nothing passes.
+    /// The resistance R in m² K/W. Like Landauer's, it is `None` where nothing passes.
     pub resistance: Option<f64>,
     pub resistance_landauer: Option<f64>,
     /// The energy temperatures on its left and its right.
@@ -104,7 +104,7 @@ pub struct InterfaceResult {
 }
 
 impl InterfaceResult {
-    /// None for a single film, or a job that failed.
+    /// The results at every interface. The list is empty for a single film, or a job that failed.
     pub fn all_of(series: &Series, row: &Row) -> Vec<Self> {
         let (Some(stack), Ok(record)) = (&series.label.model.stack, series.outcome(row)) else {
             return Vec::new();
