@@ -93,9 +93,9 @@ class Measurement:
             shapes = f"{times.shape}, {real.shape} and {imaginary.shape}"
             raise InputError(f"delay, in_phase and out_of_phase have the shapes {shapes}; they must be (n,)")
         scan = cls.__new__(cls)
-        ends = _number("earliest", earliest), _number("latest", latest)
+        numbers = _number("earliest", earliest), _number("latest", latest), _number("modulation", modulation)
         scan.compare, scan.weight = compare, weight
-        scan._raw = (times.tolist(), real.tolist(), imaginary.tolist(), *ends, _number("modulation", modulation))
+        scan._raw = (times.tolist(), real.tolist(), imaginary.tolist(), *numbers)
         values, delays, (scan.zero_delay, scan.zero_phase) = _core._measured(scan)
         scan.values, scan.delay = _doubles("values", values), _doubles("delay", delays)
         return scan
