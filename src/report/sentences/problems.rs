@@ -39,6 +39,13 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
             counted(findings.without_energy, "job")
         )
     });
+    let old_peak = (findings.with_old_peak > 0).then(|| {
+        format!(
+            "version 0.2.0 stored {} without Fourier's peak temperatures, and with the highest temperature as the \
+             peak, which is wrong for a negative source; run with --fresh to renew them",
+            counted(findings.with_old_peak, "heated job")
+        )
+    });
     let expanded = (findings.expanded > 0).then(|| {
         format!(
             "in {}, {}; see `is_expanded` in the table `coefficients`",
@@ -74,6 +81,7 @@ pub fn cautions(findings: &Findings, names: &Names, illustrations: &Illustration
         .chain(long_paths)
         .chain(unsteady)
         .chain(energy)
+        .chain(old_peak)
         .chain(expanded)
         .chain(illustrations.warnings.iter().cloned())
         .collect()

@@ -66,6 +66,8 @@ pub struct Findings<'a> {
     pub tallied: usize,
     /// The jobs whose energy temperature did not meet the tolerance.
     pub without_energy: usize,
+    /// The heated jobs that release 0.2.0 stored. Their peak is the highest temperature, and Fourier's is missing.
+    pub with_old_peak: usize,
     /// The jobs whose `robin_3` and `robin_4` are expanded in the absorption.
     pub expanded: usize,
     /// How many jobs change their temperature too much for the linear model, and the one that does so most.
@@ -94,6 +96,7 @@ impl<'a> Findings<'a> {
             tallies: spec.settings.conditions.iter().cloned().map(Tally::new).collect(),
             tallied: 0,
             without_energy: 0,
+            with_old_peak: 0,
             expanded: 0,
             large_rises: None,
             failures: Examples { count: 0, first: Vec::new() },
@@ -133,6 +136,13 @@ impl<'a> Findings<'a> {
                     record.get(Field::PeakTemperature).is_none() && record.get(Field::Scale).is_some()
                 };
                 self.without_energy += series.records().filter(|(_, record)| lacks(*record)).count();
+            }
+            if series.label.is_heated() {
+                let is_old = |record: Record| {
+                    record.get(Field::PeakTemperature).is_some()
+                        && record.get((Field::FourierPeak, 0)).is_none()
+                };
+                self.with_old_peak += series.records().filter(|(_, record)| is_old(*record)).count();
             }
             if self.spec.settings.has_corrected_condition() {
                 self.expanded += series

@@ -105,6 +105,14 @@ fn a_released_shard_is_completed_by_this_release() {
 }
 
 #[test]
+fn the_peaks_of_released_work_get_a_warning() {
+    let sandbox = released("0.2.0/stack", &["shard-0", "shard-1"]);
+    sandbox.knudsen("run s.yaml").with(0, &["wrong for a negative source; run with --fresh"]);
+    sandbox.knudsen("run s.yaml --fresh").ok();
+    assert!(!sandbox.read("results/s/tables.md").contains("negative source"));
+}
+
+#[test]
 fn released_work_survives_a_new_size() {
     let sandbox = released("0.1.0/films", &["shard-0", "shard-1", "merged"]);
     sandbox.write("s.yaml", sandbox.read("s.yaml").replace("[30 nm,", "[10 nm, 30 nm,"));
