@@ -140,11 +140,13 @@ pub fn scale(value: f64, factor: f64) -> f64 {
     shifted.unwrap_or(value * factor)
 }
 
+/// The units in which lengths are printed, from the largest down.
+pub const SHOWN_LENGTHS: Units = &[("m", 1.0), ("mm", 1e-3), ("µm", 1e-6), ("nm", 1e-9)];
+
 /// The name and the size of the unit that suits a length.
 pub fn length_unit(metres: f64) -> (&'static str, f64) {
-    let units = [("m", 1.0), ("mm", 1e-3), ("µm", 1e-6), ("nm", 1e-9)];
     let fits = |(_, size): &(&str, f64)| metres >= size * (1.0 - 1e-9);
-    units.into_iter().find(fits).unwrap_or(units[3])
+    SHOWN_LENGTHS.iter().copied().find(fits).unwrap_or(SHOWN_LENGTHS[3])
 }
 
 /// A length in the unit that suits it: `740 nm`.

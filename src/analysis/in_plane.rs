@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::formula::{Formula, Variable};
 use crate::material::{Material, PhononMode};
 use crate::problem::{SPECULARITY_VARIABLES, Share};
+use crate::solver::add_scaled;
 use crate::solver::unit_panels::{NODES, interpolation, node};
 use crate::text::{exact, rounded, shorten};
 use crate::units::length;
@@ -143,7 +144,11 @@ impl InPlane {
             } else {
                 let (panel, weights) = interpolation(path.ln());
                 let mut add = |odds: f64, kappa: f64| {
-                    add_scaled(panels.entry((odds.to_bits(), panel)).or_default(), kappa, &weights);
+                    add_scaled(
+                        panels.entry((odds.to_bits(), panel)).or_insert([0.0; NODES]),
+                        kappa,
+                        &weights,
+                    );
                 };
                 if has_few_values || odds.is_infinite() {
                     add(odds, kappa);
@@ -264,10 +269,6 @@ static SPREAD: LazyLock<Vec<[[f64; NODES]; NODES]>> = LazyLock::new(|| {
         .for_each(|parts| parts[0] += 1.5 * (-(DIRECTION_PANELS as f64)).exp());
     spread
 });
-
-fn add_scaled(sums: &mut [f64; NODES], factor: f64, terms: &[f64; NODES]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
-}
 
 /// The paths at the nodes, over the longest of their panel.
 static PATHS: LazyLock<[f64; NODES]> = LazyLock::new(|| array::from_fn(|index| node(-1, index).exp()));

@@ -21,5 +21,5 @@ pub use norms::{ErrorNorms, Norm, ROUND_OFF};
 pub use point::{Point, order};
 pub use reduced::{Fluid, ReducedErrors, ReducedModel};
 pub use slope::Fit;
-pub use verdict::{Theory, Verdict};
+pub use verdict::{PredictedOrder, Verdict};
 pub use warnings::LargeRise;

@@ -1,7 +1,7 @@
 //! The least-squares slope of a series.
 
 use super::point::Point;
-use super::verdict::{self, CONVERGING_ORDER, Theory, Verdict};
+use super::verdict::{self, CONVERGING_ORDER, PredictedOrder, Verdict};
 
 /// A slope that is further than this from the last order is not quoted as the order.
 const MOST_BIAS: f64 = 0.03;
@@ -22,7 +22,7 @@ pub struct Fit {
 
 impl Fit {
     /// Fits the points above their floor. They may come in any order.
-    pub fn new(mut points: Vec<Point>, theory: Theory) -> Self {
+    pub fn new(mut points: Vec<Point>, theory: PredictedOrder) -> Self {
         points.sort_by(|a, b| b.kn.total_cmp(&a.kn));
         let fitted: Vec<Point> = points.iter().copied().filter(Point::is_above_floor).collect();
         let logs: Vec<[f64; 2]> = fitted.iter().map(|point| [point.kn.ln(), point.error.ln()]).collect();
@@ -67,7 +67,7 @@ mod tests {
     use crate::testing::{assert_close, seeded};
 
     const FLOOR: f64 = 1e-12;
-    const SECOND_ORDER: Theory = Theory { order: 2.0, has_kink: false };
+    const SECOND_ORDER: PredictedOrder = PredictedOrder { order: 2.0, has_kink: false };
 
     fn fit(kns: &[f64], error: impl Fn(f64) -> f64) -> Fit {
         Fit::new(

@@ -63,21 +63,21 @@ impl Verdict {
 
 /// What the theory says of a series.
 #[derive(Clone, Copy)]
-pub struct Theory {
+pub struct PredictedOrder {
     /// The order of its condition, for smooth data.
     pub order: f64,
     pub has_kink: bool,
 }
 
 /// The order between two points, and their midpoint measured in halvings of kn.
-struct Step {
+struct PairwiseOrder {
     order: f64,
     octave: f64,
 }
 
 /// The verdict on a series. `fitted` is sorted by falling kn. `lost` is the point at the next smaller kn, if
 /// its error is at the round-off floor.
-pub fn judge(fitted: &[Point], slope: Option<f64>, lost: Option<&Point>, theory: Theory) -> Verdict {
+pub fn judge(fitted: &[Point], slope: Option<f64>, lost: Option<&Point>, theory: PredictedOrder) -> Verdict {
     let plausible = theory.order.max(2.0) + SPARE_ORDERS;
     let steps = steps(fitted);
     let settled = slope.filter(|slope| has_settled(&steps, *slope));
@@ -111,7 +111,7 @@ pub fn last_order(fitted: &[Point]) -> Option<f64> {
     fitted.last_chunk().and_then(|[a, b]| order(a, b))
 }
 
-fn steps(fitted: &[Point]) -> Vec<Step> {
+fn steps(fitted: &[Point]) -> Vec<PairwiseOrder> {
     let mut kept: Vec<&Point> = Vec::new();
     for point in fitted.iter().rev() {
         if kept.last().is_none_or(|last| point.kn >= LEAST_STEP * last.kn) {
@@ -123,14 +123,14 @@ fn steps(fitted: &[Point]) -> Vec<Step> {
     }
     let step = |pair: &[&Point]| {
         let octave = -0.5 * (pair[0].kn.log2() + pair[1].kn.log2());
-        Some(Step { order: order(pair[0], pair[1])?, octave })
+        Some(PairwiseOrder { order: order(pair[0], pair[1])?, octave })
     };
     kept.windows(2).rev().filter_map(step).collect()
 }
 
 /// Whether the orders in the half of the series with the smaller kn agree with each other, and the last one
 /// with the slope.
-fn has_settled(steps: &[Step], slope: f64) -> bool {
+fn has_settled(steps: &[PairwiseOrder], slope: f64) -> bool {
     let tail = &steps[(steps.len() / 2).min(steps.len().saturating_sub(2))..];
     let [first, .., last] = tail else { return false };
     // Over less than one halving of kn the orders of any curve differ little, so less drift is allowed.
@@ -140,10 +140,10 @@ fn has_settled(steps: &[Step], slope: f64) -> bool {
         && (slope - last.order).abs() <= agreement
 }
 
-fn keeps_growing(steps: &[Step], plausible: f64) -> bool {
+fn keeps_growing(steps: &[PairwiseOrder], plausible: f64) -> bool {
     let tail = &steps[steps.len().saturating_sub(3)..];
     let [_, .., last] = tail else { return false };
-    let grows = |pair: &[Step]| {
+    let grows = |pair: &[PairwiseOrder]| {
         pair[1].order - pair[0].order
             > GROWTH * pair[0].order.abs() * (pair[1].octave - pair[0].octave).min(1.0)
     };

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Experiment, Stack, checked};
 use crate::analysis::estimate::{Apparent, Comparison, Estimation, Held, Residuals, Unknown, theories};
 use crate::error::{Error, Result};
-use crate::measurement::{Abscissa, Compared, Lag, MeasuredCurve, Readings, Selection};
+use crate::measurement::{Abscissa, Compared, Lag, MeasuredCurve, PointSelection, Readings};
 use crate::problem::{self, Heating, Theory};
 use crate::solver::periodic::{Complex, Sample};
 use crate::text::{counted, exact, shorten};
@@ -55,7 +55,7 @@ impl Measurement {
             return Err(Error::input(format!("the scan has {delays} and {values}")));
         }
         checked("the earliest delay", *range.start(), 1e-14..=1e6)?;
-        let selection = Selection {
+        let selection = PointSelection {
             abscissa: Abscissa::Delay,
             compared,
             range: [Some(*range.start()), Some(*range.end())],

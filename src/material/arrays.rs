@@ -3,7 +3,7 @@
 use super::collect::{Collector, Scattering};
 use super::crystal::normal::{Normal, Vector, norm};
 use super::phonons::Material;
-use super::source::{Source, format};
+use super::source::{MaterialSource, format};
 use crate::error::{Error, Result};
 
 impl Material {
@@ -115,7 +115,7 @@ fn collect(
         let count = if omega.is_some() { "four" } else { "three" };
         return Err(Error::input(format!("the {count} lists differ in length: {lengths:?}")));
     }
-    let mut collector = Collector::new(Source { normal, ..Source::new(format::LISTS) });
+    let mut collector = Collector::new(MaterialSource { normal, ..MaterialSource::new(format::LISTS) });
     for (index, (speed, velocity)) in velocities.enumerate() {
         let (omega, scattering) =
             (omega.map(|omega| omega[index]), Scattering::Lifetime(relaxation_time[index]));

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::crystal::normal::{Normal, Tensor};
 use super::left_out::{LeftOut, reason};
 use super::phonons::{Material, PhononMode};
-use super::source::{Source, SourceFile, format};
+use super::source::{MaterialSource, SourceFile, format};
 use crate::error::{Error, Result};
 
 const FIRST_LINE: &[u8] = b"knudsen material 1\n";
@@ -100,7 +100,7 @@ fn decode(bytes: &[u8]) -> Option<Material> {
     let left_out = stored.left_out.iter().map(|(name, count, share)| {
         Some(LeftOut { reason: known(&reason::ALL, name)?, count: *count, heat_capacity_share: *share })
     });
-    let source = Source {
+    let source = MaterialSource {
         format: known(&format::ALL, &stored.format).or(stored.fourier.map(|_| super::fourier::FORMAT))?,
         temperature: stored.temperature,
         interpolated_between: stored.interpolated_between,

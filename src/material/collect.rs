@@ -4,7 +4,7 @@ use super::crystal::mesh::{MeshSums, Precision};
 use super::crystal::normal::{Normal, Vector, norm};
 use super::left_out::{self, DroppedMode, Kept, reason};
 use super::phonons::{Material, PhononMode};
-use super::source::Source;
+use super::source::MaterialSource;
 use crate::text::exact;
 
 pub const MAX_GROUPS: usize = 4_000_000;
@@ -47,7 +47,7 @@ pub enum ModeFault {
 }
 
 pub struct Collector {
-    pub source: Source,
+    pub source: MaterialSource,
     pub precision: Precision,
     /// Sums over the velocities that [`Collector::add_star`] was given.
     pub mesh: MeshSums,
@@ -66,7 +66,7 @@ struct StarMember {
 }
 
 impl Collector {
-    pub fn new(source: Source) -> Self {
+    pub fn new(source: MaterialSource) -> Self {
         let (precision, mesh) = (Precision::DOUBLE, MeshSums::default());
         Self { source, precision, mesh, modes: Vec::new(), dropped: Vec::new(), members: Vec::new() }
     }

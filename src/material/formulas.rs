@@ -3,7 +3,7 @@
 use super::collect::{Collector, MAX_GROUPS, ModeFault, Scattering, ScatteringKind};
 use super::keys::{Model, Wavenumber};
 use super::phonons::Material;
-use super::source::{Source, format};
+use super::source::{MaterialSource, format};
 use crate::document::{Node, Spacing};
 use crate::error::Result;
 use crate::formula::{self, Formula};
@@ -16,7 +16,8 @@ pub fn build(node: &Node, temperature: Option<f64>) -> Result<Material> {
     let node = &temperature
         .map_or_else(|| node.clone(), |kelvin| node.in_scope(&node.scope().with_constant("T", kelvin)));
     let model = &Model::read(node)?;
-    let mut collector = Collector::new(Source { temperature, ..Source::new(format::FORMULAS) });
+    let mut collector =
+        Collector::new(MaterialSource { temperature, ..MaterialSource::new(format::FORMULAS) });
     let branches = match &model.branches {
         Some(branches) if branches.is_list() => branches.items()?,
         Some(branches) => branches.entries()?.into_iter().map(|(_, branch)| branch).collect(),

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::phonons::{Material, PhononMode};
-use super::source::Source;
+use super::source::MaterialSource;
 use crate::document::shape::{Number, section};
 use crate::document::{Node, canonical};
 use crate::error::{Error, Result};
@@ -71,7 +71,10 @@ impl Material {
         };
         let fourier =
             FourierProperties { kappa, kappa_in_plane: kappa_in_plane.unwrap_or(kappa), heat_capacity };
-        Ok(Self::of(vec![units], Source { rows: 1, fourier: Some(fourier), ..Source::new(FORMAT) }))
+        Ok(Self::of(
+            vec![units],
+            MaterialSource { rows: 1, fourier: Some(fourier), ..MaterialSource::new(FORMAT) },
+        ))
     }
 
     /// `None` for a material of phonons.

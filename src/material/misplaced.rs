@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::formats::{hdf5, openbte, shengbte};
 use super::recognise::{TextFormat, main_file_in, text_format};
-use super::source::Source;
+use super::source::MaterialSource;
 use crate::document::{Document, canonical};
 use crate::error::Error;
 use crate::text::shell_word;
@@ -35,7 +35,7 @@ fn is_material(path: &Path) -> bool {
     };
     hdf5::is_hdf5(path)
         || openbte::recognises(path)
-        || Source::default().read_text(path).is_ok_and(|text| match text_format(&text) {
+        || MaterialSource::default().read_text(path).is_ok_and(|text| match text_format(&text) {
             Some(TextFormat::Yaml) => Document::parse(path, &text).is_ok_and(is_bare_model),
             content => content.is_some(),
         })

@@ -7,7 +7,7 @@ use super::formats::{alamode, giftbte, hdf5, openbte, phoebe, phono3py, shengbte
 pub use super::keys::Model;
 use super::phonons::Material;
 use super::recognise::{self, TextFormat};
-use super::source::Source;
+use super::source::MaterialSource;
 use super::table::{self, cumulative};
 use super::{added_scattering, formulas};
 use crate::document::{Document, Node, canonical};
@@ -106,7 +106,7 @@ fn from_file_key(model: &Node, file: &Node, selection: Selection, nesting: usize
 
 pub fn read_file(path: &Path, selection: Selection, nesting: usize) -> Result<Material> {
     let Selection { temperature, normal, .. } = selection;
-    let mut source = Source { normal, ..Source::default() };
+    let mut source = MaterialSource { normal, ..MaterialSource::default() };
     if path.is_dir() {
         return match recognise::main_file_in(path) {
             Some(file) => read_file(&file, selection, nesting),

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
-use super::source::{Source, format};
+use super::source::{MaterialSource, format};
 
 /// One group: a frequency bin or a phonon mode.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +62,7 @@ type CacheSlot = OnceLock<Box<dyn Any + Send + Sync>>;
 #[derive(Clone, Debug)]
 pub struct Material {
     modes: Arc<[PhononMode]>,
-    source: Arc<Source>,
+    source: Arc<MaterialSource>,
     coupling: f64,
     mean_free_path: f64,
     kappa_bulk: f64,
@@ -83,10 +83,13 @@ impl Material {
         };
         // All callers share one grey material, and with it the rules that the solvers cache.
         static GREY: OnceLock<Material> = OnceLock::new();
-        GREY.get_or_init(|| Self::of(vec![mode], Source { rows: 1, ..Source::new(format::BUILT_IN) })).clone()
+        GREY.get_or_init(|| {
+            Self::of(vec![mode], MaterialSource { rows: 1, ..MaterialSource::new(format::BUILT_IN) })
+        })
+        .clone()
     }
 
-    pub(super) fn of(modes: Vec<PhononMode>, source: Source) -> Self {
+    pub(super) fn of(modes: Vec<PhononMode>, source: MaterialSource) -> Self {
         let sum = |term: fn(&PhononMode) -> f64| modes.iter().map(term).sum::<f64>();
         let coupling = sum(PhononMode::coupling);
         let mean_free_path = sum(|mode| mode.heat_capacity * mode.speed) / coupling;
@@ -132,7 +135,7 @@ impl Material {
         self.derived.iter().find_map(|slot| slot.get_or_init(|| Box::new(make())).downcast_ref())
     }
 
-    pub(crate) fn source(&self) -> &Source {
+    pub(crate) fn source(&self) -> &MaterialSource {
         &self.source
     }
 
@@ -166,7 +169,7 @@ impl Material {
     }
 
     /// The same modes, with something added to what is known of their source.
-    pub(super) fn with_source(mut self, change: impl FnOnce(&mut Source)) -> Self {
+    pub(super) fn with_source(mut self, change: impl FnOnce(&mut MaterialSource)) -> Self {
         change(Arc::make_mut(&mut self.source));
         self
     }

@@ -49,7 +49,7 @@ fn lossy<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::E
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Source {
+pub struct MaterialSource {
     pub format: &'static str,
     pub temperature: Option<f64>,
     /// The file's two temperatures around `temperature`, where it does not hold that itself.
@@ -76,7 +76,7 @@ pub struct Source {
     pub fourier: Option<super::fourier::FourierProperties>,
 }
 
-impl Source {
+impl MaterialSource {
     pub(super) fn new(format: &'static str) -> Self {
         Self { format, ..Self::default() }
     }
@@ -92,7 +92,7 @@ impl Source {
         Ok(bytes)
     }
 
-    /// As [`Source::read_bytes`], for text in any usual encoding.
+    /// As [`MaterialSource::read_bytes`], for text in any usual encoding.
     pub(super) fn read_text(&mut self, path: &Path) -> Result<String> {
         let bytes = self.read_bytes(path)?;
         if let Some(refusal) = signature::refusal(&bytes) {
@@ -124,7 +124,7 @@ impl Source {
     }
 
     /// Refuses velocities whose κ tensor has the trace of the source's own tensor, but other components. If
-    /// the traces differ too, the directions are not the cause, and [`Source::compare`] warns instead.
+    /// the traces differ too, the directions are not the cause, and [`MaterialSource::compare`] warns instead.
     pub(super) fn check_tensor(&self, found: &Tensor) -> Result<(), String> {
         let (Some(own), None) = (self.tensor, self.interpolated_between) else { return Ok(()) };
         let mean = trace(&own) / 3.0;

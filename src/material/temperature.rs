@@ -7,7 +7,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::phonons::PhononMode;
-use super::source::{Source, format};
+use super::source::{MaterialSource, format};
 use crate::error::{Error, Result};
 use crate::text::{exact, rounded, truncate};
 use crate::units::mode_heat_capacity;
@@ -113,7 +113,7 @@ impl ChosenTemperature {
     }
 }
 
-impl Source {
+impl MaterialSource {
     /// Finds the wanted temperature among or between those that the file has, and records it.
     pub(super) fn choose_temperature(
         &mut self,

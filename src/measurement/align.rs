@@ -32,7 +32,7 @@ pub struct Alignment {
 }
 
 impl Alignment {
-    /// `modulation` is that of [`Selection`](super::Selection).
+    /// `modulation` is that of [`PointSelection`](super::PointSelection).
     pub fn find(delays: &[f64], signal: &[Complex64], modulation: f64) -> Result<Self, String> {
         let mut scan = delays.iter().copied().zip(signal.iter().copied()).collect_vec();
         scan.retain(|(delay, value)| delay.is_finite() && value.is_finite());

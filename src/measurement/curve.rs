@@ -91,7 +91,7 @@ pub enum Readings {
 
 /// Which points of a measurement are compared, and how.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Selection {
+pub struct PointSelection {
     pub abscissa: Abscissa,
     pub compared: Compared,
     /// The least and the largest delay or frequency, in seconds or hertz.
@@ -122,7 +122,11 @@ pub struct MeasuredCurve {
 pub type Fault = (Option<usize>, String);
 
 impl MeasuredCurve {
-    pub fn new(mut abscissae: Vec<f64>, readings: Readings, selection: &Selection) -> Result<Self, Fault> {
+    pub fn new(
+        mut abscissae: Vec<f64>,
+        readings: Readings,
+        selection: &PointSelection,
+    ) -> Result<Self, Fault> {
         let compared = selection.compared;
         let sign = if selection.lag == Some(Lag::Positive) { -1.0 } else { 1.0 };
         let offset = selection.phase_offset.unwrap_or(0.0);
@@ -206,7 +210,7 @@ impl MeasuredCurve {
     }
 }
 
-impl Selection {
+impl PointSelection {
     /// The places of the points in the range, each of which must be fit to compare.
     fn points(&self, abscissae: &[f64], values: &[f64]) -> Result<Vec<usize>, Fault> {
         // An end that meets a point up to rounding includes it.

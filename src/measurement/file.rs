@@ -8,7 +8,7 @@ use itertools::Itertools;
 use num_complex::Complex64;
 
 use super::columns::{Choice, Reading, Title};
-use super::curve::{Abscissa, Compared, MeasuredCurve, Readings, Selection};
+use super::curve::{Abscissa, Compared, MeasuredCurve, PointSelection, Readings};
 use super::table::{MeasuredTable, SHORTEST_TABLE, is_number};
 use crate::encoding::decode;
 use crate::error::{Error, Result};
@@ -39,7 +39,7 @@ impl FileFormat {
         &self,
         path: &Path,
         bytes: &[u8],
-        selection: &Selection,
+        selection: &PointSelection,
     ) -> Result<(MeasuredCurve, Vec<String>)> {
         let decoded = decode(path, bytes)?;
         let text = without_bars(&decoded.text);
@@ -90,7 +90,7 @@ impl FileFormat {
         &self,
         table: &MeasuredTable,
         abscissa: Reading,
-        selection: &Selection,
+        selection: &PointSelection,
     ) -> Result<Vec<(Reading, usize)>> {
         use Reading::{Amplitude, InPhase, OutOfPhase, Phase, Ratio};
         let (components, polar): (&[Reading], &[Reading]) = (&[InPhase, OutOfPhase], &[Amplitude, Phase]);

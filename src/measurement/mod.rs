@@ -8,5 +8,5 @@ mod table;
 
 pub use align::Alignment;
 pub use columns::{Choice, Reading};
-pub use curve::{Abscissa, Compared, Lag, MeasuredCurve, Readings, Selection};
+pub use curve::{Abscissa, Compared, Lag, MeasuredCurve, PointSelection, Readings};
 pub use file::FileFormat;

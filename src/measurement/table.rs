@@ -17,7 +17,7 @@ const HEADING_LINES: usize = 4;
 /// This many rows of numbers in a row are a table. Fewer may be settings above it.
 pub const SHORTEST_TABLE: usize = 3;
 
-type Line<'a> = (usize, &'a str);
+type NumberedLine<'a> = (usize, &'a str);
 
 pub fn is_number(cell: &str) -> bool {
     parse_number(&cell.replace(',', ".")).is_some()
@@ -60,7 +60,7 @@ impl<'a> MeasuredTable<'a> {
             .unwrap_or(start);
         let width =
             heading.as_ref().map_or_else(|| headerless_cells(first_row).len(), |(_, titles)| titles.len());
-        let cells = |&(line, row): &Line<'a>| {
+        let cells = |&(line, row): &NumberedLine<'a>| {
             let cells = match &heading {
                 Some((header, _)) => header.cells(row),
                 None => match headerless_cells(row) {
@@ -170,7 +170,7 @@ impl<'a> MeasuredTable<'a> {
 }
 
 /// The places in `lines` of the table's first row, and past its last.
-fn body(lines: &[Line]) -> Option<(usize, usize)> {
+fn body(lines: &[NumberedLine]) -> Option<(usize, usize)> {
     let rows = lines.iter().map(|(_, line)| is_row(line)).collect_vec();
     let width = |place: usize| headerless_cells(lines[place].1).len();
     let is_table = |first: &usize| {
@@ -190,8 +190,8 @@ fn body(lines: &[Line]) -> Option<(usize, usize)> {
 }
 
 /// Of the lines `above` the numbers, the one that has a title for each cell of `row` and knows most of them.
-fn heading(path: &Path, above: &[Line], row: &str) -> Result<Option<(Header, Vec<Title>)>> {
-    let read = |&(number, line): &Line| {
+fn heading(path: &Path, above: &[NumberedLine], row: &str) -> Result<Option<(Header, Vec<Title>)>> {
+    let read = |&(number, line): &NumberedLine| {
         let is_spaced = !line.trim().contains([';', '\t', ',']);
         let header = Header::new(number, &if is_spaced { with_titles_joined(line) } else { line.to_owned() });
         let titles = header.columns.iter().map(|column| Title::new(&column.title)).collect_vec();

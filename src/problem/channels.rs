@@ -34,13 +34,13 @@ enum Assignment {
 }
 
 #[derive(Clone, Debug)]
-pub struct Channels {
+pub struct ChannelSet {
     assignment: Assignment,
     /// The frequency of each channel, or NaN for a channel that has no single frequency.
     frequencies: Vec<f64>,
 }
 
-impl Channels {
+impl ChannelSet {
     /// `materials` are those that have phonons. They come with the names that messages use.
     pub fn new(rule: ChannelRule, materials: &[(&str, &Material)]) -> Result<Self> {
         let refuse = |reason: String| Err(ProblemError::Channels(reason));

@@ -2,7 +2,7 @@
 
 use itertools::{Itertools, izip};
 
-use super::channels::Channels;
+use super::channels::ChannelSet;
 use super::error::{ProblemError, Result};
 use super::share::Share;
 use super::stack::StackMaterial;
@@ -69,7 +69,7 @@ impl Interface {
         input: &InterfaceInput,
         materials: [usize; 2],
         all: &[StackMaterial],
-        channels: &Channels,
+        channels: &ChannelSet,
     ) -> Result<Self> {
         let refuse = |reason: String| Err(ProblemError::Stack(reason));
         let sides @ [left, right] = materials.map(|material| &all[material]);
@@ -104,7 +104,7 @@ impl Interface {
         input: &InterfaceInput,
         materials: [usize; 2],
         sides: [&StackMaterial; 2],
-        channels: &Channels,
+        channels: &ChannelSet,
     ) -> Result<Self> {
         let [from, to] = sides.map(|side| side.conductances.as_slice());
         let (mut conductances, cut) = match &input.transmissivity {

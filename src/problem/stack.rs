@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::channels::{ChannelRule, Channels};
+use super::channels::{ChannelRule, ChannelSet};
 use super::error::{ProblemError, Result};
 use super::groups::Groups;
 use super::interface::{Interface, InterfaceInput};
@@ -54,7 +54,7 @@ impl LayerInput {
 
 /// One of the layers that are written out, before they are repeated.
 #[derive(Clone, Debug)]
-pub struct Layer {
+pub struct PeriodLayer {
     /// An index into [`Stack::materials`].
     pub material: usize,
     /// The interface on its left, as an index into [`Stack::interfaces`]. The first layer has one only if it recurs.
@@ -93,7 +93,7 @@ pub struct StackMaterial {
 #[derive(Debug)]
 pub struct Stack {
     pub inputs: Vec<LayerInput>,
-    pub period: Vec<Layer>,
+    pub period: Vec<PeriodLayer>,
     pub repeat: usize,
     /// Whether the period goes on for ever both ways. Then `repeat` is 1, and the first layer's interface follows the last.
     pub is_endless: bool,
@@ -104,7 +104,7 @@ pub struct Stack {
     /// Whether a study set `channel_rule` explicitly. A stack that contains this one must then use the same
     /// rule.
     pub has_given_channels: bool,
-    pub channels: Channels,
+    pub channels: ChannelSet,
     /// Whether it is a bare material, whose thickness and source come with each problem.
     pub is_film: bool,
 }
@@ -130,7 +130,7 @@ impl Stack {
         check_ends(&inputs, repeats)?;
         let (distinct, indices) = distinct_materials(&inputs);
         let kinetic = distinct.iter().filter(|(_, material)| !material.is_fourier()).copied().collect_vec();
-        let channels = Channels::new(channel_rule, &kinetic)?;
+        let channels = ChannelSet::new(channel_rule, &kinetic)?;
         if count * channels.len().pow(2) > MAX_LAYERS_TIMES_CHANNELS_SQUARED {
             return Err(ProblemError::Stack(format!(
                 "{count} layers times the square of {} channels are past the limit of {MAX_LAYERS_TIMES_CHANNELS_SQUARED}",
@@ -167,7 +167,7 @@ impl Stack {
                 interfaces.insert(key.clone(), interface);
             }
             let fixed = input.source.as_ref().filter(|source| !source.uses(Variable::Thickness));
-            period.push(Layer {
+            period.push(PeriodLayer {
                 material: indices[layer],
                 interface: interfaces.get_index_of(&key).filter(|_| has_interface),
                 fixed_source: fixed.map_or(Ok(None), |source| Source::new(source, None)).map_err(in_layer)?,
@@ -192,7 +192,7 @@ impl Stack {
     pub fn film(name: &str, material: &Material, groups: Arc<Groups>) -> Result<Self> {
         let channel_rule =
             if material.has_frequencies() { ChannelRule::DEFAULT } else { ChannelRule::Count(1) };
-        let channels = Channels::new(channel_rule, &[(name, material)])?;
+        let channels = ChannelSet::new(channel_rule, &[(name, material)])?;
         let conductances = channels.conductances(&groups);
         Ok(Self {
             materials: vec![StackMaterial {
@@ -202,7 +202,7 @@ impl Stack {
                 conductances,
             }],
             inputs: vec![LayerInput::new(name, material, Formula::constant(1.0))],
-            period: vec![Layer { material: 0, interface: None, fixed_source: None }],
+            period: vec![PeriodLayer { material: 0, interface: None, fixed_source: None }],
             repeat: 1,
             is_endless: false,
             interfaces: Vec::new(),
@@ -240,7 +240,7 @@ impl Stack {
         self.len() - 1 + usize::from(self.is_endless)
     }
 
-    pub fn layer(&self, index: usize) -> &Layer {
+    pub fn layer(&self, index: usize) -> &PeriodLayer {
         &self.period[index % self.period.len()]
     }
 
@@ -314,6 +314,16 @@ impl Stack {
             }
         };
         self.inputs.iter().enumerate().map(thickness).collect()
+    }
+
+    /// Where each layer begins, and the last one ends, in metres. Only the first if `length` is refused.
+    pub fn edges(&self, length: Option<f64>) -> Vec<f64> {
+        let period = self.thicknesses(length).unwrap_or_default();
+        let ends = period.iter().cycle().take(self.len()).scan(0.0, |end, thickness| {
+            *end += thickness;
+            Some(*end)
+        });
+        [0.0].into_iter().chain(ends).collect()
     }
 
     /// The total thickness in metres, and the conductivity of the bulk layers in series.

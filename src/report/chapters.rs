@@ -39,7 +39,7 @@ pub struct Chapters {
     pub warnings: Vec<String>,
 }
 
-struct Sources<'a> {
+struct ChapterInputs<'a> {
     findings: &'a Findings<'a>,
     names: &'a Names,
     illustrations: &'a Illustrations<'a>,
@@ -52,7 +52,7 @@ impl Chapter {
     }
 }
 
-impl Sources<'_> {
+impl ChapterInputs<'_> {
     /// The chapter of a shown series, and its table of errors if that is left out.
     fn of_series(&self, index: usize) -> (Chapter, Option<Table>) {
         let Self { findings, names, illustrations, .. } = *self;
@@ -106,7 +106,7 @@ impl Chapters {
         illustrations: &Illustrations,
         with_figures: bool,
     ) -> Self {
-        let sources = Sources { findings, names, illustrations, with_figures };
+        let sources = ChapterInputs { findings, names, illustrations, with_figures };
         let (series, left_out): (_, Vec<Option<Table>>) =
             (0..findings.shown.len()).into_par_iter().map(|index| sources.of_series(index)).unzip();
         let about_all = if findings.spec.series() > 1 { "All series" } else { "Slopes and coefficients" };

@@ -32,6 +32,11 @@ impl From<&str> for Phrase {
     }
 }
 
+/// The power of ten of `value`, once it is rounded to `digits` significant digits.
+pub fn exponent(value: f64, digits: usize) -> i32 {
+    scientific(value, digits).split_once('e').and_then(|(_, power)| power.parse().ok()).unwrap_or(0)
+}
+
 /// `value` to `digits` significant digits, with an exponent of two digits so that columns align.
 fn scientific(value: f64, digits: usize) -> String {
     let text = format!("{value:.*e}", digits - 1);
@@ -108,8 +113,7 @@ impl Phrase {
 
     /// A number to exactly `digits` significant digits, with its trailing zeros.
     pub fn significant(value: f64, digits: usize) -> Self {
-        let text = scientific(value, digits);
-        let power = text.split_once('e').and_then(|(_, power)| power.parse::<i32>().ok()).unwrap_or(0);
+        let power = exponent(value, digits);
         match usize::try_from(digits as i32 - 1 - power) {
             Ok(decimals) if power >= -3 => Self::fixed(Some(value), decimals),
             _ => Self::scientific(value, digits),

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::normal::{Normal, Vector, distance, dot, norm, outer, trace};
 use super::symmetry::{self, IDENTITY, Rotation};
 use crate::error::{Error, Result};
-use crate::material::source::Source;
+use crate::material::source::MaterialSource;
 use crate::text::truncate;
 
 const CELL_FILES: [&str; 3] = ["phono3py.yaml", "phono3py_params.yaml", "phono3py_disp.yaml"];
@@ -37,7 +37,7 @@ pub struct Stars {
 impl Stars {
     /// # Errors
     /// If there is no cell beside `path` and the file alone does not give |v·n|, or if the cell does not fit the file.
-    pub fn find(path: &Path, wedge: &Wedge, normal: Normal, source: &mut Source) -> Result<Self> {
+    pub fn find(path: &Path, wedge: &Wedge, normal: Normal, source: &mut MaterialSource) -> Result<Self> {
         let unrotated = Self { rotations: vec![IDENTITY], on_mesh: None };
         if wedge.weights.iter().all(|weight| *weight == 1.0) {
             return Ok(unrotated);

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::material::collect::{Collector, Scattering};
 use crate::material::left_out::reason;
 use crate::material::phonons::Material;
-use crate::material::source::{Source, format};
+use crate::material::source::{MaterialSource, format};
 use crate::material::table::columns::Quantity;
 use crate::material::table::numbers::numeric_rows;
 use crate::material::table::plausible;
@@ -14,7 +14,12 @@ use crate::text::{exact, rounded};
 
 pub const COLUMNS: usize = 5;
 
-pub fn read(path: &Path, text: &str, temperature: Option<f64>, mut source: Source) -> Result<Material> {
+pub fn read(
+    path: &Path,
+    text: &str,
+    temperature: Option<f64>,
+    mut source: MaterialSource,
+) -> Result<Material> {
     source.format = format::GIFTBTE;
     source.refuse_normal(path, "a GiftBTE band table")?;
     source.keep_own_temperature(None, temperature);

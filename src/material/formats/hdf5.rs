@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use super::signature;
 use crate::error::{Error, Result};
 use crate::material::collect::MAX_GROUPS;
-use crate::material::source::{Source, SourceFile};
+use crate::material::source::{MaterialSource, SourceFile};
 use crate::text::exact;
 
 /// The most values in one read. A damaged file may state any shape.
@@ -51,7 +51,7 @@ fn damaged(path: &Path, what: &str, error: impl Display) -> Error {
 
 impl<'a> Datasets<'a> {
     /// Opens the file, and records its hash.
-    pub fn of(path: &'a Path, source: &mut Source) -> Result<Self> {
+    pub fn of(path: &'a Path, source: &mut MaterialSource) -> Result<Self> {
         check_length(path)?;
         let mut hash = Sha256::new();
         File::open(path)

@@ -13,7 +13,7 @@ use crate::material::collect::{Collector, Scattering};
 use crate::material::crystal::mesh::Precision;
 use crate::material::crystal::normal::{Tensor, norm};
 use crate::material::phonons::Material;
-use crate::material::source::{MAX_MEGABYTES, Source, format};
+use crate::material::source::{MAX_MEGABYTES, MaterialSource, format};
 use crate::material::table::columns::Quantity;
 use crate::material::table::plausible;
 use crate::material::temperature::implied_temperature;
@@ -34,7 +34,7 @@ pub fn recognises(path: &Path) -> bool {
         && matches!(start, [0x80, 2..=5])
 }
 
-pub fn read(path: &Path, temperature: Option<f64>, mut source: Source) -> Result<Material> {
+pub fn read(path: &Path, temperature: Option<f64>, mut source: MaterialSource) -> Result<Material> {
     source.format = format::OPENBTE;
     let bytes = decompress(path, &source.read_bytes(path)?)?;
     let pickle = Pickle::parse(&bytes).ok_or_else(|| {

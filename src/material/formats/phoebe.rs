@@ -12,7 +12,7 @@ use crate::material::collect::{Collector, Scattering};
 use crate::material::crystal::mesh::Precision;
 use crate::material::crystal::normal::{Vector, dot, norm, trace};
 use crate::material::phonons::{Material, PhononMode};
-use crate::material::source::{Source, format};
+use crate::material::source::{MaterialSource, format};
 use crate::material::temperature::ChosenTemperature;
 use crate::text::{exact, shorten, truncate};
 use crate::units::{self, Units, mode_heat_capacity};
@@ -113,7 +113,12 @@ fn at_temperature<T: Copy>(temperatures: &[f64], values: &[T], kelvin: f64) -> O
         .map(|(_, value)| *value)
 }
 
-pub fn read(path: &Path, text: &str, temperature: Option<f64>, mut source: Source) -> Result<Material> {
+pub fn read(
+    path: &Path,
+    text: &str,
+    temperature: Option<f64>,
+    mut source: MaterialSource,
+) -> Result<Material> {
     source.format = format::PHOEBE;
     check_kind(path, text)?;
     let file: RelaxationTimes = parse(path, text)?;
@@ -219,7 +224,7 @@ fn check_kind(path: &Path, text: &str) -> Result<()> {
 }
 
 /// In J/(m³ K).
-fn specific_heat(beside: &Path, kelvin: f64, source: &mut Source) -> Result<f64> {
+fn specific_heat(beside: &Path, kelvin: f64, source: &mut MaterialSource) -> Result<f64> {
     let path = beside.with_file_name("specific_heat.json");
     if !path.exists() {
         let message = "it is missing. Phoebe writes it beside the relaxation times, and only it gives the crystal's volume";
@@ -246,7 +251,7 @@ fn specific_heat(beside: &Path, kelvin: f64, source: &mut Source) -> Result<f64>
 /// Phoebe's own κ. It serves only to check the import, so its file may be absent.
 fn own_kappa(beside: &Path, kelvin: f64) -> Option<Vec<f64>> {
     let path = beside.with_file_name("rta_phonon_thermal_cond.json");
-    let file: ThermalConductivity = parse(&path, &Source::default().read_text(&path).ok()?).ok()?;
+    let file: ThermalConductivity = parse(&path, &MaterialSource::default().read_text(&path).ok()?).ok()?;
     let to_si = units::factor(units::CONDUCTIVITY, &file.thermal_conductivity_unit)?;
     let matrix = at_temperature(&file.temperatures, &file.thermal_conductivity, kelvin)?;
     Some(matrix.as_flattened().iter().map(|entry| entry * to_si).collect())

@@ -11,7 +11,7 @@ use crate::material::crystal::mesh::Precision;
 use crate::material::crystal::normal::{Vector, norm, trace};
 use crate::material::crystal::stars::{Stars, Wedge};
 use crate::material::phonons::Material;
-use crate::material::source::{FORMATS_READ, Source, format};
+use crate::material::source::{FORMATS_READ, MaterialSource, format};
 use crate::material::temperature::ChosenTemperature;
 use crate::text::{exact, rounded, shorten};
 use crate::units::ELECTRON_VOLT;
@@ -40,7 +40,7 @@ struct Modes {
     rates: Vec<f64>,
 }
 
-pub fn read(data: &Datasets, temperature: Option<f64>, mut source: Source) -> Result<Material> {
+pub fn read(data: &Datasets, temperature: Option<f64>, mut source: MaterialSource) -> Result<Material> {
     source.format = format::PHONO3PY;
     let path = data.path;
     check_kind(data)?;
@@ -112,7 +112,7 @@ fn boundary_path(data: &Datasets) -> Option<f64> {
     data.read("boundary_mfp", &[], None).ok().map(|path| path[0]).filter(|path| *path < NO_BOUNDARY)
 }
 
-fn read_own_kappa(data: &Datasets, modes: &Modes, source: &mut Source) {
+fn read_own_kappa(data: &Datasets, modes: &Modes, source: &mut MaterialSource) {
     let read =
         |name| Some((name, data.read(name, &[modes.shape[0], 6], Some(modes.temperature_index)).ok()?));
     let Some((name, tensor)) = OWN_KAPPA.into_iter().find_map(read) else { return };
@@ -174,7 +174,12 @@ const NO_VELOCITIES: &str = "the dataset `group_velocity` is missing. phono3py l
     writes it with --br alone; --read-gamma can reuse the linewidths";
 
 /// A run on chosen grid points (--gp) lists a part of the zone only.
-fn check_coverage(path: &Path, mesh: Option<Vector>, weights: &[f64], source: &mut Source) -> Result<()> {
+fn check_coverage(
+    path: &Path,
+    mesh: Option<Vector>,
+    weights: &[f64],
+    source: &mut MaterialSource,
+) -> Result<()> {
     let listed: f64 = weights.iter().sum();
     let Some(all) = mesh.map(|mesh| mesh.iter().product::<f64>()).filter(|all| listed < *all) else {
         return Ok(());
@@ -194,7 +199,7 @@ fn check_velocities(
     data: &Datasets,
     modes: &Modes,
     velocities: &[Vector],
-    source: &mut Source,
+    source: &mut MaterialSource,
 ) -> Result<()> {
     let speeds = || velocities.iter().map(|velocity| norm(*velocity));
     if let Some((mode, speed)) = speeds().enumerate().find(|(_, speed)| !speed.is_finite()) {
@@ -261,7 +266,7 @@ impl Modes {
 
     /// A run with --wigner keeps each mode's κ = C v² τ / 3 but not its velocity. This gives the speeds, in THz Å, as
     /// the first components of vectors.
-    fn velocities_from_kappa(&self, data: &Datasets, source: &mut Source) -> Result<Vec<Vector>> {
+    fn velocities_from_kappa(&self, data: &Datasets, source: &mut MaterialSource) -> Result<Vec<Vector>> {
         let [temperatures, points, bands] = self.shape;
         let name = OWN_KAPPA.iter().map(|name| format!("mode_{name}")).find(|name| data.has(name));
         let is_derivable = source.normal.is_none() && boundary_path(data).is_none();

@@ -8,7 +8,7 @@ use crate::material::collect::{Collector, ModeFault, Scattering};
 use crate::material::crystal::mesh::Precision;
 use crate::material::crystal::normal::{Vector, norm, volume};
 use crate::material::phonons::Material;
-use crate::material::source::{FORMATS_READ, Source, format};
+use crate::material::source::{FORMATS_READ, MaterialSource, format};
 use crate::material::table::numbers::{content_lines, numeric_rows, parse_number};
 use crate::material::temperature::{ChosenTemperature, ROOM_TEMPERATURE};
 use crate::text::exact;
@@ -28,7 +28,7 @@ pub fn is_a_run(folder: &Path) -> bool {
     ["BTE.omega", "BTE.v", "BTE.qpoints"].iter().any(|name| folder.join(name).exists())
 }
 
-pub fn read(folder: &Path, temperature: Option<f64>, mut source: Source) -> Result<Material> {
+pub fn read(folder: &Path, temperature: Option<f64>, mut source: MaterialSource) -> Result<Material> {
     if !is_a_run(folder) {
         let message =
             format!("a folder is read as ShengBTE output, but this one has no BTE.omega. {FORMATS_READ}");
@@ -82,7 +82,7 @@ pub fn read(folder: &Path, temperature: Option<f64>, mut source: Source) -> Resu
 
 /// The scattering rates from BTE.w in 1/ps, with the q-point running fastest. BTE.w_final is not used: it is
 /// the result of the iteration, not a relaxation rate.
-fn read_rates(folder: &Path, omegas: &NumberedRows, source: &mut Source) -> Result<Vec<f64>> {
+fn read_rates(folder: &Path, omegas: &NumberedRows, source: &mut MaterialSource) -> Result<Vec<f64>> {
     let (path, points) = (folder.join("BTE.w"), omegas.len());
     let listed = rows(source, &path, Some(2), Some(points * omegas[0].1.len()))?;
     let checked = listed.iter().enumerate().map(|(mode, (line, row))| {
@@ -113,7 +113,12 @@ struct WholeMesh {
 }
 
 impl WholeMesh {
-    fn read(folder: &Path, irreducible: &NumberedRows, bands: usize, source: &mut Source) -> Result<Self> {
+    fn read(
+        folder: &Path,
+        irreducible: &NumberedRows,
+        bands: usize,
+        source: &mut MaterialSource,
+    ) -> Result<Self> {
         let [path, map_path] = ["BTE.v_full", "BTE.qpoints_full"].map(|name| folder.join(name));
         if let Some(missing) = [&path, &map_path].into_iter().find(|path| !path.exists()) {
             let message = "it is missing. A normal needs it, as BTE.v covers the irreducible wedge only; ShengBTE \
@@ -163,7 +168,7 @@ type RateFolders = Vec<(f64, PathBuf)>;
 fn choose_folders(
     folder: &Path,
     wanted: Option<f64>,
-    source: &mut Source,
+    source: &mut MaterialSource,
 ) -> Result<(ChosenTemperature, RateFolders)> {
     let (named, subfolders): (Vec<f64>, Vec<PathBuf>) = temperature_folders(folder)?.into_iter().unzip();
     let listings = ["BTE.KappaTensorVsT_RTA", "BTE.cvVsT"]
@@ -208,7 +213,12 @@ fn choose_folders(
 }
 
 /// The temperature of a run in the older layout, which has BTE.w beside BTE.omega and does not say what it is for.
-fn flat_temperature(folder: &Path, wanted: Option<f64>, listed: &[f64], source: &mut Source) -> Result<f64> {
+fn flat_temperature(
+    folder: &Path,
+    wanted: Option<f64>,
+    listed: &[f64],
+    source: &mut MaterialSource,
+) -> Result<f64> {
     const LAYOUT: &str = "it has ShengBTE's older layout, whose BTE.w does not state its temperature";
     let hint =
         listed.last().map(|kelvin| format!(". The run's last was {} K", exact(*kelvin))).unwrap_or_default();
@@ -230,7 +240,7 @@ fn flat_temperature(folder: &Path, wanted: Option<f64>, listed: &[f64], source: 
 }
 
 fn rows(
-    source: &mut Source,
+    source: &mut MaterialSource,
     path: &Path,
     width: Option<usize>,
     count: Option<usize>,
@@ -269,7 +279,7 @@ fn cell_volume(path: &Path, vectors: &NumberedRows) -> Result<f64> {
 
 /// The rows of a file with one for each temperature, which a run need not have left.
 fn summary_rows(path: &Path) -> Vec<Vec<f64>> {
-    let text = Source::default().read_text(path).unwrap_or_default();
+    let text = MaterialSource::default().read_text(path).unwrap_or_default();
     let rows =
         content_lines(&text).filter_map(|(_, line)| line.split_whitespace().map(parse_number).collect());
     rows.filter(|row: &Vec<f64>| !row.is_empty()).collect()

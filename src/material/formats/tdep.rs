@@ -8,7 +8,7 @@ use crate::material::collect::{Collector, Scattering};
 use crate::material::crystal::mesh::Precision;
 use crate::material::crystal::normal::{Vector, norm, volume};
 use crate::material::phonons::Material;
-use crate::material::source::{Source, format};
+use crate::material::source::{MaterialSource, format};
 use crate::material::table::numbers::{content_lines, parse_number};
 
 /// The name that TDEP gives it today, and the earlier one.
@@ -34,7 +34,7 @@ pub fn advice(path: &Path) -> Option<String> {
     })
 }
 
-pub fn read(data: &Datasets, temperature: Option<f64>, mut source: Source) -> Result<Material> {
+pub fn read(data: &Datasets, temperature: Option<f64>, mut source: MaterialSource) -> Result<Material> {
     source.format = format::TDEP;
     let path = data.path;
     let (Some(kelvin), true) = (data.number_attribute("", "temperature"), data.has("lifetimes")) else {
@@ -77,7 +77,7 @@ pub fn read(data: &Datasets, temperature: Option<f64>, mut source: Source) -> Re
 }
 
 /// In m³. Files from before late 2024 have no cell, so it comes from the run's input.
-fn cell_volume(data: &Datasets, source: &mut Source) -> Result<f64> {
+fn cell_volume(data: &Datasets, source: &mut MaterialSource) -> Result<f64> {
     let poscar = data.path.with_file_name("infile.ucposcar");
     let (path, cubic_angstroms) = match data.optional("lattice_vectors", &[3, 3], None)? {
         Some(entries) => (data.path, entries.as_chunks().0.try_into().ok().map(volume)),
@@ -106,8 +106,8 @@ fn poscar_volume(text: &str) -> Option<f64> {
 
 /// Reads TDEP's κ in the relaxation-time approximation from the text file beside the grid. The κ in the grid
 /// file also includes the iterative correction.
-fn read_own_kappa(data: &Datasets, kelvin: f64, [points, bands]: [usize; 2], source: &mut Source) {
-    let text = Source::default()
+fn read_own_kappa(data: &Datasets, kelvin: f64, [points, bands]: [usize; 2], source: &mut MaterialSource) {
+    let text = MaterialSource::default()
         .read_text(&data.path.with_file_name("outfile.thermal_conductivity"))
         .unwrap_or_default();
     let numbers_after = |heading: &str| -> Option<Vec<f64>> {

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::material::collect::{Collector, Scattering};
 use crate::material::left_out::reason;
 use crate::material::phonons::Material;
-use crate::material::source::{Source, format};
+use crate::material::source::{MaterialSource, format};
 use crate::text::{exact, rounded};
 
 pub fn read(
@@ -22,7 +22,7 @@ pub fn read(
     text: &str,
     mut header: Header,
     temperature: Option<f64>,
-    mut source: Source,
+    mut source: MaterialSource,
 ) -> Result<Material> {
     source.format = format::CUMULATIVE;
     source.refuse_normal(path, "a table of cumulative κ")?;

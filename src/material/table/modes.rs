@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::material::collect::{Collector, Scattering, ScatteringKind};
 use crate::material::crystal::normal::norm;
 use crate::material::phonons::Material;
-use crate::material::source::{Source, format};
+use crate::material::source::{MaterialSource, format};
 use crate::material::temperature::implied_temperature;
 
 /// The places of a row's values. The speed, or the velocity's three components, come third.
@@ -67,7 +67,7 @@ pub fn read(
     text: &str,
     mut header: Header,
     temperature: Option<f64>,
-    mut source: Source,
+    mut source: MaterialSource,
 ) -> Result<Material> {
     let layout = UsedColumns::new(&header, source.normal.is_some())
         .map_err(|reason| Error::at_line(path, header.line, reason))?;
@@ -127,7 +127,7 @@ fn check_weights(
     header: &Header,
     layout: &UsedColumns,
     rows: &TableRows,
-    source: &mut Source,
+    source: &mut MaterialSource,
 ) -> Result<()> {
     let title = |place: usize| &header.columns[layout.columns[place]].title;
     let first_not_one = |place: Option<usize>| {
@@ -162,7 +162,7 @@ fn check_weights(
 }
 
 /// Finds a first or last row that is the sum of the others. Among few rows that may be chance.
-fn check_unlabelled_total(path: &Path, rows: &TableRows, source: &mut Source) -> Result<()> {
+fn check_unlabelled_total(path: &Path, rows: &TableRows, source: &mut MaterialSource) -> Result<()> {
     let sums = [HEAT_CAPACITY, SCATTERING, VELOCITY]
         .map(|place| rows.iter().map(|(_, row)| row[place]).sum::<f64>());
     let others = rows.iter().len().saturating_sub(1);

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::columns::{Header, Quantity};
 use super::numbers::{Numbers, content_lines, headerless_cells, parse_number};
 use crate::error::{Error, Result};
-use crate::material::source::Source;
+use crate::material::source::MaterialSource;
 use crate::material::temperature::ChosenTemperature;
 use crate::text::{exact, shorten};
 
@@ -59,7 +59,7 @@ impl TableRows {
         header: &mut Header,
         used: &[usize],
         temperature: Option<f64>,
-        source: &mut Source,
+        source: &mut MaterialSource,
     ) -> Result<Self> {
         let mut last_heading = header.line;
         let in_heading = |line: usize| move |reason: String| Error::at_line(path, line, reason);
@@ -126,7 +126,7 @@ impl TableRows {
         path: &Path,
         quantities: &[Quantity],
         wanted: Option<f64>,
-        source: &mut Source,
+        source: &mut MaterialSource,
     ) -> Result<()> {
         let kelvin = |row: &[f64]| row[row.len() - 1];
         if let Some((line, row)) = self.iter().find(|(_, row)| !(0.0..=1e6).contains(&kelvin(row))) {

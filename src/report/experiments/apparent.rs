@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::quantities::{CONDUCTANCE, CONDUCTIVITY, Measure, ShownUnit, cell, relative};
+use super::quantities::{CONDUCTANCE, CONDUCTIVITY, CountingUnit, ShownUnit, cell, relative};
 use super::sweeps::{self, SweepWords, SweptPanel};
 use super::tags::TagTable;
 use super::{Sources, Topic, share_note, spread_rows};
@@ -17,7 +17,7 @@ const MEANING: &str = "Fourier's law is fitted to the kinetic signal, with κ of
     interface above it free. The rms is that of the residuals, and a dash is a value that the fit does not fix.";
 
 fn units() -> [ShownUnit; 2] {
-    [CONDUCTIVITY, CONDUCTANCE].map(|si| Measure::of(si).unit_for(1.0))
+    [CONDUCTIVITY, CONDUCTANCE].map(|si| CountingUnit::of(si).unit_for(1.0))
 }
 
 /// The apparent κ as a share of the bulk one, less 1.

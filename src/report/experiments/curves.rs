@@ -2,7 +2,7 @@
 
 use itertools::{Itertools, izip};
 
-use super::quantities::{Measure, abscissa_name, quantity_name, relative, relative_unit};
+use super::quantities::{CountingUnit, abscissa_name, quantity_name, relative, relative_unit};
 use super::sweeps::ordinate;
 use super::tags::{file_name, short_name};
 use super::theory_name;
@@ -67,7 +67,7 @@ fn unwrapped(compared: Compared, mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
 }
 
 fn abscissa(along: Abscissa, lines: &[Line]) -> Axis {
-    Measure::along(along).axis(abscissa_name(along)[0], &coordinates(lines, 0).collect_vec())
+    CountingUnit::along(along).axis(abscissa_name(along)[0], &coordinates(lines, 0).collect_vec())
 }
 
 /// Some traces of one kind, each with its name and its job. `labels` has one for each of their quantities.

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::curves::{self, MOST_COLOURS, MOST_POINTS};
 use super::quantities::{
-    Measure, ShownUnit, abscissa_name, plus_or_minus, quantity_name, relative, value_cell, with_error,
+    CountingUnit, ShownUnit, abscissa_name, plus_or_minus, quantity_name, relative, value_cell, with_error,
 };
 use super::tags::{file_name, short_name};
 use super::{Sources, Topic, setups, theory_name};
@@ -172,7 +172,7 @@ impl ShownFit<'_> {
         let experiments = plan.setups.iter().filter_map(|setup| {
             let data = setup.data.as_ref()?;
             let (least, most) = data.curve.abscissae.iter().copied().minmax().into_option()?;
-            let [from, to] = [least, most].map(|end| Measure::along(data.abscissa).spell(end));
+            let [from, to] = [least, most].map(|end| CountingUnit::along(data.abscissa).spell(end));
             Some(format!(
                 "{}: {} The {} of {} is compared at {} {} from {from} to {to}.",
                 short_name(&setup.name),

@@ -24,7 +24,7 @@ use crate::study::tables::findings::Findings;
 use crate::text::{counted, exact, spread};
 use batch::FitBatch;
 use fits::ShownFit;
-use quantities::Measure;
+use quantities::CountingUnit;
 use tags::TagTable;
 
 /// A table lists this many jobs or curves.
@@ -48,7 +48,7 @@ struct Sources<'a> {
     findings: &'a Findings<'a>,
     names: &'a Names,
     /// Of each parameter of the study.
-    measures: Vec<Measure>,
+    measures: Vec<CountingUnit>,
     with_figures: bool,
 }
 
@@ -185,7 +185,7 @@ impl Sources<'_> {
 /// The chapters in the order of the page, and the words that open it.
 pub fn report(findings: &Findings, names: &Names, with_figures: bool) -> (Vec<Chapter>, ReportText) {
     let spec = findings.spec;
-    let measures = (0..spec.parameters.declared().len()).map(|index| Measure::of_parameter(spec, index));
+    let measures = (0..spec.parameters.declared().len()).map(|index| CountingUnit::of_parameter(spec, index));
     let sources = Sources { findings, names, measures: measures.collect(), with_figures };
     let (mut topics, apparent) = (sources.topics(), sources.apparent());
     let main = topics.iter().positions(|topic| !topic.is_detail).collect_vec();

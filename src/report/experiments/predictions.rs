@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::curves::{self, MOST_COLOURS};
-use super::quantities::{Measure, abscissa_name, cell, quantity_name, relative, relative_unit};
+use super::quantities::{CountingUnit, abscissa_name, cell, quantity_name, relative, relative_unit};
 use super::sweeps::{self, SweepWords, SweptPanel};
 use super::tags::{TagTable, short_name};
 use super::{Sources, Topic, setups, share_note, spread_rows};
@@ -133,7 +133,7 @@ impl Family<'_> {
         let (row, parting) = self.widest(column);
         let (Parting { compared, ends, widest, .. }, trace) = (parting, self.members[row].1);
         let (quantity, value) = (self.name(*compared), |value: f64| self.spell(*compared, value));
-        let at = |gap: &Gap| Measure::along(trace.along).spell(gap.at);
+        let at = |gap: &Gap| CountingUnit::along(trace.along).spell(gap.at);
         let which = match (self.members.len(), widest.difference) {
             (1, _) => String::new(),
             (count, found) => format!(
@@ -179,7 +179,7 @@ impl Family<'_> {
     fn table(&self, suffix: &str) -> Table {
         let (job, trace, _) = self.members[0];
         let (has_kinetic, setup) = (self.has_kinetic(), &job.plan.setups[trace.place]);
-        let (along, measure) = (abscissa_name(trace.along)[0], Measure::along(trace.along));
+        let (along, measure) = (abscissa_name(trace.along)[0], CountingUnit::along(trace.along));
         let only_curve = job.whole.as_ref().filter(|_| self.members.len() == 1 && trace.count > 1);
         let has_place = only_curve.is_none() && trace.count > 1;
         let cells = |compared: Compared, gap: &Gap| {
@@ -320,7 +320,7 @@ impl Family<'_> {
 
 fn where_apart(apart: &Apart, trace: &Trace, [first, last]: &[Gap; 2]) -> String {
     let [one, many] = abscissa_name(trace.along);
-    let [from, to] = [apart.from, apart.to].map(|at| Measure::along(trace.along).spell(at));
+    let [from, to] = [apart.from, apart.to].map(|at| CountingUnit::along(trace.along).spell(at));
     match (apart.from == first.at, apart.to == last.at) {
         _ if apart.count == 1 => format!("only at {from}"),
         _ if !apart.is_unbroken => {

@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::document::canonical;
 use crate::measurement::{Abscissa, Compared};
 use crate::report::figure::Axis;
-use crate::report::phrase::Phrase;
+use crate::report::phrase::{Phrase, exponent};
 use crate::study::Spec;
 use crate::text::rounded;
 use crate::units::{self, Units};
@@ -40,7 +40,7 @@ pub struct ShownUnit {
 
 /// What a number is counted in: `factor` times the unit `si`.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Measure {
+pub struct CountingUnit {
     pub si: &'static str,
     pub factor: f64,
 }
@@ -67,7 +67,7 @@ impl ShownUnit {
     }
 }
 
-impl Measure {
+impl CountingUnit {
     pub const fn of(si: &'static str) -> Self {
         Self { si, factor: 1.0 }
     }
@@ -95,7 +95,7 @@ impl Measure {
     /// The multiple of its unit that suits a value of this size.
     pub fn unit_for(self, value: f64) -> ShownUnit {
         let multiples: Units = match self.si {
-            "m" => &[("m", 1.0), ("mm", 1e-3), ("µm", 1e-6), ("nm", 1e-9)],
+            "m" => units::SHOWN_LENGTHS,
             "s" => &[("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9), ("ps", 1e-12)],
             "Hz" => &[("THz", 1e12), ("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3), ("Hz", 1.0)],
             CONDUCTANCE => &[("MW/(m² K)", 1e6)],
@@ -125,7 +125,7 @@ impl Measure {
 }
 
 /// Collects the measure of each key under `value` that is given as `name`, or as `name` and a unit.
-fn uses(value: &Value, key: &str, name: &str, found: &mut Vec<Measure>) {
+fn uses(value: &Value, key: &str, name: &str, found: &mut Vec<CountingUnit>) {
     match value {
         // The keys under these are not quantities.
         Value::Object(_) if ["columns", "units", "define", "data"].contains(&key) => {}
@@ -139,7 +139,7 @@ fn uses(value: &Value, key: &str, name: &str, found: &mut Vec<Measure>) {
                 KEYS.iter().find(|(.., keys)| first == name && keys.contains(&key))
             {
                 let factor = if unit.is_empty() { Some(1.0) } else { units::factor(spellings, unit) };
-                found.extend(factor.map(|factor| Measure { si, factor }));
+                found.extend(factor.map(|factor| CountingUnit { si, factor }));
             }
         }
         _ => {}
@@ -154,12 +154,8 @@ pub fn cell(value: Option<f64>, digits: usize) -> Phrase {
 
 /// A value down to the second digit of its error, and that error. Without an error it has four digits.
 pub fn with_error(value: f64, error: Option<f64>) -> [Phrase; 2] {
-    let power = |number: f64, digits: usize| {
-        let text = format!("{number:.*e}", digits - 1);
-        text.split_once('e').and_then(|(_, power)| power.parse::<i32>().ok()).unwrap_or(0)
-    };
     let digits = error.map_or(4, |error| match error > 0.0 {
-        true => (power(value, 7) - power(error, 2) + 2).clamp(2, 7) as usize,
+        true => (exponent(value, 7) - exponent(error, 2) + 2).clamp(2, 7) as usize,
         false => 7,
     });
     [value_cell(Some(value), digits), value_cell(error, 2)]

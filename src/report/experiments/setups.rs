@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::quantities::{CONDUCTANCE, Measure};
+use super::quantities::{CONDUCTANCE, CountingUnit};
 use crate::material::UnitSystem;
 use crate::problem::{Experiment, Heating, Stack};
 use crate::report::sentences::{self, listed};
@@ -15,7 +15,7 @@ const MOST_LAYERS: usize = 6;
 fn layers(stack: &Stack) -> String {
     let conductance = |layer: usize| match stack.interface(layer)?.conductance {
         finite if finite.is_finite() => {
-            Some(format!("a conductance of {}", Measure::of(CONDUCTANCE).spell(finite)))
+            Some(format!("a conductance of {}", CountingUnit::of(CONDUCTANCE).spell(finite)))
         }
         _ => Some("perfect contact".to_owned()),
     };
@@ -37,7 +37,7 @@ pub fn sample(job: &JobDigest) -> String {
         Some(0.0) => " The far face is a heat sink.",
         _ => " The far face is insulating.",
     };
-    let thickness = job.size.thickness.map(|metres| Measure::of("m").spell(metres));
+    let thickness = job.size.thickness.map(|metres| CountingUnit::of("m").spell(metres));
     match (&model.stack, thickness) {
         (Some(stack), None) => layers(stack) + back,
         (Some(stack), Some(thickness)) => {
@@ -49,7 +49,7 @@ pub fn sample(job: &JobDigest) -> String {
 
 pub fn experiment(experiment: &Experiment) -> String {
     let (length, hertz) =
-        (|metres: f64| Measure::of("m").spell(metres), |value: f64| Measure::of("Hz").spell(value));
+        (|metres: f64| CountingUnit::of("m").spell(metres), |value: f64| CountingUnit::of("Hz").spell(value));
     let shape = match experiment.heating {
         Heating::Plane => "the whole plane".to_owned(),
         Heating::Grating { period } => format!("a grating with a period of {}", length(period)),
@@ -71,7 +71,7 @@ pub fn experiment(experiment: &Experiment) -> String {
     };
     let pulses = experiment.pulses.as_ref().map(|pulses| {
         let delay = pulses.delays.iter().exactly_one().ok();
-        let delay = delay.map(|delay| format!("; the delay is {}", Measure::of("s").spell(*delay)));
+        let delay = delay.map(|delay| format!("; the delay is {}", CountingUnit::of("s").spell(*delay)));
         let (rate, beam) = (hertz(pulses.repetition), pulses.delayed.name());
         format!(", in pulses at {rate} with the {beam} delayed{}", delay.unwrap_or_default())
     });

@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::Sources;
-use super::quantities::Measure;
+use super::quantities::CountingUnit;
 use crate::problem::{Experiment, Heating};
 use crate::report::names;
 use crate::report::phrase::Phrase;
@@ -22,7 +22,7 @@ pub struct Tag {
     pub symbol: Phrase,
     /// `None` where the row lacks this setting.
     text: Option<String>,
-    pub number: Option<(f64, Measure)>,
+    pub number: Option<(f64, CountingUnit)>,
     /// A name needs no symbol before it.
     is_name: bool,
     /// Whether it is a size or the frequency of an experiment, which a parameter may set.
@@ -52,7 +52,7 @@ impl Tag {
         Self { symbol: symbol.into(), text, number: None, is_name: true, is_of_experiment: false }
     }
 
-    fn number(symbol: Phrase, value: Option<f64>, measure: Measure) -> Self {
+    fn number(symbol: Phrase, value: Option<f64>, measure: CountingUnit) -> Self {
         let text = value.map(|value| measure.unit_for(value).spell(value, 6));
         Self {
             symbol,
@@ -92,9 +92,13 @@ impl Sources<'_> {
             Tag::name("model", Some(&self.names.cell(label, Axis::Model).plain)),
             Tag::name(EXPERIMENT, Some(&name)),
             Tag::name("file", file.as_deref()),
-            Tag::number("temperature".into(), label.model.temperature, Measure::of("K")),
-            Tag::number(names::symbol(Axis::Eta), label.formula(Axis::Eta).constant_value(), Measure::of("")),
-            Tag::number(Phrase::math("L", "L"), job.size.thickness, Measure::of("m")),
+            Tag::number("temperature".into(), label.model.temperature, CountingUnit::of("K")),
+            Tag::number(
+                names::symbol(Axis::Eta),
+                label.formula(Axis::Eta).constant_value(),
+                CountingUnit::of(""),
+            ),
+            Tag::number(Phrase::math("L", "L"), job.size.thickness, CountingUnit::of("m")),
         ];
         first.into_iter().chain(of_parameters).collect()
     }
@@ -106,8 +110,8 @@ impl Sources<'_> {
         if !job.plan.varied.unknowns.is_empty() {
             sizes.iter_mut().for_each(|(_, size)| *size = None);
         }
-        let sizes = sizes.map(|(symbol, size)| Tag::number(symbol.into(), size, Measure::of("m")));
-        let frequency = Tag::number("frequency".into(), frequency, Measure::of("Hz"));
+        let sizes = sizes.map(|(symbol, size)| Tag::number(symbol.into(), size, CountingUnit::of("m")));
+        let frequency = Tag::number("frequency".into(), frequency, CountingUnit::of("Hz"));
         let own = sizes.into_iter().chain([frequency]).map(|tag| Tag { is_of_experiment: true, ..tag });
         own.chain(self.job_tags(job, Some(place))).collect()
     }

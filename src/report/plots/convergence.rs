@@ -7,7 +7,7 @@ use crate::analysis::{Fit, Point, Verdict};
 use crate::report::figure::{Axis, Bars, Chart, Line, Marker, Panel, Style, Words, histograms};
 use crate::report::names;
 use crate::report::tabulate::convergence::{self as tabulate, OwnErrorCurve};
-use crate::study::spec::settings::Compared;
+use crate::study::spec::settings::ErrorOf;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::tally::Tally;
 
@@ -68,9 +68,9 @@ pub fn convergence(subject: &Subject, findings: &Findings) -> Figure {
         false => ("", ""),
     };
     let (symbol, approximation) = match findings.spec.settings.error.of {
-        Compared::Interior => ("*ρ*", "Fourier's law"),
-        Compared::Temperature => ("⟨*f* ᴬ⟩", "the mean of the approximation f^A"),
-        Compared::Distribution => ("*f* ᴬ", "the approximation f^A"),
+        ErrorOf::Interior => ("*ρ*", "Fourier's law"),
+        ErrorOf::Temperature => ("⟨*f* ᴬ⟩", "the mean of the approximation f^A"),
+        ErrorOf::Distribution => ("*f* ᴬ", "the approximation f^A"),
     };
     let y = Axis::logarithmic(
         &format!("{relative}error of {symbol} ({} norm)", findings.spec.settings.error.norm.name()),

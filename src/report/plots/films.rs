@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::subject::{Figure, KINETIC, MARKED_KINETIC, Subject, coordinates, guide, line, style};
+use super::subject::{Figure, KINETIC, MARKED_KINETIC, Subject, coordinates, guide, line, style, y_axis};
 use crate::analysis::InPlane;
 use crate::analysis::film::cumulative_conductivity;
 use crate::material::UnitSystem;
@@ -39,10 +39,7 @@ fn temperatures(number: usize, model: &Temperatures, names: &Names) -> Option<Fi
         };
         let lines = rising.iter().enumerate().map(curve).filter(|line| !line.points.is_empty()).collect_vec();
         // The curves lie decades apart and cross in thin films, which only a logarithmic axis shows.
-        let y = match coordinates(&lines, 1).reduce(f64::min)? > 0.0 {
-            true => Axis::logarithmic(&quantity, coordinates(&lines, 1)),
-            false => Axis::linear(&quantity, coordinates(&lines, 1).chain([0.0]), 0.04),
-        };
+        let y = y_axis(&quantity, &lines)?;
         let x = Axis::logarithmic("thickness *L*", coordinates(&lines, 0)).of_lengths(units);
         Some(Panel { title: None, x, y, lines })
     };

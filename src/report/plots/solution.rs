@@ -10,7 +10,7 @@ use crate::report::figure::{Axis, Chart, Line, Panel, RowBlending, Scene, Style,
 use crate::report::phrase::Phrase;
 use crate::report::{mathematics, names};
 use crate::study::run::illustrations::SlabSamples;
-use crate::study::run::samples::{Curves, Field};
+use crate::study::run::samples::{Curves, DistributionMap};
 use crate::study::spec::grid::Size;
 use crate::text::rounded;
 
@@ -119,7 +119,7 @@ pub fn of_slab(subject: &Subject, solution: &SlabSamples) -> Vec<Figure> {
     figures
         .extend(differences.iter().flatten().map(|differences| composite::differences(subject, differences)));
     let x = if size.thickness.is_some() { "*x* / *L*" } else { "*x*" };
-    let map = |detail: &str, axis: &str, field: &Field, rows: RowBlending| {
+    let map = |detail: &str, axis: &str, field: &DistributionMap, rows: RowBlending| {
         let axes = [Axis::linear(x, [0.0, 1.0], 0.0), Axis::linear(axis, field.range, 0.0)];
         heat_map(
             &subject.heading,

@@ -18,7 +18,7 @@ const MARKED_CHANNELS: usize = 50;
 
 pub fn of_stack(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Vec<Figure> {
     let mut figures = vec![whole(subject, stack, samples)];
-    let edges = edges(stack, samples.close.size);
+    let edges = stack.edges(samples.close.size.thickness);
     if edges.windows(2).any(|ends| ends[1] - ends[0] < THIN_LAYER * edges[stack.len()]) {
         figures.push(close(subject, stack, &samples.close));
     }
@@ -26,17 +26,6 @@ pub fn of_stack(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Vec
         figures.extend([spectra(subject, stack, samples), transmissivities(subject, stack, samples)]);
     }
     figures
-}
-
-/// Where each layer begins, and the last one ends, in metres.
-fn edges(stack: &Stack, size: Size) -> Vec<f64> {
-    // A job that was solved has its thicknesses.
-    let period = stack.thicknesses(size.thickness).unwrap_or_default();
-    let ends = period.iter().cycle().take(stack.len()).scan(0.0, |end, thickness| {
-        *end += thickness;
-        Some(*end)
-    });
-    [0.0].into_iter().chain(ends).collect()
 }
 
 /// `*L* = 1 µm`, unless the stack has one size only.
@@ -82,7 +71,7 @@ fn draw(subject: &Subject, panels: Vec<Panel>) -> Scene {
 
 fn whole(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
     let panel = |profile: &StackProfile| {
-        let edges = edges(stack, profile.size);
+        let edges = stack.edges(profile.size.thickness);
         let span = |layer: usize| (stack.input(layer).name.clone(), [edges[layer], edges[layer + 1]]);
         let layers = (0..stack.len()).filter(|_| !samples.is_coarse).map(span);
         let x = Axis::linear("position", [0.0, edges[stack.len()]], 0.02)
@@ -106,7 +95,7 @@ fn whole(subject: &Subject, stack: &Stack, samples: &StackSamples) -> Figure {
 }
 
 fn close(subject: &Subject, stack: &Stack, profile: &StackProfile) -> Figure {
-    let (count, metres) = (profile.layers.len(), edges(stack, profile.size));
+    let (count, metres) = (profile.layers.len(), stack.edges(profile.size.thickness));
     let edges = (0..=count).map(|edge| edge as f64).collect_vec();
     let span = |layer: usize| {
         let (name, thickness) =

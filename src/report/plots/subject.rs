@@ -2,7 +2,7 @@
 
 use crate::material::UnitSystem;
 use crate::problem::Condition;
-use crate::report::figure::{Colour, Line, Marker, Scene, Style, Words};
+use crate::report::figure::{Axis, Colour, Line, Marker, Scene, Style, Words};
 use crate::report::names::{self, Names};
 use crate::study::spec::conditions::StudyCondition;
 use crate::study::tables::findings::Findings;
@@ -52,6 +52,14 @@ pub fn style(condition: impl Into<StudyCondition>) -> Style {
 
 pub fn line(name: &str, style: Style, points: impl IntoIterator<Item = [f64; 2]>) -> Line {
     Line { name: Words::marked(name), style, points: points.into_iter().collect() }
+}
+
+/// Logarithmic if every value is positive. `None` if there are no points.
+pub fn y_axis(label: &str, lines: &[Line]) -> Option<Axis> {
+    Some(match coordinates(lines, 1).reduce(f64::min)? > 0.0 {
+        true => Axis::logarithmic(label, coordinates(lines, 1)),
+        false => Axis::linear(label, coordinates(lines, 1).chain([0.0]), 0.04),
+    })
 }
 
 /// The x or the y of every point.

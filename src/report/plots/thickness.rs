@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::subject::{Figure, MARKED_KINETIC, Subject, coordinates, guide, line, style};
+use super::subject::{Figure, MARKED_KINETIC, Subject, coordinates, guide, line, style, y_axis};
 use crate::problem::Condition;
 use crate::report::figure::{Axis, Chart, Line, Panel};
 use crate::report::names;
@@ -12,12 +12,8 @@ fn curve(films: &[Film], value: impl Fn(&Film) -> Option<f64>) -> Vec<[f64; 2]> 
     films.iter().filter_map(|film| Some([film.thickness, value(film)?])).collect()
 }
 
-/// Its y axis is logarithmic if every value is positive.
 fn panel(subject: &Subject, label: &str, lines: Vec<Line>) -> Option<Panel> {
-    let y = match coordinates(&lines, 1).reduce(f64::min)? > 0.0 {
-        true => Axis::logarithmic(label, coordinates(&lines, 1)),
-        false => Axis::linear(label, coordinates(&lines, 1).chain([0.0]), 0.04),
-    };
+    let y = y_axis(label, &lines)?;
     let is_whole = subject.series.label.model.stack.as_ref().is_none_or(|stack| !stack.uses_thickness());
     let x = Axis::logarithmic(if is_whole { "thickness" } else { "*L*" }, coordinates(&lines, 0))
         .of_lengths(subject.units);

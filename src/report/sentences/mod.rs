@@ -17,7 +17,7 @@ use super::phrase::Phrase;
 use crate::problem::SAMPLED_GROUPS;
 use crate::study::run::illustrations::Illustrations;
 use crate::study::spec::conditions::StudyCondition;
-use crate::study::spec::settings::{Compared, Settings};
+use crate::study::spec::settings::{ErrorOf, Settings};
 use crate::study::tables::findings::Findings;
 use crate::text::{counted, rounded};
 
@@ -78,16 +78,16 @@ pub fn listed(items: impl IntoIterator<Item = String>) -> String {
 }
 
 /// What the error is the norm of.
-pub fn difference(compared: Compared) -> Phrase {
+pub fn difference(compared: ErrorOf) -> Phrase {
     match compared {
-        Compared::Interior => Phrase::math("T − ρ", r"T-\rho"),
-        Compared::Temperature => Phrase::math("T − ⟨f^A⟩", r"T-\langle f^A\rangle"),
-        Compared::Distribution => Phrase::math("f − f^A", "f-f^A"),
+        ErrorOf::Interior => Phrase::math("T − ρ", r"T-\rho"),
+        ErrorOf::Temperature => Phrase::math("T − ⟨f^A⟩", r"T-\langle f^A\rangle"),
+        ErrorOf::Distribution => Phrase::math("f − f^A", "f-f^A"),
     }
 }
 
 /// Follows a sentence that names the `difference`: what f^A is, and where f is sampled.
-pub fn composite_note(compared: Compared) -> Phrase {
+pub fn composite_note(compared: ErrorOf) -> Phrase {
     let definition = Phrase::from(" ")
         + Phrase::math("f^A", "f^A")
         + " is the interior solution plus a boundary layer at each wall.".into();
@@ -96,9 +96,9 @@ pub fn composite_note(compared: Compared) -> Phrase {
          normal, ±1), and over the modes that move: all of them, or {SAMPLED_GROUPS} from the shortest mean free path to the longest."
     );
     match compared {
-        Compared::Interior => Phrase::default(),
-        Compared::Temperature => definition,
-        Compared::Distribution => definition + sampling.as_str().into(),
+        ErrorOf::Interior => Phrase::default(),
+        ErrorOf::Temperature => definition,
+        ErrorOf::Distribution => definition + sampling.as_str().into(),
     }
 }
 

@@ -10,7 +10,7 @@ use crate::report::phrase::Phrase;
 use crate::report::tabulate::convergence::is_relative;
 use crate::solver::HalfSpaceMethod;
 use crate::study::spec::grid::Block;
-use crate::study::spec::settings::Compared;
+use crate::study::spec::settings::ErrorOf;
 use crate::study::tables::findings::Findings;
 use crate::study::tables::tally::{FitGroup, Tally};
 use crate::text::{counted, shorten};
@@ -123,7 +123,7 @@ pub fn lead(findings: &Findings) -> Vec<String> {
         )
     });
     let compared = findings.spec.settings.error.of;
-    let compared = (findings.tallied > 0 && compared != Compared::Interior).then(|| {
+    let compared = (findings.tallied > 0 && compared != ErrorOf::Interior).then(|| {
         format!(
             "The error is that of {}, where f^A is Fourier's solution with its boundary layers.",
             super::difference(compared).plain
@@ -256,7 +256,7 @@ pub fn notes(findings: &Findings) -> Vec<String> {
     let advice = verdicts(findings).into_iter().filter_map(|verdict| advice(findings, verdict));
     let mut notes = imposed_flux(findings).into_iter().chain(bias(findings)).chain(advice).collect_vec();
     if findings.tallied > 0
-        && settings.error.of == Compared::Interior
+        && settings.error.of == ErrorOf::Interior
         && settings.error.nodes().margin() == 0.0
     {
         notes.push("The window reaches a wall, where the layer keeps T from ρ: to see the orders, narrow error.window, or set error.of: temperature.".to_owned());

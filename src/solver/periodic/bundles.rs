@@ -83,7 +83,7 @@ pub struct Bundle {
 
 /// How accurately the condensed paths must reproduce the original ones.
 #[derive(Clone, Copy)]
-pub struct Accuracy {
+pub struct BundleAccuracy {
     pub rows: WeightRows,
     /// The thickness of the layer.
     pub thickness: f64,
@@ -92,7 +92,7 @@ pub struct Accuracy {
     pub neglected: f64,
 }
 
-impl Accuracy {
+impl BundleAccuracy {
     /// What each path adds to the heat through a face, to κ, to the collisions and to the reading.
     pub fn sizes(self, paths: &[Complex], weights: impl Fn(usize) -> Vec<Complex>) -> Vec<Vec<f64>> {
         let sizes = |row: usize, factor: &dyn Fn(Complex) -> f64| {
@@ -137,7 +137,7 @@ impl Accuracy {
 }
 
 /// One bundle of a few paths that stands for all of `bundles`.
-pub fn condense(bundles: &[Bundle], accuracy: Accuracy) -> Bundle {
+pub fn condense(bundles: &[Bundle], accuracy: BundleAccuracy) -> Bundle {
     let paths = bundles.iter().flat_map(|bundle| &bundle.paths).copied().collect_vec();
     let in_row = |row: usize| bundles.iter().flat_map(|bundle| bundle.weights.row(row)).copied().collect();
     let importance = accuracy.importance(&paths, in_row);

@@ -40,7 +40,7 @@ impl LayerKey {
 pub type PointKey = ([u64; 4], usize);
 
 #[derive(Debug, Default)]
-struct SolvedLayer {
+struct LayerPoints {
     points: RwLock<HashMap<PointKey, Arc<[Matrix]>>>,
     bytes: AtomicUsize,
 }
@@ -50,11 +50,11 @@ type Purpose = (LayerKey, u64);
 
 /// The cached layers, with the most recently used one last. Clones share the same cache.
 #[derive(Clone, Debug, Default)]
-pub struct LayerCache(Arc<Mutex<IndexMap<Purpose, Arc<SolvedLayer>>>>);
+pub struct LayerCache(Arc<Mutex<IndexMap<Purpose, Arc<LayerPoints>>>>);
 
 /// The part of a [`LayerCache`] that one sample uses.
 #[derive(Default)]
-pub struct SolvedLayers(HashMap<LayerKey, Arc<SolvedLayer>>);
+pub struct SolvedLayers(HashMap<LayerKey, Arc<LayerPoints>>);
 
 pub fn bytes(matrices: &[Matrix]) -> usize {
     matrices.iter().map(Matrix::bytes).sum()
@@ -78,7 +78,7 @@ impl LayerCache {
         let own: HashMap<_, _> =
             keys.map(|key| (key, all.get(&(key, asker)).cloned().unwrap_or_default())).collect();
         // Even an empty layer is charged some bytes, so that the number of layers is bounded.
-        let unused = |layer: &Arc<SolvedLayer>| match Arc::strong_count(layer) {
+        let unused = |layer: &Arc<LayerPoints>| match Arc::strong_count(layer) {
             1 => layer.bytes.load(Relaxed).max(CACHE_BYTES / 1000),
             _ => 0,
         };

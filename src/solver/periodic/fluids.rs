@@ -9,7 +9,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use itertools::Itertools;
 
-use super::bundles::{Accuracy, BATCH, Bundle, Coupling, WeightRows, condense};
+use super::bundles::{BATCH, Bundle, BundleAccuracy, Coupling, WeightRows, condense};
 use super::complex::{Complex, ONE, modulus};
 use super::condense::Interpolation;
 use super::matrix::Matrix;
@@ -71,7 +71,7 @@ impl Fluids {
         let (is_heated, finest) = (depth.is_some(), thickness.min(depth.unwrap_or(f64::INFINITY)));
         let rows = WeightRows { channels: phonons.channels.len(), is_heated };
         let accuracy =
-            Accuracy { rows, thickness, largest_q, neglected: 50.0 * (-refinement.cut_off()).exp() };
+            BundleAccuracy { rows, thickness, largest_q, neglected: 50.0 * (-refinement.cut_off()).exp() };
         let groups = condense_modes(phonons, omega, accuracy);
         let (Bundle { paths, weights, .. }, directions) = if phonons.has_normal {
             (groups.clone(), Vec::new())
@@ -160,7 +160,7 @@ fn bundle(modes: &[Carrier], phonons: &Phonons, omega: f64, rows: WeightRows) ->
 }
 
 /// A few groups that stand for all modes.
-fn condense_modes(phonons: &Phonons, omega: f64, accuracy: Accuracy) -> Bundle {
+fn condense_modes(phonons: &Phonons, omega: f64, accuracy: BundleAccuracy) -> Bundle {
     let channels_of = |mode: &Carrier| mode.shares.map(|(channel, _)| channel);
     let runs = phonons.moving.chunk_by(|a, b| channels_of(a) == channels_of(b));
     let parts = runs.flat_map(|run| run.chunks(BUNDLE)).collect_vec();
@@ -179,7 +179,7 @@ fn condense_modes(phonons: &Phonons, omega: f64, accuracy: Accuracy) -> Bundle {
     // A bundle that matters less than the average one is condensed to a looser relative accuracy.
     let condensed = |(modes, own): (&&[Carrier], &Vec<f64>)| {
         let share = own.iter().zip(&means).map(|(own, mean)| own / mean).fold(0.0, f64::max).min(1.0);
-        let loose = Accuracy { neglected: accuracy.neglected / share, ..accuracy };
+        let loose = BundleAccuracy { neglected: accuracy.neglected / share, ..accuracy };
         if modes.len() > BATCH { condense(&[of_modes(modes)], loose) } else { of_modes(modes) }
     };
     condense(&parts.iter().zip(&sums).map(condensed).collect_vec(), accuracy)
@@ -211,7 +211,7 @@ fn direction_rule(path: Complex, finest: f64, refinement: Refinement) -> Vec<[Co
 }
 
 /// A few fluids that stand for all directions of all groups.
-fn condense_directions(groups: &Bundle, cosines: &[Vec<[Complex; 2]>], accuracy: Accuracy) -> Bundle {
+fn condense_directions(groups: &Bundle, cosines: &[Vec<[Complex; 2]>], accuracy: BundleAccuracy) -> Bundle {
     let along = |(path, cosines): (&Complex, &Vec<[Complex; 2]>)| {
         cosines.iter().map(|[mu, _]| path * mu).collect_vec()
     };

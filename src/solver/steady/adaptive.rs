@@ -9,7 +9,7 @@ use super::domain::{AccuracyDomain, DomainKey, Weighting};
 use super::kinetic::{Incoming, Slab};
 use super::level::RefinementLevel;
 use super::shared::Entering;
-use super::trials::{self, Estimate, Projected, TrialResults};
+use super::trials::{self, Projected, RuleError, TrialResults};
 use super::wall::{Forcing, Means, ProjectedWall};
 use crate::problem::{Inflow, NEAR, Transmissivity};
 use crate::solver::cache::Cache;
@@ -32,7 +32,7 @@ type WallPair<'a> = [&'a Transmissivity; 2];
 #[derive(Clone)]
 struct ChosenLevel {
     level: usize,
-    estimate: Arc<Estimate>,
+    estimate: Arc<RuleError>,
     /// The error, with the margins that are wanted beyond the tolerance.
     score: f64,
 }
@@ -158,7 +158,7 @@ impl AdaptiveQuadrature {
     }
 
     /// The trials are only samples, and the b's set the floor of the Robin error, so both get a margin.
-    fn score(&self, estimate: &Estimate) -> f64 {
+    fn score(&self, estimate: &RuleError) -> f64 {
         let margin = |wanted: f64| (self.domain.tolerance / NOISE).clamp(1.0, wanted);
         (estimate.solution * margin(4.0)).max(estimate.coefficients * margin(300.0))
     }
@@ -204,7 +204,7 @@ impl AdaptiveQuadrature {
                 }
             }
             let estimate =
-                |forcing: usize| Estimate::new(&results[&(forcing, judged)], &results[&(forcing, top)]);
+                |forcing: usize| RuleError::new(&results[&(forcing, judged)], &results[&(forcing, top)]);
             let least_score = self.score(&estimate(0));
             open.retain(|&forcing| {
                 let estimate = Arc::new(estimate(forcing));
@@ -243,8 +243,8 @@ pub struct ChosenRule {
     /// Its place among ever finer rules.
     pub level: usize,
     pub walls: [Arc<ProjectedWall>; 2],
-    pub estimate: Arc<Estimate>,
-    pub source_estimate: Option<Arc<Estimate>>,
+    pub estimate: Arc<RuleError>,
+    pub source_estimate: Option<Arc<RuleError>>,
     forcing: Forcing,
     means: [Option<Means>; 2],
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::domain::{AccuracyDomain, DEPTH_STEP, Weighting};
-use super::kinetic::{Field, ModalSolution, Slab};
+use super::kinetic::{ModalSolution, Slab, SlabField};
 use super::wall::{Forcing, Means, ProjectedWall};
 use crate::problem::NEAR;
 use crate::solver::error::Result;
@@ -73,7 +73,7 @@ pub fn run(
                     Some(heated) => heated.with_walls_of(&slab)?,
                     None => ModalSolution::new(&slab, plain, forcing.source())?,
                 };
-                let mut record = |field: Field| {
+                let mut record = |field: SlabField| {
                     let values = points
                         .iter()
                         .zip(functions.chunks(2 * level.rule.len()))
@@ -122,7 +122,7 @@ pub fn run(
 
 /// How far a rule is from a much finer one, for one forcing, relative to the scale of its solution.
 #[derive(Clone, Debug)]
-pub struct Estimate {
+pub struct RuleError {
     /// By rising depth, the largest error of T at that depth or beyond.
     envelope: Vec<(f64, f64)>,
     /// Over T and the flux.
@@ -130,7 +130,7 @@ pub struct Estimate {
     pub coefficients: f64,
 }
 
-impl Estimate {
+impl RuleError {
     pub fn new(coarse: &TrialResults, fine: &TrialResults) -> Self {
         let distance =
             |a: f64, b: f64| if (a - b).is_nan() { f64::INFINITY } else { (a - b).abs().max(ROUND_OFF) };

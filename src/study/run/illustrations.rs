@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::checks::{self, ChannelCheck, CheckedModel, InterfaceRange};
-use super::samples::{Curves, Differences, Field, Sampler};
+use super::samples::{Curves, Differences, DistributionMap, Sampler};
 use super::signal_channels;
 use super::stacks::StackSamples;
 use crate::analysis::ReducedModel;
@@ -61,10 +61,10 @@ pub struct SlabSamples {
     /// The job whose f is shown.
     pub size: Size,
     /// f(x, v) of one group, whose frequency is `omega`. Along a normal a mode has one direction, so there is none.
-    pub directions: Option<Field>,
+    pub directions: Option<DistributionMap>,
     pub omega: f64,
     /// f(x, ω), where there are several frequencies.
-    pub spectrum: Option<Field>,
+    pub spectrum: Option<DistributionMap>,
     /// How many groups move, and how many of them the spectrum shows.
     pub groups: usize,
     pub shown_groups: usize,

@@ -14,7 +14,7 @@ use crate::solver::{
     Composite, DiffusionMethod, Fourier, Nodes, Prepared, RecentWork, SharedWork, Solution, SolverError,
 };
 use crate::study::spec::grid::{Block, Size};
-use crate::study::spec::settings::{Compared, Settings};
+use crate::study::spec::settings::{ErrorOf, Settings};
 use crate::study::spec::spectra::Spectra;
 use crate::study::store::record::{Field, Layout, Layouts, RecordWriter};
 
@@ -180,7 +180,7 @@ impl<'a> Jobs<'a> {
             let fourier = condition.fourier(solution, &b, method)?;
             self.write_rho(solution, &fourier, rho);
             let mut error = self.distance(temperature, rho, scale);
-            if self.settings.error.of != Compared::Interior || distribution.is_some() {
+            if self.settings.error.of != ErrorOf::Interior || distribution.is_some() {
                 let composite = solution.composite(condition.form(), &fourier)?;
                 let exact = (&temperature[..], distribution.as_ref());
                 error = self.composite_error(&composite, exact, scale, position, record)?.unwrap_or(error);
@@ -238,9 +238,9 @@ impl<'a> Jobs<'a> {
             differences = distribution.largest_differences(&approximate)?;
         }
         Ok(match self.settings.error.of {
-            Compared::Interior => None,
-            Compared::Temperature => Some(self.distance(temperature, &mean, scale)),
-            Compared::Distribution => Some(self.distance(&differences, &vec![0.0; mean.len()], scale)),
+            ErrorOf::Interior => None,
+            ErrorOf::Temperature => Some(self.distance(temperature, &mean, scale)),
+            ErrorOf::Distribution => Some(self.distance(&differences, &vec![0.0; mean.len()], scale)),
         })
     }
 

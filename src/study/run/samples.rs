@@ -41,7 +41,7 @@ pub struct Differences {
 }
 
 /// An image of f, with x along each row. The rows run from the top of `range` downwards.
-pub struct Field {
+pub struct DistributionMap {
     pub range: [f64; 2],
     pub values: Array2<f64>,
 }
@@ -175,15 +175,18 @@ impl SampledJob {
     }
 
     /// f(x, v) of one group.
-    pub fn over_directions(&mut self, group: &Group) -> Result<Field> {
+    pub fn over_directions(&mut self, group: &Group) -> Result<DistributionMap> {
         let range = [-1.0, 1.0];
         let rows: Vec<Vec<f64>> =
             (0..PIXELS.0).map(|row| self.row(group, height(range, row))).try_collect()?;
-        Ok(Field { range, values: Array2::from_shape_fn(PIXELS, |(row, column)| rows[row][column]) })
+        Ok(DistributionMap {
+            range,
+            values: Array2::from_shape_fn(PIXELS, |(row, column)| rows[row][column]),
+        })
     }
 
     /// f(x, ω) at v = −1. Each row shows the nearest of `groups`, which are by rising ω.
-    pub fn over_frequencies(&mut self, groups: &[Group]) -> Result<Option<Field>> {
+    pub fn over_frequencies(&mut self, groups: &[Group]) -> Result<Option<DistributionMap>> {
         let [first, .., last] = groups else { return Ok(None) };
         let margin = 0.5 * (last.omega - first.omega) / (groups.len() - 1) as f64;
         let range = [(first.omega - margin).max(first.omega.min(0.0)), last.omega + margin];
@@ -193,7 +196,10 @@ impl SampledJob {
             &rows[distances.position_min_by(f64::total_cmp).unwrap_or(0)]
         };
         let shown = (0..PIXELS.0).map(nearest).collect_vec();
-        Ok(Some(Field { range, values: Array2::from_shape_fn(PIXELS, |(row, column)| shown[row][column]) }))
+        Ok(Some(DistributionMap {
+            range,
+            values: Array2::from_shape_fn(PIXELS, |(row, column)| shown[row][column]),
+        }))
     }
 }
 

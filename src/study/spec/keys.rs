@@ -11,7 +11,7 @@ use serde_json::{Map, json};
 use super::axes::{Axis, Kind};
 use super::conditions::StudyCondition;
 use super::experiments::keys::{Estimated, Experiment, Periodic};
-use super::settings::Compared;
+use super::settings::ErrorOf;
 use super::shares::FormulaOrTable;
 use super::spectra::FlagOrSpectra;
 use crate::analysis::{Norm, Verdict};
@@ -29,7 +29,7 @@ section! {
         #[schemars(extend("enum" = [1, "1"]))]
         version: "Number",
         /// The heading of the tables and the report. The default is the file's name.
-        title: "Title",
+        title: "StudyTitle",
         /// A few sentences that open the report. `[words](other.yaml)` links to the report of another study.
         description: "String",
         /// Named materials and stacks. `grey` and `six_bins`, of the paper's two examples, are built in.
@@ -60,9 +60,9 @@ section! {
 }
 
 #[derive(JsonSchema)]
-#[schemars(untagged)]
+#[schemars(untagged, rename = "Title")]
 #[expect(dead_code, reason = "it only describes the schema")]
-enum Title {
+enum StudyTitle {
     Text(String),
     Digits(f64),
 }
@@ -261,7 +261,7 @@ section! {
     /// The error is taken on the nodes i/nx inside the window.
     Measure {
         /// The default is `interior`.
-        of: "Compared",
+        of: "ErrorOf",
         /// The default is `rms`.
         norm: "Norm",
         /// Two values of x. The default is [1/4, 3/4] for `interior`, and else [0, 1].

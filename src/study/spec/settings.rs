@@ -27,9 +27,9 @@ pub struct Settings {
     pub conditions: Vec<StudyCondition>,
     pub in_plane: FilmFaces,
     pub solvers: Methods,
-    pub error: Measure,
+    pub error: ErrorMeasure,
     pub fit: FitRange,
-    pub expect: Expect,
+    pub expect: ExpectedSlopes,
     pub output: Output,
 }
 
@@ -47,7 +47,8 @@ fn as_typed<S: serde::Serializer>(share: &Share, serializer: S) -> Result<S::Ok,
 /// What the error is the difference of.
 #[derive(Clone, Copy, PartialEq, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Compared {
+#[schemars(rename = "Compared")]
+pub enum ErrorOf {
     /// T − ρ, which the boundary layers spoil near the walls.
     Interior,
     /// T − ⟨f^A⟩, where f^A has those layers.
@@ -56,7 +57,7 @@ pub enum Compared {
     Distribution,
 }
 
-impl Compared {
+impl ErrorOf {
     const CHOICES: [(&str, Self); 3] = [
         ("interior", Self::Interior),
         ("temperature", Self::Temperature),
@@ -69,9 +70,9 @@ impl Compared {
 }
 
 #[derive(PartialEq, Serialize)]
-pub struct Measure {
-    #[serde(skip_serializing_if = "Compared::is_interior")]
-    pub of: Compared,
+pub struct ErrorMeasure {
+    #[serde(skip_serializing_if = "ErrorOf::is_interior")]
+    pub of: ErrorOf,
     pub norm: Norm,
     pub window: [f64; 2],
     pub nx: usize,
@@ -89,7 +90,7 @@ pub struct FitRange {
 }
 
 #[derive(PartialEq, Serialize)]
-pub struct Expect {
+pub struct ExpectedSlopes {
     #[serde(flatten)]
     pub targets: BTreeMap<String, Target>,
     pub tolerance: f64,
@@ -123,7 +124,7 @@ pub struct Output {
     pub spectra: Option<Spectra>,
 }
 
-impl Measure {
+impl ErrorMeasure {
     pub fn nodes(&self) -> Nodes {
         Nodes::within(self.nx, self.window)
     }
@@ -137,7 +138,7 @@ impl FitRange {
     }
 }
 
-impl Expect {
+impl ExpectedSlopes {
     pub fn is_missed(&self, condition: &StudyCondition, fit: &Fit) -> bool {
         match self.targets.get(condition.name()) {
             None => false,
@@ -179,14 +180,14 @@ impl Settings {
     }
 
     pub fn needs_distribution(&self) -> bool {
-        self.error.of == Compared::Distribution || self.output.distribution
+        self.error.of == ErrorOf::Distribution || self.output.distribution
     }
 
     /// The settings that ask for f^A or its layers. Stored work holds these words, so they never change.
     pub fn composite_keys(&self) -> Vec<&'static str> {
         let keys = [
-            (self.error.of == Compared::Temperature, "error.of: temperature"),
-            (self.error.of == Compared::Distribution, "error.of: distribution"),
+            (self.error.of == ErrorOf::Temperature, "error.of: temperature"),
+            (self.error.of == ErrorOf::Distribution, "error.of: distribution"),
             (self.output.distribution, "output.distribution"),
             (self.output.layers, "output.layers"),
         ];
@@ -289,7 +290,7 @@ fn diffusion_method(node: &Node) -> Result<DiffusionMethod> {
     Ok(DiffusionMethod::FiniteDifference { nx: count(&nx, RESOLUTION, limits::DIFFERENCE_CELLS)? })
 }
 
-fn measure(keys: keys::Measure) -> Result<Measure> {
+fn measure(keys: keys::Measure) -> Result<ErrorMeasure> {
     let window = |node: &Node| match node.items()?.as_slice() {
         [from, to] => match [from.number_in(0.0..=1.0)?, to.number_in(0.0..=1.0)?] {
             [from, to] if from > to => Err(node.error(format!("its start, {from}, is past its end, {to}"))),
@@ -297,8 +298,8 @@ fn measure(keys: keys::Measure) -> Result<Measure> {
         },
         _ => Err(node.error("two values of x are needed, as in [1/4, 3/4]")),
     };
-    let of = or(&keys.of, Compared::Interior, |node| node.choice(&Compared::CHOICES))?;
-    let measure = Measure {
+    let of = or(&keys.of, ErrorOf::Interior, |node| node.choice(&ErrorOf::CHOICES))?;
+    let measure = ErrorMeasure {
         of,
         norm: or(&keys.norm, Norm::Rms, |node| node.choice(&Norm::ALL.map(|norm| (norm.name(), norm))))?,
         window: or(&keys.window, if of.is_interior() { [0.25, 0.75] } else { [0.0, 1.0] }, window)?,
@@ -354,7 +355,7 @@ fn fit_range(node: &Node, solvers: &Option<Node>) -> Result<FitRange> {
     }
 }
 
-fn expect(keys: keys::Expect, conditions: &[StudyCondition]) -> Result<Expect> {
+fn expect(keys: keys::Expect, conditions: &[StudyCondition]) -> Result<ExpectedSlopes> {
     let mut targets = BTreeMap::new();
     for (condition, node) in keys.targets {
         if !conditions.iter().any(|known| known.name() == condition) {
@@ -368,5 +369,5 @@ fn expect(keys: keys::Expect, conditions: &[StudyCondition]) -> Result<Expect> {
         };
         targets.insert(condition, target);
     }
-    Ok(Expect { targets, tolerance: or(&keys.tolerance, 0.05, |node| node.number_in(0.0..=100.0))? })
+    Ok(ExpectedSlopes { targets, tolerance: or(&keys.tolerance, 0.05, |node| node.number_in(0.0..=100.0))? })
 }

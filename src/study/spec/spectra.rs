@@ -83,15 +83,10 @@ impl Spectra {
 
     /// The depths of a job that lie in a layer with phonons. An interface belongs to the layer on its right.
     pub fn depths(&self, model: &Model, thickness: Option<f64>) -> Vec<Depth> {
-        let period = match &model.stack {
-            Some(stack) => stack.thicknesses(thickness).unwrap_or_default(),
-            None => Vec::from_iter(thickness),
+        let edges = match &model.stack {
+            Some(stack) => stack.edges(thickness),
+            None => [0.0].into_iter().chain(thickness).collect_vec(),
         };
-        let ends = period.iter().cycle().take(model.layers()).scan(0.0, |end, thickness| {
-            *end += thickness;
-            Some(*end)
-        });
-        let edges = [0.0].into_iter().chain(ends).collect_vec();
         let in_layer = |(layer, &x): (usize, &f64)| Depth {
             layer,
             x,

@@ -12,7 +12,7 @@ use crate::solver::HalfSpaceMethod;
 use crate::solver::diffusion::FourierModel;
 use crate::solver::half_space::Coefficients;
 use crate::study::spec::grid::Block;
-use crate::study::spec::settings::{Compared, Settings};
+use crate::study::spec::settings::{ErrorOf, Settings};
 
 /// The two parts of a result are stored apart, so that the tables of jobs never read the long one.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,7 +111,7 @@ fields! {
     Rho: "rho", Profiles, Condition, profile_length;
     /// ⟨f^A⟩ at every node.
     CompositeMean: "composite_mean", Profiles, Condition, |block, settings| {
-        if settings.error.of == Compared::Interior { 0 } else { profile_length(block, settings) }
+        if settings.error.of == ErrorOf::Interior { 0 } else { profile_length(block, settings) }
     };
     /// f at the nodes of T, ray after ray.
     Distribution: "distribution", Profiles, Job, |block, settings| block.sampled_rays() * temperature_length(block, settings);

@@ -8,24 +8,29 @@ use crate::solver::LayerSolutions;
 use crate::study::spec::grid::{Label, Size};
 use crate::study::store::record::{Field, Key, Record};
 
-type Job<'a> = (Label<'a>, Size, Record<'a>);
+type JobRecord<'a> = (Label<'a>, Size, Record<'a>);
 
 /// The columns that name the jobs, each of which has a row for each of its `places`.
-fn job_columns<T>(tables: &Tables, jobs: &[Job], places: &[Vec<T>]) -> Columns {
+fn job_columns<T>(tables: &Tables, jobs: &[JobRecord], places: &[Vec<T>]) -> Columns {
     let jobs = jobs.iter().zip(places).map(|((label, size, _), places)| (*label, *size, places.len()));
     Columns::of_jobs(tables.spec, tables.has_thickness, jobs)
 }
 
 /// One of the columns that a field holds one after the other.
-fn cells<T>(jobs: &[Job], places: &[Vec<T>], key: Key, column: usize) -> impl Iterator<Item = Option<f64>> {
+fn cells<T>(
+    jobs: &[JobRecord],
+    places: &[Vec<T>],
+    key: Key,
+    column: usize,
+) -> impl Iterator<Item = Option<f64>> {
     jobs.iter().zip(places).flat_map(move |((.., record), places)| {
         let (values, rows) = (record.get(key), places.len());
         (0..rows).map(move |row| Some(values?[column * rows + row]))
     })
 }
 
-pub fn distribution(tables: &Tables, jobs: &[Job]) -> Columns {
-    let places = |(label, ..): &Job| {
+pub fn distribution(tables: &Tables, jobs: &[JobRecord]) -> Columns {
+    let places = |(label, ..): &JobRecord| {
         let nodes = label.block.settings.nodes().positions().collect_vec();
         let rays =
             label.model.groups.sampled_rays().into_iter().map(|(group, v)| [v, group.omega, group.ratio]);
@@ -46,7 +51,7 @@ pub fn distribution(tables: &Tables, jobs: &[Job]) -> Columns {
     columns
 }
 
-pub fn layers(tables: &Tables, jobs: &[Job]) -> Columns {
+pub fn layers(tables: &Tables, jobs: &[JobRecord]) -> Columns {
     let depths = jobs.iter().map(|(label, ..)| label.model.groups.sampled_depths()).collect_vec();
     let mut columns = job_columns(tables, jobs, &depths).number("z", depths.iter().flatten().copied());
     let fields = [Field::NearLayers, Field::FarLayers].into_iter().cartesian_product(0..3);

@@ -10,7 +10,7 @@ use crate::analysis::film;
 use crate::solver::Nodes;
 use crate::study::Spec;
 use crate::study::spec::grid::{Label, Size};
-use crate::study::spec::settings::Compared;
+use crate::study::spec::settings::ErrorOf;
 use crate::study::store::record::{Field, Key, Record};
 
 /// The distance of each node of a job from x = 0, in metres.
@@ -66,7 +66,7 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
         columns =
             columns.count("layer", layers.iter().flat_map(|(layer, nodes)| repeat_n(*layer, nodes.len())));
     }
-    if settings.error.of != Compared::Interior {
+    if settings.error.of != ErrorOf::Interior {
         for (position, condition) in settings.conditions.iter().enumerate() {
             let cells = column((Field::CompositeMean, position).into());
             columns = columns.scaled(&format!("composite_{}", condition.name()), cells);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::{ErrorNorms, Fit, Norm, Point, Theory, order};
+use crate::analysis::{ErrorNorms, Fit, Norm, Point, PredictedOrder, order};
 use crate::problem::NEAR;
 use crate::study::spec::conditions::StudyCondition;
 use crate::study::spec::grid::{Label, Size};
@@ -73,7 +73,7 @@ impl<'a> Series<'a> {
             points.retain(|point| settings.fit.contains(point.kn));
             series.fits.push((
                 condition,
-                Fit::new(points, Theory { order: label.order(condition).into(), has_kink }),
+                Fit::new(points, PredictedOrder { order: label.order(condition).into(), has_kink }),
             ));
         }
         Self { orders: orders.into(), ..series }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::columns::Columns;
 use super::rows::{Stretch, Tables, jobs};
 use super::series::{Row, Series};
-use crate::analysis::{Fit, Point, ROUND_OFF, Theory};
+use crate::analysis::{Fit, Point, PredictedOrder, ROUND_OFF};
 use crate::formula::{ParameterSet, Parameters};
 use crate::solver::{DiffusionMethod, HalfSpaceMethod, KineticMethod, Methods};
 use crate::study::Spec;
@@ -123,7 +123,7 @@ impl StageErrors {
 
     /// Its verdict is not used, as the rules of verdicts are those for Kn.
     pub fn fit(&self) -> Fit {
-        Fit::new(self.points().unwrap_or_default(), Theory { order: 1.0, has_kink: false })
+        Fit::new(self.points().unwrap_or_default(), PredictedOrder { order: 1.0, has_kink: false })
     }
 }
 

@@ -11,7 +11,7 @@ use crate::study::spec::grid::{Label, Size};
 use crate::study::spec::spectra::Depth;
 use crate::study::store::record::{Field, Record};
 
-struct Step {
+struct SpectrumRow {
     depth: Depth,
     over: Over,
     up_to: f64,
@@ -41,7 +41,7 @@ pub fn rows(tables: &Tables, jobs: &[(Label, Size, Record)]) -> Columns {
             rows.extend(izip!(&*steps, &*kappas, fluxes).map(|(&up_to, &kappa_bulk, &flux)| {
                 let heat_flux =
                     size.thickness.map(|thickness| film::heat_flux(&model.material, thickness, flux));
-                Step { depth, over, up_to, kappa_bulk, flux, heat_flux }
+                SpectrumRow { depth, over, up_to, kappa_bulk, flux, heat_flux }
             }));
         }
         rows

@@ -8,7 +8,7 @@ use polars::prelude::*;
 use super::fork;
 use crate::analysis::{Fit, Verdict};
 use crate::study::spec::conditions::StudyCondition;
-use crate::study::spec::settings::{Expect, Target};
+use crate::study::spec::settings::{ExpectedSlopes, Target};
 
 pub struct Tally {
     pub condition: StudyCondition,
@@ -85,7 +85,7 @@ impl Tally {
     }
 
     /// Takes the fits of some more series.
-    pub fn add(&mut self, fits: &[&Fit], expect: &Expect) -> PolarsResult<()> {
+    pub fn add(&mut self, fits: &[&Fit], expect: &ExpectedSlopes) -> PolarsResult<()> {
         let count = |holds: &dyn Fn(&Fit) -> bool| fits.iter().filter(|fit| holds(fit)).count();
         self.exact += count(&|fit| fit.points == 0 && fit.at_floor > 0);
         if let Some(Target::Order(_)) = expect.targets.get(self.condition.name()) {

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::material::crystal::normal::Vector;
 use crate::material::formats::hdf5::Datasets;
 use crate::material::phonons::Material;
-use crate::material::source::{Source, format};
+use crate::material::source::{MaterialSource, format};
 use crate::material::temperature::ChosenTemperature;
 use crate::text::exact;
 
@@ -20,7 +20,7 @@ pub fn recognises(data: &Datasets) -> bool {
     data.has(TEMPERATURES) && data.has("metadata/PrimitiveCell/volume")
 }
 
-pub fn read(data: &Datasets, temperature: Option<f64>, mut source: Source) -> Result<Material> {
+pub fn read(data: &Datasets, temperature: Option<f64>, mut source: MaterialSource) -> Result<Material> {
     source.format = format::ALAMODE;
     if let Some(version) =
         data.number_attribute("", "format_version").filter(|version| *version > LATEST_VERSION)

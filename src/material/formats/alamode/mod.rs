@@ -13,7 +13,7 @@ use crate::material::collect::{Collector, Scattering};
 use crate::material::crystal::mesh::Precision;
 use crate::material::crystal::normal::{Vector, dot};
 use crate::material::phonons::Material;
-use crate::material::source::Source;
+use crate::material::source::MaterialSource;
 use crate::units::{BOHR, BOLTZMANN, LIGHT_SPEED, mode_heat_capacity};
 
 /// From 1/cm to rad/s.
@@ -37,7 +37,7 @@ struct Run {
 }
 
 impl Run {
-    fn into_material(self, path: &Path, source: Source) -> Result<Material> {
+    fn into_material(self, path: &Path, source: MaterialSource) -> Result<Material> {
         let mesh_points = (self.stars.iter().map(Vec::len).sum::<usize>() / self.bands) as f64;
         let volume = self.volume * BOHR.powi(3);
         let mut collector = Collector::new(source);

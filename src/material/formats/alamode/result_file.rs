@@ -8,7 +8,7 @@ use super::{Run, boundary_cause};
 use crate::error::{Error, Result};
 use crate::material::crystal::symmetry;
 use crate::material::phonons::Material;
-use crate::material::source::{Source, format};
+use crate::material::source::{MaterialSource, format};
 use crate::material::table::numbers::{numeric_rows, parse_number};
 use crate::material::temperature::ChosenTemperature;
 use crate::text::shorten;
@@ -40,7 +40,12 @@ pub fn advice(path: &Path, text: &str) -> Option<String> {
     })
 }
 
-pub fn read(path: &Path, text: &str, temperature: Option<f64>, mut source: Source) -> Result<Material> {
+pub fn read(
+    path: &Path,
+    text: &str,
+    temperature: Option<f64>,
+    mut source: MaterialSource,
+) -> Result<Material> {
     source.format = format::ALAMODE;
     if let Some(prefix) = path.to_string_lossy().strip_suffix(&format!(".{FOUR_PHONON}")) {
         let message =
@@ -84,7 +89,11 @@ fn from_another_run(path: &Path, finding: &str) -> Error {
 }
 
 /// Each row of the file has a q-point, a band, the frequency and γ.
-fn isotope_linewidths(path: &Path, run: &ResultFile, source: &mut Source) -> Result<Option<Vec<f64>>> {
+fn isotope_linewidths(
+    path: &Path,
+    run: &ResultFile,
+    source: &mut MaterialSource,
+) -> Result<Option<Vec<f64>>> {
     if !path.exists() {
         return Ok(None);
     }
@@ -111,7 +120,7 @@ struct FourPhonon {
 }
 
 impl FourPhonon {
-    fn read(path: &Path, run: &ResultFile, source: &mut Source) -> Result<Option<Self>> {
+    fn read(path: &Path, run: &ResultFile, source: &mut MaterialSource) -> Result<Option<Self>> {
         if !path.exists() {
             return Ok(None);
         }
@@ -152,10 +161,10 @@ struct AddedScattering {
 }
 
 /// Takes ALAMODE's own κ from the `.kl` file of the run, and says how its scattering differs from that of the modes.
-fn compare_with_kl(result: &Path, kelvin: f64, added: AddedScattering, source: &mut Source) {
+fn compare_with_kl(result: &Path, kelvin: f64, added: AddedScattering, source: &mut MaterialSource) {
     // A run with four phonons writes its κ to .kl4, and that without them to .kl3.
     let extensions = if added.four_phonon { ["kl4", "kl"] } else { ["kl", "kl3"] };
-    let read = |extension: &&str| Source::default().read_text(&result.with_extension(extension)).ok();
+    let read = |extension: &&str| MaterialSource::default().read_text(&result.with_extension(extension)).ok();
     let text = extensions.iter().find_map(read).unwrap_or_default();
     let mut rows = text
         .lines()

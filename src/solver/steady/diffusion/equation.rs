@@ -48,7 +48,7 @@ impl Driven {
 }
 
 /// u, as one of the two methods gives it.
-enum Unknown {
+enum MethodSolution {
     /// The closed form. `response` holds the particular solution for the source, and its slope.
     ClosedForm { rate: f64, walls: [Driven; 2], response: [Piecewise; 2] },
     /// The finite-difference values of u and u′ at evenly spaced nodes.
@@ -57,7 +57,7 @@ enum Unknown {
 
 /// A solution that can be read at any x, with its slope.
 pub struct FourierProfile {
-    unknown: Unknown,
+    unknown: MethodSolution,
     /// s and s′.
     source: [Piecewise; 2],
     source_offset: f64,
@@ -68,11 +68,11 @@ impl FourierProfile {
     pub fn at(&self, x: f64) -> [[f64; 2]; 2] {
         let source = self.source.each_ref().map(|function| function.value(x));
         let u = match &self.unknown {
-            Unknown::ClosedForm { rate, walls: [near, far], response } => [
+            MethodSolution::ClosedForm { rate, walls: [near, far], response } => [
                 near.value(*rate, x) + far.value(*rate, 1.0 - x) + response[0].value(x),
                 far.descent(*rate, 1.0 - x) - near.descent(*rate, x) + response[1].value(x),
             ],
-            Unknown::Nodes(tables) => {
+            MethodSolution::Nodes(tables) => {
                 tables.each_ref().map(|values| interpolate(values, x * (values.len() - 1) as f64))
             }
         };
@@ -211,13 +211,13 @@ impl Equation {
             DiffusionMethod::Analytic => {
                 let ((factor, walls), mut response) = (self.closed_form(problem), Piecewise::default());
                 response.add(factor, &self.response);
-                Unknown::ClosedForm { rate: self.rate, walls, response: with_slope(response) }
+                MethodSolution::ClosedForm { rate: self.rate, walls, response: with_slope(response) }
             }
             DiffusionMethod::FiniteDifference { nx } => {
                 let (values, [near, far]) = self.by_differences(problem, nx);
                 let central = values.windows(3).map(|three| 0.5 * nx as f64 * (three[2] - three[0]));
                 let slopes = [-near].into_iter().chain(central).chain([-far]).collect();
-                Unknown::Nodes([values, slopes])
+                MethodSolution::Nodes([values, slopes])
             }
         };
         let source = with_slope(self.source.as_ref().map(Piecewise::of).unwrap_or_default());

@@ -3,7 +3,7 @@
 //! Let e be a group's share of the heat capacity over its weight. The mean of e·f at a node is ē times
 //! the mean f, plus the covariance of e with what the groups were given, carried along the characteristic.
 
-use super::profile::Field;
+use super::profile::SlabField;
 use super::solution::{Incoming, ModalSolution};
 use crate::problem::{FAR, NEAR};
 use crate::solver::error::Result;
@@ -11,7 +11,7 @@ use crate::solver::linalg::dot;
 
 impl ModalSolution {
     /// `plain` is what the solution was made from, and `weighted` holds the means of e times the same data.
-    pub fn energy_temperature(&self, plain: Incoming, weighted: Incoming) -> Result<Field> {
+    pub fn energy_temperature(&self, plain: Incoming, weighted: Incoming) -> Result<SlabField> {
         let (slab, wall) = (&self.slab, &self.slab.walls[NEAR]);
         let (rule, resting, energy) = (slab.rule(), slab.groups().resting(), wall.factors(true, false));
         let capacities: Vec<f64> = rule.masses.iter().zip(&energy.plain).map(|(mass, e)| mass * e).collect();

@@ -13,7 +13,7 @@ mod tabulated;
 pub mod upwind;
 
 pub use distribution::Ray;
-pub use profile::{Field, PeakSearch, Profile, extreme};
+pub use profile::{PeakSearch, Profile, SlabField, extreme};
 pub use round_trips::round_trips;
 pub use slab::{Faces, Slab};
 pub use solution::{Incoming, ModalSolution};

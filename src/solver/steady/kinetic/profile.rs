@@ -18,14 +18,14 @@ const PEAK_LAYERS: usize = 4;
 
 /// A sum of the functions of a slab, or of their slopes, and a rest in closed form.
 #[derive(Clone)]
-pub struct Field {
+pub struct SlabField {
     pub(super) slab: Arc<Slab>,
     pub(super) amplitudes: Vec<f64>,
     pub(super) is_slope: bool,
     pub(super) rest: Piecewise,
 }
 
-impl Field {
+impl SlabField {
     pub fn value(&self, x: f64) -> f64 {
         match self.is_slope {
             _ if self.amplitudes.is_empty() => self.rest.value(x),
@@ -52,7 +52,7 @@ impl Field {
 #[derive(Clone)]
 pub enum Profile {
     /// The sum of these.
-    Modal(Vec<Field>),
+    Modal(Vec<SlabField>),
     /// Linear between the centres of even cells, and the nearest cell at a wall.
     Cells(Vec<f64>),
     /// Linear between even nodes.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::ArrayView1;
 
 use super::heating::ParticularSolution;
-use super::profile::Field;
+use super::profile::SlabField;
 use super::slab::{Faces, Slab};
 use super::system::System;
 use crate::problem::{FAR, NEAR, Source, Transmissivity};
@@ -127,8 +127,8 @@ impl ModalSolution {
         &self,
         weight: impl Fn(usize) -> f64,
         direct: impl Fn(&ParticularSolution) -> f64,
-    ) -> Field {
-        Field {
+    ) -> SlabField {
+        SlabField {
             slab: self.slab.clone(),
             amplitudes: self.slab.basis.weighted(&self.amplitudes, &weight),
             is_slope: false,
@@ -141,7 +141,7 @@ impl ModalSolution {
     }
 
     /// T = αg.
-    pub fn temperature(&self) -> Field {
+    pub fn temperature(&self) -> SlabField {
         let alpha = self.slab.basis.alpha();
         self.field(|_| alpha, |heating| alpha * heating.direct)
     }
@@ -155,10 +155,14 @@ impl ModalSolution {
     }
 
     /// ⟨v Kn f⟩ at any x.
-    pub fn flux_field(&self) -> Field {
+    pub fn flux_field(&self) -> SlabField {
         let (slab, kn) = (&self.slab, self.slab.kn());
-        let mut field =
-            Field { slab: slab.clone(), amplitudes: Vec::new(), is_slope: true, rest: Piecewise::default() };
+        let mut field = SlabField {
+            slab: slab.clone(),
+            amplitudes: Vec::new(),
+            is_slope: true,
+            rest: Piecewise::default(),
+        };
         if slab.basis.absorption > 0.0 {
             let potential = self.field(|mode| -kn * slab.conductivities[mode], |_| 0.0);
             field.amplitudes = potential.amplitudes;

@@ -6,12 +6,12 @@ use crate::solver::steady::exponential::{push_decay, push_ramp};
 use crate::solver::steady::mesh::Nodes;
 
 /// The modes of one wall, one row after another. A row ends where its mode has decayed.
-struct TableRows {
+struct ModeRows {
     values: Vec<f64>,
     ends: Vec<usize>,
 }
 
-impl TableRows {
+impl ModeRows {
     fn new(basis: &Basis, nodes: &Nodes) -> Self {
         let (rates, slow) = (&basis.modes.rates, basis.modes.slow_rate());
         let mut rows = Self {
@@ -46,16 +46,16 @@ impl TableRows {
 
 pub struct TabulatedBasis {
     pub nodes: Nodes,
-    near: TableRows,
+    near: ModeRows,
     /// `None` where the nodes lie symmetrically, so that the near wall's rows serve both.
-    far: Option<TableRows>,
+    far: Option<ModeRows>,
 }
 
 impl TabulatedBasis {
     pub fn new(basis: &Basis, nodes: &Nodes) -> Self {
         let mirrored = nodes.mirrored();
-        let far = (mirrored != *nodes).then(|| TableRows::new(basis, &mirrored));
-        Self { nodes: nodes.clone(), near: TableRows::new(basis, nodes), far }
+        let far = (mirrored != *nodes).then(|| ModeRows::new(basis, &mirrored));
+        Self { nodes: nodes.clone(), near: ModeRows::new(basis, nodes), far }
     }
 
     /// Adds to `sum` the tabulated basis functions, each times its amplitude.

@@ -13,13 +13,13 @@ use crate::solver::linalg::{Lu, product};
 const LEAST_PASSED: f64 = 1e-10;
 
 /// What some elements reflect and transmit together, for flux from the near side and from the far side.
-struct Span {
+struct JoinedElements {
     reflected: [Array2<f64>; 2],
     transmitted: [Array2<f64>; 2],
 }
 
-impl Span {
-    /// Appends `element` on the far side of this span.
+impl JoinedElements {
+    /// Appends `element` on the far side of these elements.
     fn then(self, element: &Element) -> Result<Self> {
         let (next, times) =
             (&element.scattering, |a: &Array2<f64>, b: &Array2<f64>| product(a.view(), b.view()));
@@ -52,8 +52,8 @@ pub(super) fn entering(period: &[Element], conductances: &Array1<f64>) -> Result
     let (first, count) = (&period[0].scattering, conductances.len());
     let [reflected, transmitted] =
         [&first.reflected, &first.transmitted].map(|pair| pair.each_ref().map(|matrix| (**matrix).clone()));
-    let Span { reflected, transmitted } =
-        period[1..].iter().try_fold(Span { reflected, transmitted }, Span::then)?;
+    let JoinedElements { reflected, transmitted } =
+        period[1..].iter().try_fold(JoinedElements { reflected, transmitted }, JoinedElements::then)?;
     // With a entering at the near end and b at the far one, a − Φ leaves at the far end, and b + Φ at the near one.
     let mut system = Array2::eye(2 * count)
         - concatenate![

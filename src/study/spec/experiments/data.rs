@@ -8,7 +8,9 @@ use itertools::Itertools;
 use super::keys;
 use crate::document::Node;
 use crate::error::Result;
-use crate::measurement::{Abscissa, Choice, Compared, FileFormat, Lag, MeasuredCurve, Reading, Selection};
+use crate::measurement::{
+    Abscissa, Choice, Compared, FileFormat, Lag, MeasuredCurve, PointSelection, Reading,
+};
 use crate::text::{read_bytes, sha256, shorten, suggestion};
 use crate::units;
 
@@ -30,7 +32,7 @@ pub struct Data<'a> {
     /// Its keys that hold numbers.
     pub numbers: Vec<Node<'a>>,
     format: FileFormat,
-    selection: Selection,
+    selection: PointSelection,
     /// The files, as the study names them.
     pub names: Vec<String>,
     /// Whether they come from a pattern or a list, so that one that cannot be read fails only its job.
@@ -59,7 +61,7 @@ impl<'a> Data<'a> {
             return Err(node.error("only a scan of the delay can be aligned"));
         }
         let lags = [("negative", Lag::Negative), ("positive", Lag::Positive)];
-        let selection = Selection {
+        let selection = PointSelection {
             abscissa,
             compared,
             range: [from?, to?],
