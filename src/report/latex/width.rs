@@ -67,7 +67,11 @@ fn text(phrase: &Phrase) -> f64 {
         'M' | 'W' => 10.3,
         _ => 7.8,
     };
-    let count = |part: &str| phrase.latex.matches(part).count() as f64;
+    // On texts this short, `str::matches` spends most of its time in setting up.
+    let count = |part: &str| {
+        let places = phrase.latex.as_bytes().windows(part.len());
+        places.filter(|place| place[0] == part.as_bytes()[0] && *place == part.as_bytes()).count() as f64
+    };
     // `e-02` becomes a cross, a ten and an exponent, and mathematics has room around its signs.
     let mathematics = 16.0 * count("\\times10^{") + 5.0 * count("\\phantom") + 45.0 * count("U+");
     let long_exponents = phrase.latex.split("10^{").skip(1).filter(|rest| rest.find('}') > Some(2)).count();

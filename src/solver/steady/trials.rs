@@ -76,7 +76,7 @@ pub fn run(
                 let mut record = |field: SlabField| {
                     let values = points
                         .iter()
-                        .zip(functions.chunks(2 * level.rule.len()))
+                        .zip(&functions)
                         .map(|([x, _], functions)| field.value_from(functions, *x));
                     let values: Vec<f64> = values.collect();
                     let largest = values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));

@@ -111,27 +111,25 @@ impl Basis {
         decay * rise(rate, self.thickness + 2.0 * self.overhang) / (2.0 * self.ramp_norm(mode))
     }
 
-    /// Every function at each point, in the order of the amplitudes. A point is x and 1 − x, which may be known better.
-    pub fn values_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
-        let (slow, width) = (self.slow(), 2 * self.modes.len());
-        let mut values = vec![0.0; points.len() * width];
+    /// [`Self::values`] at each point, which is x and 1 − x.
+    pub fn values_at(&self, points: &[[f64; 2]]) -> Vec<Vec<f64>> {
+        let (slow, mut all) = (self.slow(), Vec::<Vec<f64>>::with_capacity(points.len()));
         for (index, [x, rest]) in points.iter().enumerate() {
-            let (earlier, own) = values[..(index + 1) * width].split_at_mut(index * width);
-            if index == 0 || points[index - 1] != [*rest, *x] {
-                self.write_values(own, x * self.thickness, rest * self.thickness);
-                continue;
-            }
-            // At the mirror image of the last point, the two walls trade their functions.
-            let last = &earlier[(index - 1) * width..];
-            own[..slow].copy_from_slice(&last[slow..2 * slow]);
-            own[slow..2 * slow].copy_from_slice(&last[..slow]);
-            (own[2 * slow], own[2 * slow + 1]) = (last[2 * slow + 1], last[2 * slow]);
+            all.push(match all.last().filter(|_| points[index - 1] == [*rest, *x]) {
+                // At the mirror image of the last point, the two walls trade their functions.
+                Some(last) => {
+                    [&last[slow..2 * slow], &last[..slow], &[last[2 * slow + 1], last[2 * slow]]].concat()
+                }
+                None => self.values(*x, *rest),
+            });
         }
-        values
+        all
     }
 
-    /// `values` holds 0.
-    fn write_values(&self, values: &mut [f64], depth: f64, rest: f64) {
+    /// Every function at `x`, in the order of the amplitudes. `rest` is 1 − x, which may be known better.
+    pub fn values(&self, x: f64, rest: f64) -> Vec<f64> {
+        let (depth, rest) = (x * self.thickness, rest * self.thickness);
+        let mut values = vec![0.0; 2 * self.modes.len()];
         let (slow, ramps, rates) = (self.slow(), self.first_ramp(), &self.modes.rates);
         for (wall, [depth, rest]) in [[depth, rest], [rest, depth]].into_iter().enumerate() {
             // Whole vectors are faster than a shorter loop, so some decayed modes may come along.
@@ -150,6 +148,7 @@ impl Basis {
             layers[first..alive.clamp(first, slow)].fill(0.0);
             values[2 * slow + wall] = self.mode_at(slow, depth, rest).0;
         }
+        values
     }
 
     /// The derivative in depth of the sum of the functions, each times its amplitude.

@@ -30,7 +30,7 @@ impl SlabField {
         match self.is_slope {
             _ if self.amplitudes.is_empty() => self.rest.value(x),
             true => self.slab.basis.slope(&self.amplitudes, x) + self.rest.value(x),
-            false => self.value_from(&self.slab.basis.values_at(&[[x, 1.0 - x]]), x),
+            false => self.value_from(&self.slab.basis.values(x, 1.0 - x), x),
         }
     }
 
