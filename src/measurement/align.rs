@@ -18,7 +18,7 @@ const POINTS: usize = 3;
 /// A zero that is off by half of this many seconds moves κ of a crystal by about 0.5%.
 const COARSE_STEP: f64 = 6e-12;
 
-/// What was taken from a scan's delays, and from its phase.
+/// The offsets that were subtracted from a scan's delays and from its phase.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Alignment {
     /// The file's delay at the middle of the rise, in seconds.
@@ -27,7 +27,7 @@ pub struct Alignment {
     pub phase: f64,
     /// The standard error of that phase, from the noise beside the jump.
     pub phase_error: f64,
-    /// Between the delays on either side of `zero`, in seconds.
+    /// The step between the delays on either side of `zero`, in seconds.
     step: f64,
 }
 

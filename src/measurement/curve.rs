@@ -21,11 +21,11 @@ pub enum Abscissa {
 pub enum Compared {
     /// Minus the in-phase signal over the out-of-phase one.
     Ratio,
-    /// In degrees.
+    /// The phase, in degrees.
     Phase,
-    /// Up to a fitted factor.
+    /// The amplitude, up to a fitted factor.
     Amplitude,
-    /// Up to a fitted factor.
+    /// The in-phase signal, up to a fitted factor.
     InPhase,
 }
 
@@ -100,7 +100,7 @@ pub struct PointSelection {
     /// The frequency of modulation in hertz if the probe is delayed, as the phase then falls with the delay. Else 0.
     pub modulation: f64,
     pub lag: Option<Lag>,
-    /// The instrument's own phase in degrees, which is taken from each reading.
+    /// The instrument's own phase in degrees, which is subtracted from each reading.
     pub phase_offset: Option<f64>,
     /// The factor of the squared residuals in a fit.
     pub weight: f64,
@@ -114,7 +114,7 @@ pub struct MeasuredCurve {
     pub values: Vec<f64>,
     pub compared: Compared,
     pub weight: f64,
-    /// For a raw scan: how it was set, and the values with its phase off by one standard error.
+    /// For a raw scan: its alignment, and the values that result if its phase is off by one standard error.
     pub alignment: Option<(Alignment, Vec<f64>)>,
 }
 
@@ -176,7 +176,8 @@ impl MeasuredCurve {
         Ok(curve)
     }
 
-    /// Heat lags behind its source, so a curve that leads has another convention of signs.
+    /// Checks the sign of the phase. Heat lags behind its source, so a curve that leads must use the opposite
+    /// convention.
     pub fn check_sign(&self, abscissa: Abscissa) -> Result<(), String> {
         let points = self.abscissae.iter().zip(&self.values).sorted_by(|a, b| a.0.total_cmp(b.0));
         let early = points.map(|(_, value)| *value).take(self.values.len().div_ceil(2)).collect_vec();
@@ -213,7 +214,7 @@ impl MeasuredCurve {
 impl PointSelection {
     /// The places of the points in the range, each of which must be fit to compare.
     fn points(&self, abscissae: &[f64], values: &[f64]) -> Result<Vec<usize>, Fault> {
-        // An end that meets a point up to rounding includes it.
+        // A point that equals an end of the range up to rounding is included.
         let [from, to] = self.range;
         let is_outside = |at: f64| {
             from.is_some_and(|from| at < from - 1e-9 * from.abs())

@@ -25,7 +25,7 @@ const LEAST_IN_DEGREES: f64 = 4.0 * PI;
 /// What a study says of a file, beyond its header.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct FileFormat {
-    /// Where there are any, no other column is read.
+    /// The columns that the study chooses. If there are any, no other column is read.
     pub columns: Vec<(Reading, Choice)>,
     /// The factors to seconds, hertz and radians.
     pub units: Vec<(Reading, f64)>,
@@ -175,7 +175,8 @@ impl FileFormat {
     }
 }
 
-/// Semicolons take the place of bars that part numbers. A bar elsewhere, as in the title `|R|`, is no separator.
+/// Replaces the bars that separate numbers by semicolons. A file whose only bars are elsewhere, as in the
+/// title `|R|`, is left alone.
 fn without_bars(text: &str) -> Cow<'_, str> {
     let has_barred_numbers = |line: &&str| {
         line.contains('|') && line.split('|').filter(|cell| is_number(cell.trim())).count() >= 2

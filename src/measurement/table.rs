@@ -14,7 +14,7 @@ use crate::units;
 
 /// The header and its row of units are looked for in this many lines above the numbers.
 const HEADING_LINES: usize = 4;
-/// This many rows of numbers in a row are a table. Fewer may be settings above it.
+/// This many consecutive rows of numbers make a table. Fewer may be instrument settings above it.
 pub const SHORTEST_TABLE: usize = 3;
 
 type NumberedLine<'a> = (usize, &'a str);
@@ -189,7 +189,8 @@ fn body(lines: &[NumberedLine]) -> Option<(usize, usize)> {
     Some((start, last + 1))
 }
 
-/// Of the lines `above` the numbers, the one that has a title for each cell of `row` and knows most of them.
+/// The header: of the lines `above` the numbers that have a title for each cell of `row`, the one with the
+/// most recognised titles.
 fn heading(path: &Path, above: &[NumberedLine], row: &str) -> Result<Option<(Header, Vec<Title>)>> {
     let read = |&(number, line): &NumberedLine| {
         let is_spaced = !line.trim().contains([';', '\t', ',']);

@@ -24,7 +24,7 @@ pub struct Chapter {
 
 #[derive(Default)]
 pub struct Chapters {
-    /// A study of experiments has no others.
+    /// The chapters on experiments. A study of experiments has no other chapters.
     pub experiments: Vec<Chapter>,
     /// One for each shown series.
     pub series: Vec<Chapter>,

@@ -14,9 +14,10 @@ use crate::report::plots::{KINETIC, coordinates, guide, line};
 use crate::study::tables::experiments::{FinishedExperiments, Gap, SignalCurve, Trace};
 use crate::text::spread;
 
-/// The curves of one figure.
+/// The most curves in one figure.
 pub const MOST_COLOURS: usize = 6;
-/// A curve of fewer points shows them, as the lines between them are not the signal.
+/// A curve with fewer points than this gets markers, since the straight lines between its points are not the
+/// signal.
 const FEWEST_UNMARKED: usize = 8;
 /// A curve is drawn through at most this many of its points.
 pub const MOST_POINTS: usize = 500;
@@ -58,7 +59,7 @@ pub fn thinned<T: Copy>(points: &[T]) -> Vec<T> {
     spread(points.len(), MOST_POINTS).into_iter().map(|place| points[place]).collect()
 }
 
-/// A phase runs on past ±180°, where it would else jump.
+/// Unwraps a phase, so that it continues past ±180° instead of jumping.
 fn unwrapped(compared: Compared, mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
     for index in (1..points.len()).filter(|_| compared == Compared::Phase) {
         points[index][1] = points[index - 1][1] + compared.difference(points[index][1], points[index - 1][1]);
@@ -79,7 +80,7 @@ pub fn signals(heading: &str, labels: &[String], traces: &[(String, &FinishedExp
         for (colour, (name, job, trace)) in traces.iter().enumerate() {
             let gaps = trace.gaps(job, *compared);
             let fourier = unwrapped(*compared, gaps.iter().map(|gap| [gap.at, gap.fourier]).collect());
-            // The kinetic phase takes the same turns as Fourier's.
+            // The kinetic phase is unwrapped to the same branch as Fourier's.
             let beside = |(gap, [at, fourier]): (&Gap, &[f64; 2])| match compared {
                 Compared::Phase => Some([*at, fourier + gap.difference?]),
                 _ => Some([*at, gap.kinetic?]),
@@ -108,7 +109,8 @@ pub fn signals(heading: &str, labels: &[String], traces: &[(String, &FinishedExp
         .draw_stacked(&heights, key(theory_legend(has_kinetic), traces.len() == 1))
 }
 
-/// The data of some experiments that compare the same, the curve of each theory, and under them the residuals.
+/// A figure of the data of some experiments that compare the same quantity, with the curve of each theory,
+/// and the residuals below.
 pub fn with_data(heading: &str, job: &FinishedExperiments, places: &[usize]) -> Option<Scene> {
     let (curves, theories) = (job.curves(), job.job.theories);
     let first = job.plan().setups[*places.first()?].data.as_ref()?;
@@ -148,7 +150,7 @@ pub fn with_data(heading: &str, job: &FinishedExperiments, places: &[usize]) -> 
         Compared::Ratio => ordinate("ratio", &lines),
     };
     let (from, to) = coordinates(&lines, 0).minmax().into_option()?;
-    // On one scale, the worse fit also looks worse.
+    // All panels of residuals share one scale, so that the worse fit also looks worse.
     let largest =
         residuals.iter().flat_map(|(lines, _)| coordinates(lines, 1)).map(f64::abs).fold(0.0, f64::max);
     let below = theories.iter().zip(residuals).map(|(theory, (dots, all)): (_, (Vec<Line>, Vec<f64>))| {

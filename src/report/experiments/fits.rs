@@ -28,11 +28,11 @@ pub struct ShownFit<'a> {
     pub job: &'a JobDigest<'a>,
     pub whole: &'a FinishedExperiments<'a>,
     pub title: String,
-    /// In the names of its files.
+    /// The number in the names of its files.
     pub number: usize,
 }
 
-/// In degrees if all data are phases, and else in per cent.
+/// The root mean square of a fit's residuals: in degrees if all data are phases, and else in per cent.
 pub fn rms(plan: &Plan, fit: &FitDigest) -> String {
     let mut compared = plan.setups.iter().filter(|setup| setup.data.is_some()).map(|setup| setup.compared);
     relative(
@@ -87,7 +87,7 @@ impl ShownFit<'_> {
         self.job.plan.varied.unknowns.len()
     }
 
-    /// Both theories share the unit.
+    /// The symbol and the unit of the unknown at `place`. Both theories share the unit.
     fn unknown(&self, place: usize) -> (Phrase, ShownUnit) {
         let least =
             self.job.fits.iter().map(|fit| fit.values[place].value.abs()).fold(f64::INFINITY, f64::min);
@@ -230,7 +230,7 @@ impl ShownFit<'_> {
         })
     }
 
-    /// Of the variance of each fitted value.
+    /// The table of each cause's share in the variance of each fitted value.
     fn shares(&self, fit: &FitDigest) -> Option<Table> {
         let plan = self.job.plan;
         let held = plan.varied.held.iter().enumerate().map(|(place, held)| {
@@ -300,7 +300,7 @@ impl ShownFit<'_> {
         })
     }
 
-    /// Of each curve, unless the table of values says it all.
+    /// The table of each curve's residuals. It is left out if the table of values already shows them.
     fn residuals(&self) -> Option<Table> {
         let rows = self.whole.curves().into_iter().filter_map(|curve| {
             let (data, residuals) = (curve.setup.data.as_ref()?, curve.residuals.as_ref()?);

@@ -31,12 +31,14 @@ use tags::TagTable;
 const MOST_ROWS: usize = 200;
 /// The page opens with the findings of this many chapters, and with that on apparent values.
 const MOST_LEADING: usize = 4;
-/// From this many jobs with data on, the page opens with all of them in place of each.
+/// With this many jobs with data or more, the page opens with one summary of them instead of each job's
+/// findings.
 const SMALLEST_BATCH: usize = 3;
 
 const ELECTRONS: &str = "Electrons are left out: a metal's heat is in its lattice at once. That matters in the first \
     picoseconds after a pulse, and in gold, whose electrons carry heat far before they give it up.";
-/// Without it, a kinetic fit could seem to match the usual analysis, which has one more free number.
+/// Without this note, a kinetic fit could seem to match the usual Fourier analysis, which has one more free
+/// parameter.
 const SAME_UNKNOWNS: &str = "Both fits vary the same parameters. Unless one of them sets κ, the Fourier fit keeps the \
     bulk κ of the phonons, and the usual Fourier fit, with κ free, may meet the data better than either.";
 const TWIN: &str = "Kinetic means the phonon transport equation in each layer that has phonons. Fourier means Fourier's \
@@ -47,7 +49,7 @@ const TWIN: &str = "Kinetic means the phonon transport equation in each layer th
 struct Sources<'a> {
     findings: &'a Findings<'a>,
     names: &'a Names,
-    /// Of each parameter of the study.
+    /// The unit of each parameter of the study.
     measures: Vec<CountingUnit>,
     with_figures: bool,
 }

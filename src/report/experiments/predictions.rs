@@ -28,7 +28,8 @@ struct Family<'a> {
 }
 
 impl Sources<'_> {
-    /// Of the experiment at `place` in the jobs of a set. `number` is in the names of its files.
+    /// The chapter of the experiment at `place` in the jobs of a set. `number` goes into the names of its
+    /// files.
     pub fn prediction(&self, set: &ExperimentSet, place: usize, number: usize) -> Topic {
         let (jobs, name) = (set.solved(), short_name(&set.names[place]));
         let mut topic = Topic::new(Chapter::new(&format!("experiment-{number}"), &name));

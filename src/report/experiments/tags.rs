@@ -41,7 +41,7 @@ pub fn short_name(name: &str) -> String {
     truncate(&name.chars().rev().collect::<String>(), LONGEST_NAME).chars().rev().collect()
 }
 
-/// Without its folders, where no other file is beside it.
+/// A file's name without its folders, shortened to fit a label.
 pub fn file_name(path: &str) -> String {
     short_name(&Path::new(path).file_name().map_or(path.into(), |name| name.to_string_lossy()))
 }
@@ -106,7 +106,7 @@ impl Sources<'_> {
     /// Of one curve of an experiment. `frequency` is given where the curve has only one.
     pub fn curve_tags(&self, job: &JobDigest, place: usize, frequency: Option<f64>) -> Vec<Tag> {
         let mut sizes = sizes(&job.plan.setups[place].experiment);
-        // A fit may have moved them.
+        // A fit may have changed the sizes, so they are not shown.
         if !job.plan.varied.unknowns.is_empty() {
             sizes.iter_mut().for_each(|(_, size)| *size = None);
         }
@@ -144,7 +144,7 @@ impl TagTable {
             rows.iter_mut().for_each(|row| row[column].symbol = symbol.clone());
         }
         let texts = |column: usize| rows.iter().map(move |row| &row[column].text);
-        // A parameter that is the radius would only say it again.
+        // A column that repeats an experiment's setting, such as a parameter that is the radius, is left out.
         let repeats = |earlier: usize, column: usize| {
             rows[0][earlier].is_of_experiment && texts(earlier).eq(texts(column))
         };

@@ -1,6 +1,7 @@
-//! Ever finer rules, and the choice of the first that meets the tolerance.
+//! Builds ever finer quadrature rules, called levels, and chooses the first that meets the tolerance.
 //!
-//! Forcings are tried together to share the work, but each gets the rule that it would get alone.
+//! A forcing is an inflow or a source. Forcings are tested together to share the work, but each gets the rule
+//! that it would get alone.
 
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
@@ -19,11 +20,12 @@ use crate::solver::quadrature::{Condensed, PanelLayout, Rule};
 const LEVELS: usize = 14;
 /// Each level has this many times the nodes of the one below.
 const GROWTH: f64 = 1.2;
-/// A level is judged by the one this far above it.
+/// A level's error is estimated by comparing it with the level this far above it.
 const LOOKAHEAD: usize = 2;
-/// No margin asks for a difference below this, which round-off alone can cause.
+/// Round-off alone can cause a difference of this size, so no safety margin asks for a smaller one.
 const NOISE: f64 = 2e-13;
-/// All uniform walls that reflect share their trials, on a black wall and on this good mirror.
+/// All uniform reflecting walls share one set of trials, which uses a black wall and this strongly reflecting
+/// one.
 const TRIAL_MIRROR: Transmissivity = Transmissivity::Uniform(0.05);
 
 type WallPair<'a> = [&'a Transmissivity; 2];
@@ -33,7 +35,7 @@ type WallPair<'a> = [&'a Transmissivity; 2];
 struct ChosenLevel {
     level: usize,
     estimate: Arc<RuleError>,
-    /// The error, with the margins that are wanted beyond the tolerance.
+    /// The error times its safety margins. This is what must be below the tolerance.
     score: f64,
 }
 
@@ -49,24 +51,27 @@ type Levels = [OnceLock<Result<Level>>; LEVELS];
 
 /// What the rules for different sources share. A source that uses `L` has a new shape at each thickness.
 pub(super) struct SourceTrials {
-    /// By the material, what enters it and the domain, which together fix the rules and the inflows.
+    /// The levels, keyed by the material, what enters it and the domain, which together fix the rules and the
+    /// inflows.
     levels: Cache<(usize, Entering, DomainKey), Arc<Levels>>,
     slabs: Arc<TrialSlabs>,
 }
 
-/// By the addresses of the walls, and the bits of Θ and β. An entry holds its walls, so no others get those addresses.
+/// Trial slabs, keyed by the addresses of the walls and the bits of Θ and β. Each entry keeps its walls
+/// alive, so their addresses stay unique.
 type TrialSlabs = Cache<([usize; 2], [u64; 2]), (Walls, Result<Arc<Slab>>)>;
 type Walls = [Arc<ProjectedWall>; 2];
 
 impl SourceTrials {
-    /// A slab on a larger rule takes too much memory to be kept.
+    /// Trial slabs on rules with more nodes than this take too much memory to be cached.
     const MOST_NODES: usize = 256;
 
     pub fn new() -> Self {
         Self { levels: Cache::new(16), slabs: Cache::new(48).into() }
     }
 
-    /// `quadrature`, with the levels and the trial slabs of others that differ from it in their source alone.
+    /// Makes `quadrature` share its levels and trial slabs with the quadratures that differ from it only in
+    /// their source.
     pub fn share(
         &self,
         quadrature: AdaptiveQuadrature,
@@ -86,7 +91,8 @@ pub struct AdaptiveQuadrature {
     layout: PanelLayout,
     levels: Arc<Levels>,
     slabs: Option<Arc<TrialSlabs>>,
-    /// For black walls, for a uniform mirror at x = 1, and for uniform walls with a mirror at x = 0.
+    /// The cached choices for black walls, for a uniform mirror at x = 1, and for uniform walls with a mirror
+    /// at x = 0.
     for_uniform_walls: [OnceLock<Result<Vec<ChosenLevel>>>; 3],
 }
 
@@ -144,7 +150,8 @@ impl AdaptiveQuadrature {
             [Transmissivity::Uniform(_), Transmissivity::Uniform(_)] => {
                 shared(2, &[[BLACK; 2], [&TRIAL_MIRROR; 2]])
             }
-            // The mirror image stands for what may enter by channel at the black wall.
+            // The walls are also tested swapped, which covers the flux that may enter by channel at the black
+            // wall.
             [near, BLACK] => self.refine(&[walls, [BLACK, near]]),
             _ => self.refine(&[walls]),
         }?;
@@ -157,7 +164,8 @@ impl AdaptiveQuadrature {
         })
     }
 
-    /// The trials are only samples, and the b's set the floor of the Robin error, so both get a margin.
+    /// The error times safety margins. The solution gets one because the trials are only samples, and the b's
+    /// get a larger one because they set the floor of the Robin error.
     fn score(&self, estimate: &RuleError) -> f64 {
         let margin = |wanted: f64| (self.domain.tolerance / NOISE).clamp(1.0, wanted);
         (estimate.solution * margin(4.0)).max(estimate.coefficients * margin(300.0))
@@ -179,10 +187,10 @@ impl AdaptiveQuadrature {
         trials::run(&walls, &projected, &self.domain, &slab)
     }
 
-    /// For each forcing, the lowest level that serves it, or else the best that was seen.
+    /// For each forcing, the lowest level that meets the tolerance, or else the best that was seen.
     fn refine(&self, walls: &[WallPair]) -> Result<Vec<ChosenLevel>> {
         let tolerance = self.domain.tolerance;
-        // By forcing and level.
+        // The trial results, keyed by forcing and level.
         let mut results: HashMap<(usize, usize), TrialResults> = HashMap::new();
         let mut best: Vec<Option<ChosenLevel>> = vec![None; self.forcings.len()];
         // The trials of φ = 1 serve every constant.
@@ -193,7 +201,7 @@ impl AdaptiveQuadrature {
             if judged > 0 && matches!(self.level(top), Err(SolverError::RuleTooLarge(_))) {
                 break;
             }
-            // A level is built only when it judges or is judged, so a good first guess needs two.
+            // A level is built only when a comparison needs it, so a good first guess builds just two.
             for height in [judged, top] {
                 if !results.contains_key(&(0, height)) {
                     let tried = Vec::from_iter(
@@ -212,7 +220,7 @@ impl AdaptiveQuadrature {
                     ChosenLevel { level: judged, score: self.score(&estimate).max(least_score), estimate };
                 let rank = |choice: &ChosenLevel| (choice.estimate.worst() > tolerance, choice.score);
                 match &best[forcing] {
-                    // Finer rules only change the round-off.
+                    // The error is at round-off and finer rules have not lowered it, so the search ends.
                     Some(known) if known.score < 10.0 * NOISE && judged > known.level + 1 => return false,
                     Some(known) if rank(known) <= rank(&choice) => {}
                     _ => best[forcing] = Some(choice.clone()),
@@ -238,9 +246,9 @@ impl Level {
     }
 }
 
-/// One φ on the rule that serves it, and the source if there is one.
+/// The rule that meets the tolerance for one φ, and for the source if there is one, with the means of that φ.
 pub struct ChosenRule {
-    /// Its place among ever finer rules.
+    /// The index of the rule's level of refinement.
     pub level: usize,
     pub walls: [Arc<ProjectedWall>; 2],
     pub estimate: Arc<RuleError>,
@@ -271,12 +279,13 @@ pub struct RuleChoices {
 }
 
 impl RuleChoices {
-    /// Fails for an inflow or a source that no rule serves to the tolerance.
+    /// The rule for the inflow of this index. It fails if no rule meets the tolerance for that inflow or for
+    /// the source.
     pub fn serve(&self, inflow: usize) -> Result<&ChosenRule> {
         self.rules[inflow + 1].get_or_init(|| self.serve_with(inflow + 1, &[])).as_ref().map_err(Clone::clone)
     }
 
-    /// The first inflow on the rule that serves all of them.
+    /// The rule that meets the tolerance for all inflows, with the means of the first one.
     pub fn serve_all(&self) -> Result<ChosenRule> {
         self.serve_with(1, &self.choices)
     }

@@ -1,4 +1,4 @@
-//! Trial slabs that stand for a whole band of jobs, on which two rules are compared.
+//! Trial slabs that represent a whole band of jobs. Two quadrature rules are compared on them.
 
 use std::sync::Arc;
 
@@ -41,8 +41,8 @@ impl Projected<'_> {
 /// Gives the slab between two walls, for a Θ and a β.
 pub type SlabMaker<'a> = &'a dyn Fn(&[Arc<ProjectedWall>; 2], f64, f64) -> Result<Arc<Slab>>;
 
-/// The results of each forcing, of which the first is φ = 1. The first pair of walls meets every trial
-/// slab, and any other the thinnest.
+/// Solves the trial slabs for each forcing, of which the first is φ = 1. The first pair of walls is tested on
+/// every trial slab, and any other pair only on the thinnest.
 pub fn run(
     pairs: &[[Arc<ProjectedWall>; 2]],
     forcings: &[Projected],
@@ -112,7 +112,7 @@ pub fn run(
         results.coefficients = lengths.iter().map(|length| length.ln()).collect();
         if let (Forcing::Inflow(inflow, side), Some(means)) = (projected.forcing, projected.means[0]) {
             let (wall, ones) = (&pairs[0][*side], vec![1.0; means.len()]);
-            // Behind a mirror, φ = 1 amounts to a temperature above 1.
+            // At a reflecting wall, φ = 1 gives a half-space limit above 1, which is then the unit.
             let unit = if wall.is_black() { 1.0 } else { wall.limit()?.of(&ones) };
             results.coefficients.push(wall.limit()?.of(means) / unit / inflow.scale());
         }
@@ -125,7 +125,7 @@ pub fn run(
 pub struct RuleError {
     /// By rising depth, the largest error of T at that depth or beyond.
     envelope: Vec<(f64, f64)>,
-    /// Over T and the flux.
+    /// The largest error of T and of the flux.
     pub solution: f64,
     pub coefficients: f64,
 }

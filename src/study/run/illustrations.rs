@@ -18,7 +18,7 @@ use crate::study::tables::series::Series;
 use crate::text::spread;
 
 const MOST_MODELS: usize = 8;
-/// A fit takes about a second.
+/// At most this many reduced models are fitted, as each takes about a second.
 const MOST_REDUCED: usize = 4;
 
 /// A report quotes three digits of a film's limits.
@@ -26,7 +26,8 @@ const TOLERANCE: f64 = 1e-6;
 const MOST_PANELS: usize = 6;
 /// The paper shows f at this kn.
 const FIELD_KN: f64 = 1.0 / 16.0;
-/// The errors of the better conditions would drown in the tolerance of the other figures.
+/// The figures of differences need this tighter tolerance, or solver error would hide the errors of the
+/// better conditions.
 const DIFFERENCE_TOLERANCE: f64 = 1e-8;
 
 pub struct Illustrations<'a> {
@@ -35,7 +36,7 @@ pub struct Illustrations<'a> {
     pub channels: Vec<ChannelCheck<'a>>,
     /// The series whose solutions are drawn, by their index among the shown ones.
     pub solutions: Vec<(usize, Result<Samples>)>,
-    /// Of the jump lengths, and of what could not be found out.
+    /// Warnings about jump lengths, and about checks that could not be made.
     pub warnings: Vec<String>,
 }
 
@@ -48,7 +49,8 @@ pub enum Samples {
 pub struct FilmLimits<'a> {
     pub model: &'a Model,
     pub boundary: Boundary,
-    /// For the study's thicknesses. Only the first few models of a report with figures get one.
+    /// The reduced model for the study's thicknesses. Only the first few models of a report with figures get
+    /// one.
     pub reduced: Option<Result<ReducedModel>>,
 }
 
@@ -56,7 +58,7 @@ pub struct FilmLimits<'a> {
 pub struct SlabSamples {
     pub across_slab: Vec<Curves>,
     pub across_layer: Vec<Curves>,
-    /// Of the job whose f is shown, where the report is about errors.
+    /// The differences from T in the job whose f is shown, if the report is about errors.
     pub differences: Option<Result<Box<Differences>>>,
     /// The job whose f is shown.
     pub size: Size,
@@ -100,7 +102,7 @@ impl<'a> Illustrations<'a> {
         Self { limits: limits.0, interfaces: interfaces.0, channels: channels.0, solutions, warnings }
     }
 
-    /// That of the interface on the left of `layer`, where it was found.
+    /// The range of R for the interface on the left of `layer`, if it was found.
     pub fn range(&self, model: &Model, layer: usize) -> Option<&InterfaceRange<'a>> {
         let kind = |layer: usize| model.stack.as_ref().map(|stack| interfaces::kind(stack, layer));
         self.interfaces

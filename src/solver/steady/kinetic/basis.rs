@@ -19,12 +19,13 @@ pub(super) const DECAYED: f64 = 45.0;
 #[derive(Clone)]
 pub struct Basis {
     pub(super) modes: Arc<Eigenmodes>,
-    /// Θ.
+    /// The slab's thickness Θ, in units of the depth ζ.
     pub(super) thickness: f64,
-    /// β.
+    /// The absorption β = α − 1.
     pub(super) absorption: f64,
-    /// A ramp vanishes this far past the opposite wall, which keeps the pair independent
-    /// in a thin slab. No flux has a gradient steeper than one over it, so amplitudes stay small.
+    /// A ramp (see `is_ramp`) vanishes this far past the opposite wall, which keeps the two walls' ramps
+    /// independent in a thin slab. No flux needs a gradient steeper than 1/overhang, so the amplitudes stay
+    /// small.
     pub(super) overhang: f64,
     /// What each ramp is divided by, to be 1 at its own wall. The ramps are the last modes.
     ramp_norms: Vec<f64>,
@@ -67,8 +68,9 @@ impl Basis {
         if mode < slow { [mode, slow + mode] } else { [2 * slow, 2 * slow + 1] }
     }
 
-    /// Two exponentials that hardly decay across the slab are all but equal, and a gradient made
-    /// of them would cancel. Such a mode is taken as a ramp, sinh k(Θ + overhang − ζ).
+    /// Whether a mode is represented by a ramp, sinh k(Θ + overhang − ζ). That is done when its two
+    /// exponentials hardly decay across the slab: they are then nearly equal, and their difference would
+    /// cancel.
     pub(super) fn is_ramp(&self, mode: usize) -> bool {
         mode >= self.first_ramp()
     }
@@ -87,7 +89,7 @@ impl Basis {
         self.modes.rates.partition_point(|rate| (rate - slow) * depth > DECAYED)
     }
 
-    /// A mode's value and its rate of descent, at `depth` from its wall and `rest` from the other.
+    /// A mode's value and its negative slope, at `depth` from its own wall and `rest` from the other.
     pub(super) fn mode_at(&self, mode: usize, depth: f64, rest: f64) -> (f64, f64) {
         let (rate, slow) = (self.modes.rates[mode], self.modes.slow_rate());
         if (rate - slow) * depth > DECAYED {
@@ -126,13 +128,14 @@ impl Basis {
         all
     }
 
-    /// Every function at `x`, in the order of the amplitudes. `rest` is 1 − x, which may be known better.
+    /// The value of every function at `x`, in the order of the amplitudes. `rest` is 1 − x, passed separately
+    /// to keep its precision near the far wall.
     pub fn values(&self, x: f64, rest: f64) -> Vec<f64> {
         let (depth, rest) = (x * self.thickness, rest * self.thickness);
         let mut values = vec![0.0; 2 * self.modes.len()];
         let (slow, ramps, rates) = (self.slow(), self.first_ramp(), &self.modes.rates);
         for (wall, [depth, rest]) in [[depth, rest], [rest, depth]].into_iter().enumerate() {
-            // Whole vectors are faster than a shorter loop, so some decayed modes may come along.
+            // Whole SIMD vectors are faster than a shorter loop, so a few decayed modes may be computed too.
             let alive = self.first_alive(depth);
             let first = slow.saturating_sub((slow - alive.min(ramps)).next_multiple_of(LANES));
             let layers = &mut values[wall * slow..][..slow];

@@ -10,7 +10,8 @@ use crate::solver::error::Result;
 use crate::solver::linalg::dot;
 
 impl ModalSolution {
-    /// `plain` is what the solution was made from, and `weighted` holds the means of e times the same data.
+    /// The energy temperature. `plain` holds the means of the inflows that the solution was made from, and
+    /// `weighted` the means of e times those inflows.
     pub fn energy_temperature(&self, plain: Incoming, weighted: Incoming) -> Result<SlabField> {
         let (slab, wall) = (&self.slab, &self.slab.walls[NEAR]);
         let (rule, resting, energy) = (slab.rule(), slab.groups().resting(), wall.factors(true, false));

@@ -16,7 +16,7 @@ const PEAK_SECTIONS: usize = 32;
 /// The peak of a stack is sought in this many layers: those that are farthest from 0 at a few points.
 const PEAK_LAYERS: usize = 4;
 
-/// A sum of the functions of a slab, or of their slopes, and a rest in closed form.
+/// A sum of a slab's basis functions, or of their slopes, plus a remainder in closed form.
 #[derive(Clone)]
 pub struct SlabField {
     pub(super) slab: Arc<Slab>,
@@ -51,15 +51,16 @@ impl SlabField {
 
 #[derive(Clone)]
 pub enum Profile {
-    /// The sum of these.
+    /// The sum of these fields.
     Modal(Vec<SlabField>),
-    /// Linear between the centres of even cells, and the nearest cell at a wall.
+    /// Values at the centres of equal cells. The profile is linear between them, and constant beyond the
+    /// outer ones.
     Cells(Vec<f64>),
-    /// Linear between even nodes.
+    /// Values at evenly spaced nodes, with the profile linear between them.
     Nodes(Vec<f64>),
     /// A straight line between these two values, plus a rest in closed form.
     Closed([f64; 2], Piecewise),
-    /// That of a merged layer, within one of its parts.
+    /// The profile of a merged layer, restricted to one of its parts.
     Part(Box<Self>, LayerPart),
 }
 
@@ -136,7 +137,8 @@ impl Profile {
         let samples =
             points.into_iter().sorted_by(f64::total_cmp).dedup().map(|x| [x, self.value(x)]).collect_vec();
         let best = samples.iter().map(|[_, value]| *value).fold(0.0, extreme);
-        // A lower hump among the samples may be the higher one between them.
+        // The true peak may lie between samples near a lower local maximum, so the three highest maxima are
+        // refined.
         let humps =
             samples.windows(3).filter(|three| three[1][1].abs() >= three[0][1].abs().max(three[2][1].abs()));
         let highest = humps.sorted_by(|a, b| b[1][1].abs().total_cmp(&a[1][1].abs())).take(3);
@@ -166,7 +168,8 @@ pub fn extreme(a: f64, b: f64) -> f64 {
 /// Finds the peak over the profiles of many layers, and keeps only a few of them.
 #[derive(Default)]
 pub struct PeakSearch {
-    /// By the falling size of their largest sample. That is found once there are more than enough.
+    /// The profiles, by the falling size of their largest sample. That size is computed only once there are
+    /// more than `PEAK_LAYERS` of them.
     candidates: Vec<(Option<f64>, Profile)>,
 }
 

@@ -47,7 +47,7 @@ impl ModalSolution {
         Ok(solution)
     }
 
-    /// What the modes must bring to the condition of each wall, one wall after the other.
+    /// The right-hand side of the system for the amplitudes: the near wall's condition, then the far wall's.
     fn wall_data(&self, incoming: Incoming) -> Result<Vec<f64>> {
         let (slab, size) = (&self.slab, self.slab.rule().len());
         let particular = self
@@ -66,7 +66,8 @@ impl ModalSolution {
         let mut values = vec![0.0; 2 * size];
         for (side, (data, wall)) in values.chunks_mut(size).zip(&slab.walls).enumerate() {
             incoming[side].inspect(|inflow| data.copy_from_slice(&inflow.plain));
-            // Groups that were given more may also be reflected more, which their means do not show.
+            // A group's inflow may be correlated with its reflectivity. The product of their means misses
+            // that, so the covariance corrects it.
             if let Some(covariances) = incoming[1 - side].and_then(|inflow| wall.covariance(inflow)) {
                 for (j, (covariance, uncollided)) in covariances.zip(slab.uncollided()).enumerate() {
                     data[j] -= covariance * uncollided;
@@ -87,8 +88,8 @@ impl ModalSolution {
 
     /// The flux over kn at x = 0.
     ///
-    /// Near a mirror the fluxes of the modes cancel, and what passes that mirror does not. Elsewhere the modes are
-    /// more exact.
+    /// Near a mirror the fluxes of the modes nearly cancel, so the flux is taken from what passes through
+    /// that mirror. Otherwise the sum over the modes is more accurate.
     fn near_flux(&self, incoming: Incoming) -> Result<f64> {
         let (slab, amplitudes, [near, far]) = (&self.slab, &self.amplitudes, &self.slab.walls);
         let size = |weights: &[f64]| weights.iter().zip(amplitudes).map(|(w, a)| (w * a).abs()).sum::<f64>();

@@ -114,7 +114,7 @@ fn folder<'a>(node: &Node<'a>) -> &'a Path {
 
 /// The files that match a pattern, in the order of their names.
 fn matches(node: &Node) -> Result<Vec<String>> {
-    // The library drops a leading `./`, so the folder must not have one.
+    // The `glob` crate drops a leading `./`, so the folder must not have one.
     let folder: PathBuf =
         folder(node).components().filter(|part| *part != std::path::Component::CurDir).collect();
     let pattern = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(node.text()?);
