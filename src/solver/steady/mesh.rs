@@ -14,7 +14,7 @@ impl Nodes {
         Self { nx, indices: 0..nx + 1 }
     }
 
-    /// The nodes inside [from, to]. A node that equals an end up to rounding is included.
+    /// The nodes inside `[from, to]`. A node that equals an end up to rounding is included.
     pub fn within(nx: usize, [from, to]: [f64; 2]) -> Self {
         let first = (from * nx as f64 - 1e-9).ceil() as usize;
         let last = (to * nx as f64 + 1e-9).floor() as usize;

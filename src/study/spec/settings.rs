@@ -131,7 +131,7 @@ impl ErrorMeasure {
 }
 
 impl FitRange {
-    /// An end that meets a kn up to rounding includes it.
+    /// Whether `kn` is in the range. A kn that equals an end up to rounding is included.
     pub fn contains(&self, kn: f64) -> bool {
         self.kn_min.is_none_or(|least| kn >= least * (1.0 - 1e-12))
             && self.kn_max.is_none_or(|most| kn <= most * (1.0 + 1e-12))

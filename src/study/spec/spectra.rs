@@ -9,7 +9,7 @@ use crate::document::shape::{Number, OneOrMany, section};
 use crate::error::Result;
 
 const MOST_POINTS: usize = 10_000;
-/// Of depths times points, in one job.
+/// The most depths times points in one job.
 const MOST_VALUES: usize = 1_000_000;
 
 section! {

@@ -21,7 +21,8 @@ use crate::text::spread;
 
 const SHOWN_SERIES: usize = 24;
 const SHOWN_ROWS: usize = 36;
-/// Of how many series the solution is drawn, unless the study chooses them: of a study whose tables show them all, and of a larger one.
+/// How many series have their solution drawn, unless the study chooses them. `DRAWN_OF_MANY` applies instead
+/// if the tables cannot show all series.
 const DRAWN: usize = 8;
 const DRAWN_OF_MANY: usize = 3;
 /// How many models are compared over temperatures, and at how many temperatures each.
@@ -198,7 +199,7 @@ impl<'a> Findings<'a> {
         }
         let materials = label.model.materials();
         let materials = || materials.iter().map(|(_, material)| *material);
-        // One kelvin between two walls only sets the unit of a result.
+        // A difference of one kelvin between the walls only sets the unit of a result, so it gets no warning.
         let is_driven = label.is_given_heat()
             || [NEAR, FAR]
                 .into_iter()

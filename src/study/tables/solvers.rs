@@ -62,7 +62,7 @@ impl SolverStage {
             Self::Kinetic => Some(record.norms(Field::ReferenceError).largest),
             Self::HalfSpace => record.number(Field::HalfSpaceError),
             Self::Diffusion => {
-                // With exact b's, all of the limit's error is that of the differences.
+                // With the modal b's, the whole error of ρ comes from the finite differences.
                 let is_all = settings.solvers.half_space == HalfSpaceMethod::Modal;
                 let mut of_conditions = (0..settings.conditions.len()).map(|position| match is_all {
                     true => Some(record.norms((Field::LimitError, position)).largest),
@@ -94,7 +94,7 @@ pub fn errors(tables: &Tables, stretches: &[Stretch]) -> Columns {
 
 /// The own error of one stage in one job.
 pub struct MeshError {
-    /// Of the parameter that `fit.against` names.
+    /// The value of the parameter that `fit.against` names.
     pub value: f64,
     pub error: f64,
     pub floor: f64,
@@ -121,7 +121,7 @@ impl StageErrors {
         (first != last).then(|| self.errors.iter().map(point).collect())
     }
 
-    /// Its verdict is not used, as the rules of verdicts are those for Kn.
+    /// The fitted order of these errors. Its verdict is not used, as the rules of verdicts are made for Kn.
     pub fn fit(&self) -> Fit {
         Fit::new(self.points().unwrap_or_default(), PredictedOrder { order: 1.0, has_kink: false })
     }
@@ -129,7 +129,7 @@ impl StageErrors {
 
 /// The jobs that differ only in the parameter that `fit.against` names.
 pub struct MeshRefinement<'a> {
-    /// Of the first of them.
+    /// The label of the first of these jobs.
     pub label: Label<'a>,
     pub size: Size,
     pub stages: Vec<StageErrors>,

@@ -12,7 +12,8 @@ use crate::study::spec::settings::{ExpectedSlopes, Target};
 
 pub struct Tally {
     pub condition: StudyCondition,
-    /// By the verdict's place in `Verdict::ALL`, and then by the last order in whole bins.
+    /// The groups of fits, keyed by the verdict's place in `Verdict::ALL`, and then by the bin of the last
+    /// order.
     bins: BTreeMap<(usize, i32), FitGroup>,
     /// How many slopes round to each multiple of `Tally::BIN`.
     pub histogram: BTreeMap<i32, usize>,
@@ -29,7 +30,7 @@ pub struct FitGroup {
     /// Whether their errors have stopped falling.
     pub is_stalled: bool,
     pub count: usize,
-    /// The least and the greatest.
+    /// The least and the greatest slope.
     pub slopes: Option<[f64; 2]>,
     pub last_orders: Option<[f64; 2]>,
     /// Whether some slope is biased by large kn, so that the last orders are the better estimate.
@@ -55,7 +56,7 @@ impl FitGroup {
 #[expect(deprecated)]
 impl Tally {
     pub const BIN: f64 = 0.1;
-    /// Slopes beyond these count as these.
+    /// Slopes outside this range are clamped to it.
     pub const RANGE: [f64; 2] = [-1.0, 6.0];
     /// More bins than that range has, so that one integer can hold a verdict and a bin.
     const BINS_PER_VERDICT: i32 = 100;
