@@ -1,6 +1,6 @@
 //! The LAPACK behind ndarray-linalg: loading it, checking its build, and limiting its threads.
 //!
-//! All the `unsafe` code of the crate is here.
+//! The crate's only other `unsafe` code is in `study/run/threads.rs` and `python/work.rs`.
 #![allow(unsafe_code)]
 
 use std::cell::Cell;
