@@ -4,15 +4,15 @@
 
 use knudsen::{Condition, DiffusionSolver, Error, HalfSpaceSolver, KineticSolver, Material, Problem};
 
-/// The errors of Robin and of Dirichlet in the middle of the slab.
+/// The largest errors of Robin and of Dirichlet at x = 1/4, 1/2 and 3/4. The middle alone would mislead:
+/// there, the first-order errors that Dirichlet makes at the two walls nearly cancel.
 fn errors(kn: f64) -> Result<[f64; 2], Error> {
     let problem = Problem::new(&Material::grey(), kn)?.with_phi("v")?.with_eta("1/2")?.with_alpha0(1.0)?;
-    let kinetic = KineticSolver::modal(1e-10)?.solve(&problem)?.temperature(0.5)?;
+    let kinetic = KineticSolver::modal(1e-10)?.temperatures(&problem, 4)?;
     let coefficients = HalfSpaceSolver::modal().solve(&problem)?;
     let error = |condition: Condition| -> Result<f64, Error> {
-        // With two cells, node 1 is the middle.
-        let rho = DiffusionSolver::analytic().solve(&problem, &coefficients, condition, 2)?;
-        Ok((rho[1] - kinetic).abs())
+        let rho = DiffusionSolver::analytic().solve(&problem, &coefficients, condition, 4)?;
+        Ok((1..=3).map(|node| (rho[node] - kinetic[node]).abs()).fold(0.0, f64::max))
     };
     Ok([error(Condition::Robin)?, error(Condition::Dirichlet)?])
 }
