@@ -1,6 +1,6 @@
 //! The LAPACK behind ndarray-linalg: loading it, checking its build, and limiting its threads.
 //!
-//! The crate's only other `unsafe` code is in `study/run/threads.rs` and `python/work.rs`.
+//! `docs/architecture.md` lists the few other files with `unsafe` code.
 #![allow(unsafe_code)]
 
 use std::cell::Cell;
