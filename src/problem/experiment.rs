@@ -182,6 +182,14 @@ impl Theory {
             Self::Fourier => "fourier",
         }
     }
+
+    /// As inside a sentence.
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Kinetic => "kinetic",
+            Self::Fourier => "Fourier",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -49,7 +49,7 @@ class Measurement:
     delay: NDArray[np.float64] | None
     zero_delay: float | None
     zero_phase: float | None
-    _raw: tuple[list[float], list[float], list[float], float, float] | None = None
+    _raw: tuple[list[float], list[float], list[float], float, float, float] | None = None
 
     def __init__(
         self,

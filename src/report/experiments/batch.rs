@@ -6,7 +6,7 @@ use super::curves::{MOST_COLOURS, thinned};
 use super::fits::{better_theory, faults, rms};
 use super::quantities::{ShownUnit, plus_or_minus};
 use super::tags::TagTable;
-use super::{Sources, Topic, share_note, spread_rows, theory_name};
+use super::{Sources, Topic, share_note, spread_rows};
 use crate::analysis::estimate::Standing;
 use crate::problem::Theory;
 use crate::report::chapters::Chapter;
@@ -63,7 +63,7 @@ impl<'a> FitBatch<'a> {
     }
 
     fn finding(&self, theory: Theory) -> String {
-        let (fits, name) = (self.fits(theory), theory_name(theory));
+        let (fits, name) = (self.fits(theory), theory.word());
         let count = fits.clone().count();
         let ends = fits.clone().minmax_by(|a, b| a.1.rms.total_cmp(&b.1.rms)).into_option();
         let ends = ends.into_iter().flat_map(|(least, most)| [least, most]);
@@ -118,7 +118,7 @@ impl<'a> FitBatch<'a> {
             let job = &self.jobs[row];
             let mut cells = vec![job.number.to_string().as_str().into()];
             cells.extend(self.tags.cells(row));
-            cells.push(fit.map_or_else(dash, |fit| theory_name(fit.theory).into()));
+            cells.push(fit.map_or_else(dash, |fit| fit.theory.word().into()));
             cells.extend(self.unknowns.iter().enumerate().map(|(place, (_, unit))| {
                 let fitted =
                     fit.map(|fit| &fit.values[place]).filter(|own| own.standing != Standing::NotInModel);
@@ -219,7 +219,7 @@ impl<'a> FitBatch<'a> {
                     points.iter().map(|[x, y, error]| line("", bar, [[*x, y - error], [*x, y + error]])),
                 );
                 let dots = Style { width: 0.0, marker: Some(marker), ..bar };
-                lines.push(line(theory_name(*theory), dots, points.iter().map(|[x, y, _]| [*x, *y])));
+                lines.push(line(theory.word(), dots, points.iter().map(|[x, y, _]| [*x, *y])));
             }
             let y = Axis::linear(&unit.heading(symbol.clone()).plain, coordinates(&lines, 1), 0.08);
             lines.iter().any(|line| !line.points.is_empty()).then(|| Panel {

@@ -5,7 +5,6 @@ use itertools::{Itertools, izip};
 use super::quantities::{CountingUnit, abscissa_name, quantity_name, relative, relative_unit};
 use super::sweeps::ordinate;
 use super::tags::{file_name, short_name};
-use super::theory_name;
 use crate::measurement::{Abscissa, Compared};
 use crate::problem::Theory;
 use crate::report::figure::{Axis, Chart, Line, Marker, Panel, Scene, Style, Words};
@@ -45,9 +44,9 @@ pub fn key([of_solid, of_dashed]: [&str; 2], is_single: bool) -> Vec<Line> {
 /// The names of the solid and the dashed curves. Fourier's are solid where there are no kinetic ones.
 pub fn theory_legend(has_kinetic: bool) -> [&'static str; 2] {
     if has_kinetic {
-        [Theory::Kinetic, Theory::Fourier].map(theory_name)
+        [Theory::Kinetic, Theory::Fourier].map(Theory::word)
     } else {
-        [theory_name(Theory::Fourier), ""]
+        [Theory::Fourier.word(), ""]
     }
 }
 
@@ -155,8 +154,7 @@ pub fn with_data(heading: &str, job: &FinishedExperiments, places: &[usize]) -> 
         residuals.iter().flat_map(|(lines, _)| coordinates(lines, 1)).map(f64::abs).fold(0.0, f64::max);
     let below = theories.iter().zip(residuals).map(|(theory, (dots, all)): (_, (Vec<Line>, Vec<f64>))| {
         let rms = (all.iter().map(|value| value * value).sum::<f64>() / all.len() as f64).sqrt();
-        let title =
-            format!("{} less data, rms {}", capitalised(theory_name(*theory)), relative(compared, rms, 3));
+        let title = format!("{} less data, rms {}", capitalised(theory.word()), relative(compared, rms, 3));
         Panel {
             title: Some(Words::literal(&title)),
             x: x.clone(),
@@ -192,7 +190,7 @@ pub fn sensitivities(heading: &str, job: &FinishedExperiments, trace: &Trace) ->
     let y = Axis::linear(&label, all.iter().flat_map(|(_, lines)| coordinates(lines, 1)).chain([0.0]), 0.05);
     let zero = || line("", guide(&[]), [0, points.len() - 1].map(|end| [points[end].0, 0.0]));
     let panel = |(theory, lines): (Theory, Vec<Line>)| Panel {
-        title: Some(Words::literal(&capitalised(theory_name(theory)))),
+        title: Some(Words::literal(&capitalised(theory.word()))),
         x: abscissa(trace.along, &lines),
         y: y.clone(),
         lines: [zero()].into_iter().chain(lines).collect(),

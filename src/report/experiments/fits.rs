@@ -7,7 +7,7 @@ use super::quantities::{
     CountingUnit, ShownUnit, abscissa_name, plus_or_minus, quantity_name, relative, value_cell, with_error,
 };
 use super::tags::{file_name, short_name};
-use super::{Sources, Topic, setups, theory_name};
+use super::{Sources, Topic, setups};
 use crate::analysis::estimate::Standing;
 use crate::measurement::Compared;
 use crate::problem::Theory;
@@ -104,7 +104,7 @@ impl ShownFit<'_> {
     }
 
     fn finding(&self, fit: &FitDigest) -> String {
-        let (theory, rms) = (capitalised(theory_name(fit.theory)), rms(self.job.plan, fit));
+        let (theory, rms) = (capitalised(fit.theory.word()), rms(self.job.plan, fit));
         if fit.values.is_empty() {
             return format!("{theory} theory, with nothing fitted, misses the data by an rms of {rms}.");
         }
@@ -199,7 +199,7 @@ impl ShownFit<'_> {
             let status = standing.into_iter().chain(faults(fit)).join("; ");
             let status = if status.is_empty() { fitted.standing.name() } else { &status };
             let last = [rms(self.job.plan, fit).as_str().into(), status.into()];
-            [unit.heading(symbol), theory_name(fit.theory).into(), value, error]
+            [unit.heading(symbol), fit.theory.word().into(), value, error]
                 .into_iter()
                 .chain(total)
                 .chain(last)
@@ -273,7 +273,7 @@ impl ShownFit<'_> {
             notes: vec![note.into()],
             ..self.table(
                 &format!("shares-{}", fit.theory.name()),
-                &format!("Errors of the {} fit", theory_name(fit.theory)),
+                &format!("Errors of the {} fit", fit.theory.word()),
             )
         })
     }
@@ -290,10 +290,7 @@ impl ShownFit<'_> {
         let note = "From the residuals. Near ±1, each of the two can make up for the other.";
         (self.unknowns() > 1).then(|| Table {
             kind: TableKind::Detail,
-            columns: columns(
-                ["parameters".into()],
-                self.job.fits.iter().map(|fit| theory_name(fit.theory).into()),
-            ),
+            columns: columns(["parameters".into()], self.job.fits.iter().map(|fit| fit.theory.word().into())),
             rows: rows.collect(),
             notes: vec![note.into()],
             ..self.table("correlations", "Correlations")
@@ -309,7 +306,7 @@ impl ShownFit<'_> {
                 &short_name(&curve.setup.name),
                 &short_name(&data.name),
                 curve.setup.compared.name(),
-                theory_name(curve.theory),
+                curve.theory.word(),
                 &residuals.values.len().to_string(),
                 &relative(curve.setup.compared, residuals.rms(), 3),
                 if trend.is_some() { "yes" } else { "no" },

@@ -69,13 +69,6 @@ impl Topic {
     }
 }
 
-fn theory_name(theory: Theory) -> &'static str {
-    match theory {
-        Theory::Kinetic => "kinetic",
-        Theory::Fourier => "Fourier",
-    }
-}
-
 fn spread_rows(count: usize) -> Vec<usize> {
     spread(count, MOST_ROWS)
 }

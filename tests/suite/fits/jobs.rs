@@ -218,7 +218,7 @@ fn a_kinetic_stack_is_fitted_under_both_theories() {
     let crystal = "{omega: 1e13, heat_capacity: 1.6e6, relaxation_time: 1e-10, group_velocity: 1000*k/350}";
     sandbox
         .knudsen(&format!("run s.yaml --set 'models.solid={crystal}'"))
-        .with(0, &["fourier fit: the residuals"]);
+        .with(0, &["Fourier fit: the residuals"]);
     let [kinetic, fourier] = &sandbox.table("s/estimates")[..] else { panic!() };
     assert_eq!(
         [kinetic.text("theory"), kinetic.text("status"), fourier.text("theory")],

@@ -115,7 +115,7 @@ impl<'a> FinishedExperiments<'a> {
             doubts
                 .into_iter()
                 .chain(self.new_warnings(spec, estimate))
-                .map(move |doubt| format!("{}, {} fit: {doubt}", self.title(), theory.name()))
+                .map(move |doubt| format!("{}, {} fit: {doubt}", self.title(), theory.word()))
         });
         let is_lacking = self.results.iter().flat_map(|results| &results.apparent).any(|found| {
             found.kappa.is_none() || found.conductance.is_none() && found.conductance_twin.is_some()
