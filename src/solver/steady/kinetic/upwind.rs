@@ -90,13 +90,14 @@ impl Upwind {
             diagonal += 2.0 * weight * gain * (speed * nx as f64 + beta);
             ordinates.push(Ordinate { v, group, weight, speed, reflectivity, round_trips, gain, kept });
         }
+        direct[0] = -diagonal;
+        let toeplitz = Vec::from_iter((0..nx).map(|k| direct[k] + twice[nx + k] + twice[nx - k]));
+        let hankel = Vec::from_iter((1..2 * nx).map(|k| far[2 * nx - k] + near[k]));
         let mut matrix = linalg::square(nx);
-        for ((i, j), entry) in matrix.indexed_iter_mut() {
-            *entry = if i == j { diagonal } else { -direct[i.abs_diff(j)] }
-                - far[2 * nx - 1 - i - j]
-                - near[i + j + 1]
-                - twice[nx + i - j]
-                - twice[nx + j - i];
+        for j in 0..nx {
+            for (i, entry) in linalg::column_mut(&mut matrix, j).iter_mut().enumerate() {
+                *entry = -toeplitz[i.abs_diff(j)] - hankel[i + j];
+            }
         }
         Ok(Self { nx, regime, resting: groups.resting(), ordinates, system: Lu::new(matrix)? })
     }
@@ -119,11 +120,19 @@ impl Upwind {
             let inflows =
                 walls.each_ref().map(|wall| wall.inflow.value_or_limit(ordinate.v, ordinate.group.omega));
             let mut out_and_back = |entering: f64| {
-                forward[0] = entering;
-                (0..self.nx).for_each(|cell| forward[cell + 1] = cross(forward[cell], cell));
-                backward[self.nx] = ordinate.reflectivity[FAR] * forward[self.nx] + inflows[FAR];
-                (0..self.nx).rev().for_each(|cell| backward[cell] = cross(backward[cell + 1], cell));
-                backward[0]
+                let mut f = entering;
+                forward[0] = f;
+                for (cell, face) in forward[1..].iter_mut().enumerate() {
+                    f = cross(f, cell);
+                    *face = f;
+                }
+                f = ordinate.reflectivity[FAR] * f + inflows[FAR];
+                backward[self.nx] = f;
+                for (cell, face) in backward[..self.nx].iter_mut().enumerate().rev() {
+                    f = cross(f, cell);
+                    *face = f;
+                }
+                f
             };
             let reflected = ordinate.reflectivity[NEAR] * out_and_back(inflows[NEAR]);
             if reflected != 0.0 {
